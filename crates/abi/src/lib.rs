@@ -1,0 +1,1 @@
+//! Ethereum contract interfaces, their documentation, and the ABI codec.

@@ -1,0 +1,1 @@
+//! Reads a contract from any compiler's or framework's output.

@@ -1,0 +1,1 @@
+//! Ethereum nodes, contracts, simulation and an embedded chain.

@@ -1,0 +1,1 @@
+//! The abide command line, and the framework for building your own.

@@ -1,0 +1,1 @@
+//! Bytes, text, numbers, units, hashes and addresses for Ethereum.

@@ -1,0 +1,1 @@
+//! Ethereum keys, transactions and signers.
