@@ -1,1 +1,5 @@
 //! Ethereum nodes, contracts, simulation and an embedded chain.
+
+mod transport;
+
+pub use transport::{RpcError, Transport, TransportError};
