@@ -1,0 +1,6 @@
+//! Tests against other programs: anvil, solc and ethers. `cargo xtask interop` runs them.
+
+#![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
+
+mod example;
+mod peers;

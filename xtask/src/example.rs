@@ -1,0 +1,67 @@
+//! `cargo xtask example`: compiles the example contract.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+use crate::{peers, root};
+
+/// Gives its argument to solc as standard JSON input, and prints the output.
+const COMPILE: &str = "process.stdout.write(require('solc').compile(process.argv[1]))";
+
+pub(crate) fn run() -> Result<()> {
+    // The source's hash ends up in the bytecode, which must not depend on how Git saved the file.
+    let source = fs::read_to_string(root().join("examples/Token.sol"))?.replace("\r\n", "\n");
+    let input = json!({
+        "language": "Solidity",
+        "sources": { "Token.sol": { "content": source } },
+        "settings": {
+            "optimizer": { "enabled": true, "runs": 200 },
+            // Without newer opcodes, the example deploys on every EVM chain.
+            "evmVersion": "paris",
+            "outputSelection": {
+                "*": { "*": ["abi", "userdoc", "devdoc", "storageLayout", "evm.bytecode.object"] }
+            },
+        },
+    });
+    let compiler = Command::new("node")
+        .args(["-e", COMPILE, &input.to_string()])
+        .current_dir(peers::folder()?)
+        .stderr(Stdio::inherit())
+        .output()
+        .context("cannot run node")?;
+    ensure!(
+        compiler.status.success(),
+        "solc failed ({})",
+        compiler.status
+    );
+    let output: Value = serde_json::from_slice(&compiler.stdout)?;
+
+    let diagnostics = output["errors"].as_array().into_iter().flatten();
+    let errors: Vec<&str> = diagnostics
+        .filter(|diagnostic| diagnostic["severity"] == "error")
+        .filter_map(|error| error["formattedMessage"].as_str())
+        .collect();
+    ensure!(errors.is_empty(), "{}", errors.join("\n"));
+
+    let token = &output["contracts"]["Token.sol"]["Token"];
+    let code = token["evm"]["bytecode"]["object"]
+        .as_str()
+        .context("solc gave no bytecode for Token")?;
+    let artifact = json!({
+        "contractName": "Token",
+        "sourceName": "Token.sol",
+        "abi": token["abi"],
+        "userdoc": token["userdoc"],
+        "devdoc": token["devdoc"],
+        "storageLayout": token["storageLayout"],
+        "bytecode": format!("0x{code}"),
+    });
+    fs::write(
+        root().join("examples/Token.json"),
+        format!("{artifact:#}\n"),
+    )?;
+    Ok(())
+}
