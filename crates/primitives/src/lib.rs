@@ -1,5 +1,16 @@
 //! Bytes, text, numbers, units, hashes and addresses for Ethereum.
+//!
+//! Each module is a noun. The basic types are those of `alloy-primitives`, so values pass to and
+//! from the rest of the ecosystem unchanged.
+
+pub mod address;
+mod excerpt;
+pub mod hex;
+pub mod text;
+pub mod units;
 
 pub use alloy_primitives::{
     Address, B256, Bytes, I256, Selector, Sign, Signature, U256, address, b256, keccak256,
 };
+#[doc(hidden)]
+pub use excerpt::excerpt;

@@ -1,0 +1,46 @@
+//! What can be wrong with a number.
+
+use crate::excerpt;
+
+/// Why text is not the number that was asked for. Each `text` is the input, quoted and cut short.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are described above")]
+pub enum UnitsError {
+    /// It does not follow the grammar.
+    #[error("{text} is not a number: {cause}")]
+    Syntax { text: String, cause: &'static str },
+    /// Digits would have to be dropped.
+    #[error("{text} {}", match decimals {
+        0 => "is not a whole number".to_owned(),
+        n => format!("has more than {n} decimals, and is never rounded"),
+    })]
+    Fraction { text: String, decimals: u8 },
+    /// It has a point and no unit, so whole tokens may be meant where the smallest parts are read.
+    #[error(
+        "{text} has a decimal point, so it needs a unit, as in 1.5ether; a whole number needs none"
+    )]
+    NeedsUnit { text: String },
+    /// It is below zero.
+    #[error("{text} is negative")]
+    Negative { text: String },
+    /// It needs more than 256 bits.
+    #[error("{text} is too large for 256 bits")]
+    TooLarge { text: String },
+    /// The unit has no such name.
+    #[error("{text} is not a unit; the units are wei, kwei, mwei, gwei, szabo, finney and ether")]
+    UnknownUnit { text: String },
+}
+
+impl UnitsError {
+    pub(super) fn syntax(text: &str, cause: &'static str) -> Self {
+        let text = excerpt(text);
+        Self::Syntax { text, cause }
+    }
+
+    pub(super) fn too_large(text: &str) -> Self {
+        Self::TooLarge {
+            text: excerpt(text),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! A unit, which is a count of decimals.
+
+use std::str::FromStr;
+
+use super::UnitsError;
+use crate::excerpt;
+
+const NAMES: [(&str, u8); 8] = [
+    ("wei", 0),
+    ("kwei", 3),
+    ("mwei", 6),
+    ("gwei", 9),
+    ("szabo", 12),
+    ("finney", 15),
+    ("ether", 18),
+    ("eth", 18),
+];
+
+/// How many decimals an amount has. As text it is a name such as `gwei`, or the count itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Unit(u8);
+
+impl Unit {
+    /// No decimals.
+    pub const WEI: Self = Self(0);
+    /// 9 decimals.
+    pub const GWEI: Self = Self(9);
+    /// 18 decimals.
+    pub const ETHER: Self = Self(18);
+
+    /// The unit with that many decimals.
+    pub const fn new(decimals: u8) -> Self {
+        Self(decimals)
+    }
+
+    /// The unit of ether with that name, in any case.
+    pub fn named(name: &str) -> Result<Self, UnitsError> {
+        let found = NAMES
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name));
+        found
+            .map(|&(_, decimals)| Self(decimals))
+            .ok_or_else(|| UnitsError::UnknownUnit {
+                text: excerpt(name),
+            })
+    }
+
+    /// Its count of decimals.
+    pub const fn decimals(self) -> u8 {
+        self.0
+    }
+}
+
+impl FromStr for Unit {
+    type Err = UnitsError;
+
+    fn from_str(text: &str) -> Result<Self, UnitsError> {
+        text.parse().map(Self).or_else(|_| Self::named(text))
+    }
+}
