@@ -1,7 +1,39 @@
 //! Ethereum contract interfaces, their documentation, and the ABI codec.
+//!
+//! | To | Start from |
+//! | --- | --- |
+//! | read an ABI, or a call, log or revert that nobody has named | [`Interface`] |
+//! | encode or decode for one fragment | [`Function`], [`Event`], [`CustomError`], [`Constructor`] |
+//! | encode or decode bare values | [`Params`] |
+//! | turn text or JSON into values, and back | [`Param::parse_value`], [`Values::to_json`] |
+//! | look up documentation or storage | [`NatSpec`], [`StorageLayout`] |
 
+mod codec;
+mod format;
+mod fragment;
+mod interface;
+mod json;
 mod layout;
+mod lookup;
 mod natspec;
+mod param;
+mod path;
+mod readable;
+mod revert;
+mod text;
+mod ty;
+mod value;
 
+pub use codec::{DecodeError, EncodeError, Reading, Warning};
+pub use format::Format;
+pub use fragment::{Constructor, CustomError, Event, Fragment, Function, Mutability};
+pub use interface::Interface;
 pub use layout::{StorageKind, StorageLayout, StorageNamespace, StorageType, StorageVariable};
+pub use lookup::{LookupError, closest};
 pub use natspec::{Doc, NatSpec};
+pub use param::{Param, Params};
+pub use readable::ParseError;
+pub use revert::{PanicCode, Revert};
+pub use text::{ResolveError, Resolver, ValueError};
+pub use ty::Type;
+pub use value::{Value, Values};

@@ -1,0 +1,118 @@
+//! A function.
+
+use abide_primitives::Selector;
+
+use super::signature::Signature;
+use crate::{DecodeError, EncodeError, Mutability, Params, Reading, Type, Value, Values, Warning};
+
+/// A function of a contract.
+///
+/// `FromStr` takes any spelling, with or without `function`, and cast's `name(inputs)(outputs)`.
+///
+/// ```
+/// use abide_abi::Function;
+///
+/// let pay: Function = "function pay(address payable[] calldata to) external view returns (uint n);".parse()?;
+/// assert_eq!(pay.signature(), "pay(address[])");
+/// assert!(pay.mutability().is_read());
+/// # Ok::<(), abide_abi::ParseError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Function {
+    signature: Signature,
+    outputs: Params,
+    mutability: Mutability,
+    gas: Option<u64>,
+}
+
+impl Function {
+    /// A function.
+    pub fn new(
+        name: impl Into<String>,
+        inputs: impl Into<Params>,
+        outputs: impl Into<Params>,
+        mutability: Mutability,
+    ) -> Self {
+        Self {
+            signature: Signature::new(name.into(), inputs.into()),
+            outputs: outputs.into(),
+            mutability,
+            gas: None,
+        }
+    }
+
+    pub(crate) fn with_gas(self, gas: Option<u64>) -> Self {
+        Self { gas, ..self }
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        self.signature.name()
+    }
+
+    /// Its parameters.
+    pub fn inputs(&self) -> &Params {
+        &self.signature.inputs
+    }
+
+    /// Its results.
+    pub fn outputs(&self) -> &Params {
+        &self.outputs
+    }
+
+    /// What it may do to the chain's state.
+    pub fn mutability(&self) -> Mutability {
+        self.mutability
+    }
+
+    /// The gas that the ABI suggests for it, as `gas` or `@gas`.
+    pub fn gas(&self) -> Option<u64> {
+        self.gas
+    }
+
+    /// Its canonical signature, such as `transfer(address,uint256)`.
+    pub fn signature(&self) -> &str {
+        self.signature.text()
+    }
+
+    /// The first four bytes of its signature's hash.
+    pub fn selector(&self) -> Selector {
+        self.signature.selector()
+    }
+
+    /// The calldata of a call.
+    pub fn encode_call(&self, arguments: &[Value]) -> Result<Vec<u8>, EncodeError> {
+        self.signature.encode(arguments)
+    }
+
+    /// The arguments in calldata, which must start with this function's selector.
+    pub fn decode_call(&self, data: &[u8], reading: Reading) -> Result<Values, DecodeError> {
+        self.signature.decode(data, reading)
+    }
+
+    /// What the function would return for `results`.
+    pub fn encode_result(&self, results: &[Value]) -> Result<Vec<u8>, EncodeError> {
+        self.outputs.encode(results)
+    }
+
+    /// The results in what a call returned.
+    ///
+    /// Leniently, a lone `string` may be one `bytes32` word, as some early tokens' symbols are.
+    pub fn decode_result(&self, data: &[u8], reading: Reading) -> Result<Values, DecodeError> {
+        if let (Reading::Lenient, [only], 32) = (reading, &*self.outputs, data.len())
+            && *only.ty() == Type::String
+            && let Ok(text) = str::from_utf8(data).map(|text| text.trim_end_matches('\0'))
+            && !text.is_empty()
+            && !text.contains('\0')
+        {
+            let note =
+                Warning::new("a string is declared, and one bytes32 word was read as its text");
+            return Ok(Values::read(
+                self.outputs.clone(),
+                vec![text.into()],
+                vec![note],
+            ));
+        }
+        self.outputs.decode(data, reading)
+    }
+}
