@@ -1,0 +1,61 @@
+//! What a send costs on a short embedded chain and on a long one.
+//!
+//! Each sample opens the file, estimates, signs and mines an ERC-20 transfer to a new holder,
+//! reads the receipt and closes the file, as one run of the command line does.
+
+#![allow(clippy::print_stdout)]
+
+use std::error::Error;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use abide_chain::{Embedded, Transport};
+use alloy_primitives::{Address, address, keccak256};
+use serde_json::{Value, json};
+
+const SENDER: Address = address!("0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266");
+const SAMPLES: u64 = 101;
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+fn main() -> Outcome<()> {
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
+    let artifact = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/Token.json");
+    let artifact: Value = serde_json::from_slice(&std::fs::read(artifact)?)?;
+
+    for height in [10, 10_000] {
+        let path = folder.path().join(format!("{height}.db"));
+        let chain = Embedded::open(&path)?;
+        send(&chain, json!({ "data": artifact["bytecode"] }))?;
+        for block in 1..height {
+            send(&chain, transfer(block))?;
+        }
+        drop(chain);
+
+        let mut times: Vec<Duration> = Vec::new();
+        for block in height..height + SAMPLES {
+            let start = Instant::now();
+            send(&Embedded::open(&path)?, transfer(block))?;
+            times.push(start.elapsed());
+        }
+        times.sort();
+        let [median, slow] = [50, 95].map(|percent| times[times.len() * percent / 100]);
+        println!(
+            "open and send from block {height:>6}: median {median:.2?}, 95th percentile {slow:.2?}"
+        );
+    }
+    Ok(())
+}
+
+fn transfer(block: u64) -> Value {
+    let holder = Address::from_word(keccak256(block.to_be_bytes())).into_word();
+    json!({ "to": SENDER.create(0), "data": format!("0xa9059cbb{holder:x}{:064x}", 1) })
+}
+
+fn send(chain: &Embedded, mut transaction: Value) -> Outcome<()> {
+    transaction["from"] = json!(SENDER);
+    let hash = chain.request("eth_sendTransaction", json!([transaction]))?;
+    let receipt = chain.request("eth_getTransactionReceipt", json!([hash]))?;
+    assert_eq!(receipt["status"], "0x1");
+    Ok(())
+}

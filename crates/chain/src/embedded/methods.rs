@@ -1,0 +1,113 @@
+//! The JSON-RPC methods.
+
+use alloy_primitives::{Address, B256, Bytes, U64, U128, U256};
+use rusqlite::Connection;
+use serde_json::{Value, json};
+
+use super::block::Block;
+use super::database::Database;
+use super::draft::Draft;
+use super::error::Fault;
+use super::logs::Filter;
+use super::params::{Params, Tag};
+use super::state::Snapshot;
+use super::transaction::Mined;
+use super::{Embedded, accounts, call, fees, mining};
+use crate::RpcError;
+
+pub(super) fn answer(
+    database: &mut Database,
+    method: &str,
+    params: &Params,
+) -> Result<Value, Fault> {
+    Ok(match method {
+        "eth_chainId" => json!(U64::from(Embedded::CHAIN_ID)),
+        "net_version" => json!(Embedded::CHAIN_ID.to_string()),
+        "web3_clientVersion" => json!(concat!("abide/v", env!("CARGO_PKG_VERSION"))),
+        "eth_accounts" => json!(accounts::addresses()),
+        "eth_maxPriorityFeePerGas" => json!(U128::from(fees::TIP)),
+        "eth_sendRawTransaction" => {
+            let (envelope, sender) = mining::decode(&params.required::<Bytes>(0)?)?;
+            json!(database.write(|sql| mining::mine(sql, envelope, sender))?)
+        }
+        "eth_sendTransaction" => {
+            let draft: Draft = params.required(0)?;
+            // The nonce is read under the write lock, so equal sends at once are separate payments.
+            json!(database.write(|sql| {
+                let (envelope, sender) = draft.sign(sql)?;
+                mining::mine(sql, envelope, sender)
+            })?)
+        }
+        _ => database.read(|sql| read(sql, method, params))?,
+    })
+}
+
+fn read(sql: &Connection, method: &str, params: &Params) -> Result<Value, Fault> {
+    let tag = |index| params.optional::<Tag>(index).map(Option::unwrap_or_default);
+    let state =
+        |index| Block::get(sql, tag(index)?).map(|block| Snapshot::new(sql, block.header.number));
+    let address = || params.required::<Address>(0);
+
+    Ok(match method {
+        "eth_blockNumber" => json!(U64::from(Block::get(sql, Tag::Latest)?.header.number)),
+        "eth_gasPrice" => json!(U128::from(fees::gas_price(&Block::get(sql, Tag::Latest)?))),
+        "eth_feeHistory" => {
+            let percentiles: Vec<f64> = params.optional(2)?.unwrap_or_default();
+            fees::history(
+                sql,
+                params.required::<U64>(0)?.to(),
+                params.required(1)?,
+                &percentiles,
+            )?
+        }
+        "eth_getBlockByNumber" => block(sql, params.required(0)?, params)?,
+        "eth_getBlockByHash" => block(sql, Tag::Hash(params.required(0)?), params)?,
+        "eth_getBalance" => json!(state(1)?.account(address()?)?.balance),
+        "eth_getTransactionCount" => json!(U64::from(state(1)?.account(address()?)?.nonce)),
+        "eth_getCode" => {
+            let state = state(1)?;
+            json!(state.code(state.account(address()?)?.code_hash)?)
+        }
+        "eth_getStorageAt" => json!(B256::from(
+            state(2)?.slot(address()?, params.required::<U256>(1)?)?
+        )),
+        "eth_call" => {
+            params.at_most(2)?;
+            json!(call::call(sql, &params.required(0)?, tag(1)?)?)
+        }
+        "eth_estimateGas" => {
+            params.at_most(2)?;
+            json!(U64::from(call::estimate(
+                sql,
+                &params.required(0)?,
+                tag(1)?
+            )?))
+        }
+        "eth_getTransactionByHash" => match mined(sql, params)? {
+            Some((mined, block)) => mined.to_json(&block),
+            None => Value::Null,
+        },
+        "eth_getTransactionReceipt" => match mined(sql, params)? {
+            Some((mined, block)) => mined.receipt(sql, &block)?,
+            None => Value::Null,
+        },
+        "eth_getLogs" => params.required::<Filter>(0)?.logs(sql)?,
+        _ => {
+            let message = format!("the method {method} does not exist/is not available");
+            return Err(Fault::Refused(RpcError::new(-32601, message)));
+        }
+    })
+}
+
+fn block(sql: &Connection, tag: Tag, params: &Params) -> Result<Value, Fault> {
+    let whole = params.optional(1)?.unwrap_or_default();
+    Block::find(sql, tag)?.map_or(Ok(Value::Null), |block| block.to_json(sql, whole))
+}
+
+fn mined(sql: &Connection, params: &Params) -> Result<Option<(Mined, Block)>, Fault> {
+    let Some(mined) = Mined::with_hash(sql, params.required(0)?)? else {
+        return Ok(None);
+    };
+    let block = Block::get(sql, Tag::Number(mined.block))?;
+    Ok(Some((mined, block)))
+}

@@ -1,0 +1,120 @@
+//! Making blocks.
+
+use alloy_consensus::proofs::{calculate_receipt_root, calculate_transaction_root};
+use alloy_consensus::transaction::SignerRecoverable;
+use alloy_consensus::{Header, Receipt, ReceiptEnvelope, Transaction, TxEnvelope};
+use alloy_eips::{Decodable2718, Typed2718};
+use alloy_primitives::{Address, B256, U256};
+use revm::context::TxEnv;
+use revm::state::AccountInfo;
+use rusqlite::Connection;
+
+use super::block::{Block, empty_header, environment};
+use super::error::Fault;
+use super::params::Tag;
+use super::state::Snapshot;
+use super::transaction::Mined;
+use super::{accounts, fees, logs};
+use crate::execution::next_timestamp;
+
+/// 10,000 ether.
+const DEV_BALANCE: u128 = 10_000 * 10_u128.pow(18);
+
+/// Writes block 0 into empty tables.
+pub(super) fn genesis(sql: &Connection) -> Result<(), Fault> {
+    // A hash of its own keeps what is remembered about a deleted chain from applying to this one.
+    let mut identity = [0; 32];
+    getrandom::fill(&mut identity)
+        .map_err(|error| Fault::Storage(format!("no randomness: {error}").into()))?;
+    let header = Header {
+        timestamp: next_timestamp(0),
+        extra_data: identity.into(),
+        base_fee_per_gas: Some(fees::FIRST_BASE_FEE),
+        ..empty_header()
+    };
+    Block::insert(sql, &header)?;
+    for address in accounts::addresses() {
+        Snapshot::new(sql, 0)
+            .set_account(address, &AccountInfo::from_balance(U256::from(DEV_BALANCE)))?;
+    }
+    Ok(())
+}
+
+/// A signed transaction and its sender.
+pub(super) fn decode(raw: &[u8]) -> Result<(TxEnvelope, Address), Fault> {
+    if raw.first() == Some(&alloy_consensus::constants::EIP4844_TX_TYPE_ID) {
+        return Err(no_blobs());
+    }
+    let envelope = TxEnvelope::decode_2718_exact(raw)
+        .map_err(|error| Fault::invalid(format!("failed to decode signed transaction: {error}")))?;
+    let sender = envelope
+        .recover_signer()
+        .map_err(|_| Fault::refused("invalid sender: invalid transaction v, r, s values"))?;
+    Ok((envelope, sender))
+}
+
+pub(super) fn no_blobs() -> Fault {
+    Fault::refused("transaction type not supported: the embedded chain keeps no blobs")
+}
+
+/// Mines a block of this one transaction, which may revert, and gives the transaction's hash.
+pub(super) fn mine(sql: &Connection, envelope: TxEnvelope, sender: Address) -> Result<B256, Fault> {
+    let hash = *envelope.tx_hash();
+    if Mined::with_hash(sql, hash)?.is_some() {
+        return Err(Fault::refused("already known"));
+    }
+    let parent = Block::get(sql, Tag::Latest)?;
+    let mut header = parent.next();
+    let mut state = Snapshot::new(sql, parent.header.number);
+    let outcome = environment(&header).transact(&mut state, executable(&envelope, sender))?;
+
+    let success = outcome.result.is_success();
+    header.gas_used = outcome.result.tx_gas_used();
+    let logs = if success {
+        outcome.result.into_logs()
+    } else {
+        Vec::new()
+    };
+    Snapshot::new(sql, header.number).commit(&outcome.state)?;
+    logs::insert(sql, header.number, &logs)?;
+
+    let receipt = Receipt {
+        status: success.into(),
+        cumulative_gas_used: header.gas_used,
+        logs,
+    }
+    .with_bloom();
+    header.logs_bloom = receipt.logs_bloom;
+    header.receipts_root =
+        calculate_receipt_root(&[ReceiptEnvelope::from_typed(envelope.tx_type(), receipt)]);
+    header.transactions_root = calculate_transaction_root(std::slice::from_ref(&envelope));
+    Block::insert(sql, &header)?;
+    Mined {
+        block: header.number,
+        sender,
+        success,
+        envelope,
+    }
+    .insert(sql)?;
+    Ok(hash)
+}
+
+fn executable(envelope: &TxEnvelope, sender: Address) -> TxEnv {
+    let mut transaction = TxEnv {
+        tx_type: envelope.ty(),
+        caller: sender,
+        gas_limit: envelope.gas_limit(),
+        gas_price: envelope.max_fee_per_gas(),
+        gas_priority_fee: envelope.max_priority_fee_per_gas(),
+        kind: envelope.kind(),
+        value: envelope.value(),
+        data: envelope.input().clone(),
+        nonce: envelope.nonce(),
+        chain_id: envelope.chain_id(),
+        access_list: envelope.access_list().cloned().unwrap_or_default(),
+        ..TxEnv::default()
+    };
+    transaction
+        .set_signed_authorization(envelope.authorization_list().unwrap_or_default().to_vec());
+    transaction
+}
