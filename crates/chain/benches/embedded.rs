@@ -14,6 +14,7 @@ use alloy_primitives::{Address, address, keccak256};
 use serde_json::{Value, json};
 
 const SENDER: Address = address!("0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266");
+const HEIGHTS: [u64; 2] = [10, 10_000];
 const SAMPLES: u64 = 101;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -23,21 +24,25 @@ fn main() -> Outcome<()> {
     let artifact = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/Token.json");
     let artifact: Value = serde_json::from_slice(&std::fs::read(artifact)?)?;
 
-    for height in [10, 10_000] {
-        let path = folder.path().join(format!("{height}.db"));
-        let chain = Embedded::open(&path)?;
+    let path = |height: u64| folder.path().join(format!("{height}.db"));
+    for height in HEIGHTS {
+        let chain = Embedded::open(path(height))?;
         send(&chain, json!({ "data": artifact["bytecode"] }))?;
         for block in 1..height {
             send(&chain, transfer(block))?;
         }
-        drop(chain);
+    }
 
-        let mut times: Vec<Duration> = Vec::new();
-        for block in height..height + SAMPLES {
+    // The chains take turns, so that the disk's moods fall on both alike.
+    let mut times = HEIGHTS.map(|_| Vec::<Duration>::new());
+    for sample in 0..SAMPLES {
+        for (height, times) in HEIGHTS.into_iter().zip(&mut times) {
             let start = Instant::now();
-            send(&Embedded::open(&path)?, transfer(block))?;
+            send(&Embedded::open(path(height))?, transfer(height + sample))?;
             times.push(start.elapsed());
         }
+    }
+    for (height, mut times) in HEIGHTS.into_iter().zip(times) {
         times.sort();
         let [median, slow] = [50, 95].map(|percent| times[times.len() * percent / 100]);
         println!(
