@@ -5,7 +5,9 @@
 
 pub mod address;
 mod excerpt;
+pub mod hash;
 pub mod hex;
+pub mod signature;
 pub mod text;
 pub mod units;
 
