@@ -4,5 +4,6 @@
 
 #[cfg(feature = "chain")]
 mod embedded;
+mod artifacts;
 mod example;
 mod peers;

@@ -1,1 +1,41 @@
-//! Reads a contract from any compiler's or framework's output.
+//! Reads a contract from whatever file it is kept in.
+//!
+//! [`Artifact::load`] recognises a file by its content, in any encoding:
+//!
+//! - a JSON ABI of any age, bare or under `abi`, or a human-readable one;
+//! - combined JSON of solc, zksolc and Vyper; standard JSON output; solc's metadata; build-info files;
+//! - artifacts of Foundry, Hardhat, hardhat-deploy, Truffle, Waffle, Brownie, Ape and Remix;
+//! - Etherscan's replies to `getabi` and `getsourcecode`.
+//!
+//! ```
+//! use abide_artifact::Artifact;
+//!
+//! let file = br#"{ "abi": ["function greet() view returns (string)"], "bytecode": "0x6000" }"#;
+//! let artifact = Artifact::from_bytes(file, "Greeter.json", None)?;
+//! assert_eq!(artifact.name(), "Greeter");
+//! assert_eq!(artifact.interface().function("greet")?.signature(), "greet()");
+//! assert_eq!(artifact.bytecode().unwrap().link(&[])?.as_ref(), [0x60, 0x00]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod artifact;
+mod ast;
+mod builtin;
+mod bytecode;
+mod choice;
+mod compilation;
+mod contract;
+mod error;
+mod etherscan;
+mod file;
+mod json;
+mod load;
+mod related;
+mod sibling;
+mod source;
+
+pub use artifact::Artifact;
+pub use bytecode::{Bytecode, BytecodeError, LinkError};
+pub use error::ArtifactError;
+pub use file::{ReadError, read_text};
+pub use load::split_contract_name;

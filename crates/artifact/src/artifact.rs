@@ -1,0 +1,128 @@
+//! All that is known of one contract.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use abide_abi::{Interface, NatSpec, StorageLayout};
+use abide_primitives::Address;
+
+use crate::Bytecode;
+use crate::related::Related;
+
+/// A contract's ABI, with whatever else its file gave: documentation, layout, code and addresses.
+#[derive(Clone, Debug)]
+pub struct Artifact {
+    name: String,
+    interface: Interface,
+    natspec: NatSpec,
+    pub(crate) source_path: Option<String>,
+    pub(crate) storage_layout: Option<StorageLayout>,
+    pub(crate) bytecode: Option<Bytecode>,
+    pub(crate) addresses: BTreeMap<u64, Address>,
+    pub(crate) related: Arc<Related>,
+}
+
+impl Artifact {
+    /// A contract of which only the ABI is known.
+    pub fn new(name: impl Into<String>, interface: Interface) -> Self {
+        Self {
+            name: name.into(),
+            interface,
+            natspec: NatSpec::default(),
+            source_path: None,
+            storage_layout: None,
+            bytecode: None,
+            addresses: BTreeMap::new(),
+            related: Arc::default(),
+        }
+    }
+
+    /// Sets the documentation.
+    #[must_use]
+    pub fn with_natspec(mut self, natspec: NatSpec) -> Self {
+        self.natspec = natspec;
+        self
+    }
+
+    /// Sets the storage layout.
+    #[must_use]
+    pub fn with_storage_layout(mut self, layout: StorageLayout) -> Self {
+        self.storage_layout = Some(layout);
+        self
+    }
+
+    /// Sets the creation code. Empty code, which an abstract contract has, counts as none.
+    #[must_use]
+    pub fn with_bytecode(mut self, bytecode: Bytecode) -> Self {
+        self.bytecode = (!bytecode.is_empty()).then_some(bytecode);
+        self
+    }
+
+    /// Records where the contract is deployed on one chain.
+    #[must_use]
+    pub fn with_address(mut self, chain_id: u64, address: Address) -> Self {
+        self.addresses.insert(chain_id, address);
+        self
+    }
+
+    /// Sets the errors and events that the contract may surface without declaring them.
+    #[must_use]
+    pub fn with_related(mut self, related: Interface) -> Self {
+        self.related = Arc::new(Related::known(related));
+        self
+    }
+
+    /// The contract's name, or its file's if the file does not record one.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The path that the compiler knew the contract's source by, if the file records it.
+    pub fn source_path(&self) -> Option<&str> {
+        self.source_path.as_deref()
+    }
+
+    /// The ABI.
+    pub fn interface(&self) -> &Interface {
+        &self.interface
+    }
+
+    /// The documentation, which is empty if the file has none.
+    pub fn natspec(&self) -> &NatSpec {
+        &self.natspec
+    }
+
+    /// The documentation, to add to.
+    pub fn natspec_mut(&mut self) -> &mut NatSpec {
+        &mut self.natspec
+    }
+
+    /// The storage layout, if the file has it.
+    pub fn storage_layout(&self) -> Option<&StorageLayout> {
+        self.storage_layout.as_ref()
+    }
+
+    /// The creation code. An interface or an abstract contract has none.
+    pub fn bytecode(&self) -> Option<&Bytecode> {
+        self.bytecode.as_ref()
+    }
+
+    /// The address that was recorded for this very chain.
+    pub fn address(&self, chain_id: u64) -> Option<Address> {
+        self.addresses.get(&chain_id).copied()
+    }
+
+    /// Every recorded address with its chain's id, in order of id.
+    pub fn addresses(&self) -> impl Iterator<Item = (u64, Address)> {
+        self.addresses
+            .iter()
+            .map(|(chain_id, address)| (*chain_id, *address))
+    }
+
+    /// The errors and events of the file's other contracts, to decode what the ABI lacks.
+    ///
+    /// They are parsed when first asked for.
+    pub fn related(&self) -> &Interface {
+        self.related.interface()
+    }
+}

@@ -1,0 +1,162 @@
+//! Tells a file's form by its content.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use abide_abi::Interface;
+
+use crate::choice::{self, Label};
+use crate::compilation::Compilation;
+use crate::contract::{self, Contract};
+use crate::error::{ArtifactError, Result};
+use crate::file::{self, MIB};
+use crate::json::{Json, Object};
+use crate::related::Related;
+use crate::{Artifact, etherscan, sibling, source};
+
+const MAX_SIZE: u64 = 512 * MIB;
+
+impl Artifact {
+    /// Reads a contract from a file of any supported form.
+    ///
+    /// `name` is `Name` or `path/Source.sol:Name`. Without it, the contract named like the file is
+    /// meant, or else the only concrete one that no other inherits from.
+    ///
+    /// Two kinds of file beside it are read too: hardhat-deploy's record of the chain that an
+    /// address belongs to, and Hardhat's build-info, which has the NatSpec that its artifacts lack.
+    pub fn load(
+        path: impl AsRef<Path>,
+        name: Option<&str>,
+    ) -> std::result::Result<Self, ArtifactError> {
+        let path = path.as_ref();
+        let text = file::read_text(path, MAX_SIZE)?;
+        read(&text, &path.display().to_string(), Some(path), name)
+    }
+
+    /// As [`Artifact::load`], for a file that is already in memory. No other file is read.
+    pub fn from_bytes(
+        bytes: &[u8],
+        file_name: &str,
+        name: Option<&str>,
+    ) -> std::result::Result<Self, ArtifactError> {
+        read(
+            &file::decode(bytes, file_name, MAX_SIZE)?,
+            file_name,
+            None,
+            name,
+        )
+    }
+}
+
+/// Splits `FILE`, `FILE:Name` or `FILE:path/Source.sol:Name` into what [`Artifact::load`] takes.
+///
+/// A file's own name may hold colons, so the longest part that names a file is taken for it.
+pub fn split_contract_name(argument: &str) -> (&Path, Option<&str>) {
+    let is_name = |name: &str| !name.is_empty() && !name.contains(['/', '\\', '.']);
+    let mut splits = argument
+        .rmatch_indices(':')
+        .filter_map(|(colon, _)| Some((argument.get(..colon)?, argument.get(colon + 1..)?)));
+    if Path::new(argument).exists() {
+        return (Path::new(argument), None);
+    }
+    splits
+        .find(|(file, _)| Path::new(file).is_file())
+        .or_else(|| argument.rsplit_once(':').filter(|(_, name)| is_name(name)))
+        .map_or((Path::new(argument), None), |(file, name)| {
+            (Path::new(file), Some(name))
+        })
+}
+
+fn read(text: &str, file: &str, path: Option<&Path>, name: Option<&str>) -> Result<Artifact> {
+    let json = Json::root(file, text);
+    let artifact = if json.text().is_empty() {
+        return Err(ArtifactError::unusable(file, "the file is empty"));
+    } else if json.is_object() {
+        let root = json.object()?;
+        if let Some(compilation) = Compilation::read(&root)? {
+            return read_compilation(&compilation, file, name);
+        }
+        read_object(root, path)?
+    } else if json.is_array() || json.is_string() {
+        Artifact::new(choice::stem(file), contract::interface(json)?)
+    } else if source::is_solidity(text) {
+        return source::read(text, file, path, name);
+    } else {
+        Artifact::new(choice::stem(file), read_lines(text, file)?)
+    };
+    let label = Label {
+        path: artifact.source_path.clone(),
+        name: artifact.name().to_owned(),
+    };
+    choice::by_name(&[&label], file, name)?;
+    Ok(artifact)
+}
+
+fn read_compilation(
+    compilation: &Compilation<'_>,
+    file: &str,
+    name: Option<&str>,
+) -> Result<Artifact> {
+    let chosen = choice::choose(compilation, file, name)?;
+    let mut artifact = chosen.artifact(Some(compilation))?;
+    let others = compilation
+        .contracts
+        .iter()
+        .filter(|other| !std::ptr::eq(*other, chosen));
+    artifact.related = Arc::new(Related::in_json(
+        others.filter_map(Contract::abi_text).collect(),
+    ));
+    Ok(artifact)
+}
+
+/// Reads an object that describes one contract.
+fn read_object(root: Object<'_>, path: Option<&Path>) -> Result<Artifact> {
+    let file = root.json.file();
+    if let Some(contract) = Contract::in_metadata(&root)? {
+        return contract.artifact(None);
+    }
+    if root
+        .any(&["abi", "interface", "rawMetadata", "contractName"])
+        .is_some()
+    {
+        let contract = Contract::alone(root)?;
+        let mut artifact = contract.artifact(None)?;
+        if let Some(path) = path {
+            sibling::add_address(&mut artifact, &contract.fields, path)?;
+            sibling::add_build_info(&mut artifact, &contract, path);
+        }
+        return Ok(artifact);
+    }
+    if root.has("result") {
+        return etherscan::read(&root);
+    }
+    let message = if root.has("buildInfo") {
+        "this is Hardhat's debug file; use the artifact beside it, without `.dbg` in its name"
+    } else if root.has("language") && root.has("sources") || root.has("input") {
+        "this is a compiler's input; use its output"
+    } else {
+        "this JSON describes no contract: expected an ABI, or an object with `abi` or `contracts`"
+    };
+    Err(ArtifactError::unusable(file, message))
+}
+
+/// Reads a human-readable ABI.
+fn read_lines(text: &str, file: &str) -> Result<Interface> {
+    let digits = text.trim().trim_start_matches("0x");
+    if digits.len() > 8 && digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        return Err(ArtifactError::unusable(
+            file,
+            "this is bytecode alone, with no ABI; use the compiler's JSON",
+        ));
+    }
+    let interface = text
+        .parse::<Interface>()
+        .map_err(|error| ArtifactError::unusable(file, error.to_string()))?;
+    if interface.fragments().next().is_none() {
+        return Err(ArtifactError::unusable(
+            file,
+            "the file is empty but for comments",
+        ));
+    }
+    Ok(interface)
+}
