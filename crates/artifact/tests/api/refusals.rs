@@ -24,8 +24,8 @@ fn errors_name_the_file_the_place_and_the_cause() {
         ),
         (
             "{\n\"abi\": [\n\"function f(uint7)\"]}",
-            "f.json:3:",
-            "uint7",
+            "f.json:2:8",
+            "entry 1, column 12",
         ),
         (
             "{\"abi\": [],\n\"abi\": [\"function f()\"]}",
