@@ -2,8 +2,8 @@
 
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
+mod artifacts;
 #[cfg(feature = "chain")]
 mod embedded;
-mod artifacts;
 mod example;
 mod peers;

@@ -1,8 +1,46 @@
 //! Ethereum nodes, contracts, simulation and an embedded chain.
+//!
+//! A [`Provider`] speaks to any [`Transport`]: a node, or the [`Embedded`] chain. A [`Contract`]
+//! adds an ABI to it. All of it blocks.
+//!
+//! ```
+//! use abide_chain::{BlockId, Embedded, Provider, Request};
+//! use abide_primitives::{Address, U256};
+//! use abide_wallet::PrivateKey;
+//!
+//! let provider = Provider::new(Embedded::in_memory()?);
+//! let (payee, signer) = (Address::repeat_byte(7), PrivateKey::dev(0).unwrap());
+//! let receipt = provider.send(&Request::payment(payee, U256::from(5)), &signer)?.wait()?;
+//! assert!(receipt.success);
+//! assert_eq!(provider.balance(payee, BlockId::Latest)?, U256::from(5));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod block;
+mod contract;
 mod embedded;
+mod error;
 mod execution;
+mod fetch;
+mod lock;
+mod poll;
+mod provider;
+mod quantity;
+mod receipt;
+mod request;
+mod sending;
 mod transport;
 
+pub use block::{Block, BlockId};
+pub use contract::{Contract, ContractError, Method, Outcome};
 pub use embedded::{Embedded, EmbeddedError};
-pub use transport::{RpcError, Transport, TransportError};
+pub use error::ChainError;
+pub(crate) use fetch::Endpoint;
+pub use fetch::{Fetch, FetchError, Response};
+pub use lock::FileLock;
+pub use poll::Poll;
+pub use provider::Provider;
+pub use receipt::{Log, Receipt, TransactionInfo};
+pub use request::Request;
+pub use sending::{NodeAccount, NonceChoice, Outgoing, Pending};
+pub use transport::{Http, RpcError, Transport, TransportError};

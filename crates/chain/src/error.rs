@@ -1,0 +1,76 @@
+//! What can go wrong on a chain.
+
+use abide_primitives::{B256, Bytes};
+use abide_wallet::SignError;
+
+use crate::{FetchError, TransportError};
+
+/// Why a chain did not do what was asked.
+///
+/// From sending, only [`Unknown`](Self::Unknown) and [`Replaced`](Self::Replaced) mean that a
+/// transaction may be out. After any other error nothing was sent, and trying again is safe.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are described with their variants")]
+pub enum ChainError {
+    /// The node failed, refused, or could not be reached.
+    #[error(transparent)]
+    Transport(#[from] TransportError),
+    /// The node's reply to `method` makes no sense.
+    #[error("cannot use the node's reply to {method}: {cause}")]
+    #[non_exhaustive]
+    Reply { method: String, cause: String },
+    /// Execution failed with this revert `data`, which may be empty. `message` is the node's.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Reverted { data: Bytes, message: String },
+    /// The request contradicts itself or the chain.
+    #[error("{0}")]
+    Request(String),
+    /// The signer failed.
+    #[error(transparent)]
+    Sign(#[from] SignError),
+    /// The lock that keeps nonces apart cannot be taken.
+    #[error("cannot take the nonce lock: {0}")]
+    Lock(std::io::Error),
+    /// A transaction may be out, and its outcome is not known. Its `hash` is missing only where
+    /// the node signs. Do not send it again without looking it up.
+    #[error("the transaction's outcome is unknown: {reason}")]
+    #[non_exhaustive]
+    Unknown {
+        hash: Option<B256>,
+        nonce: u64,
+        reason: String,
+    },
+    /// The transaction `hash` will never be mined: another, `by`, has taken its `nonce`.
+    #[error("the transaction was replaced: {by} was mined with its nonce, {nonce}")]
+    #[non_exhaustive]
+    Replaced { hash: B256, nonce: u64, by: B256 },
+}
+
+impl ChainError {
+    pub(crate) fn reply(method: &str, cause: impl ToString) -> Self {
+        let (method, cause) = (method.to_owned(), cause.to_string());
+        Self::Reply { method, cause }
+    }
+
+    /// The error of a call or an estimate, which may be a revert.
+    pub(crate) fn of_execution(error: Self) -> Self {
+        match error {
+            Self::Transport(TransportError::Rpc(error)) => match error.revert_data() {
+                Some(data) => Self::Reverted {
+                    data,
+                    message: error.message,
+                },
+                None => TransportError::Rpc(error).into(),
+            },
+            other => other,
+        }
+    }
+}
+
+impl From<FetchError> for ChainError {
+    fn from(error: FetchError) -> Self {
+        Self::Transport(error.into())
+    }
+}

@@ -1,0 +1,131 @@
+//! Typed requests to a chain.
+
+mod fees;
+mod reading;
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use abide_primitives::B256;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use crate::quantity::Quantity;
+use crate::transport::Retrying;
+use crate::{BlockId, ChainError, Http, Transport};
+
+/// A connection to a chain. It is cheap to clone, and safe to share between threads.
+///
+/// A request that fails for a reason that may pass is repeated with back-off.
+#[derive(Clone, Debug)]
+pub struct Provider {
+    shared: Arc<Shared>,
+    pub(crate) lock_folder: Option<PathBuf>,
+    pub(crate) timeout: Duration,
+}
+
+#[derive(Debug)]
+struct Shared {
+    transport: Retrying,
+    chain_id: OnceLock<u64>,
+    genesis_hash: OnceLock<B256>,
+}
+
+impl Provider {
+    /// A chain behind any transport.
+    pub fn new(transport: impl Transport + 'static) -> Self {
+        Self::from_arc(Arc::new(transport))
+    }
+
+    /// The same, for a transport that is shared.
+    pub fn from_arc(transport: Arc<dyn Transport>) -> Self {
+        Self {
+            shared: Arc::new(Shared {
+                transport: Retrying(transport),
+                chain_id: OnceLock::new(),
+                genesis_hash: OnceLock::new(),
+            }),
+            lock_folder: None,
+            timeout: Duration::from_secs(300),
+        }
+    }
+
+    /// The node at an `http(s)://` URL. Nothing is opened until the first request.
+    pub fn connect(url: &str) -> Result<Self, ChainError> {
+        Ok(Self::new(Http::new(url)?))
+    }
+
+    /// Keeps nonce locks in `folder`, so that sends from one account stay apart between processes.
+    /// With none, they stay apart only within this process.
+    #[must_use]
+    pub fn with_lock_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.lock_folder = Some(folder.into());
+        self
+    }
+
+    /// Sets how long to wait for a receipt, in place of five minutes.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = timeout;
+        self
+    }
+
+    /// Any JSON-RPC request. `params` is an array.
+    pub fn request(&self, method: &str, params: Value) -> Result<Value, ChainError> {
+        Ok(self.transport().request(method, params)?)
+    }
+
+    /// The chain's id. It is asked for once.
+    pub fn chain_id(&self) -> Result<u64, ChainError> {
+        remembered(&self.shared.chain_id, || {
+            self.number("eth_chainId", json!([]))
+        })
+    }
+
+    /// The hash of block 0, which tells apart chains that share an id. It is asked for once.
+    pub fn genesis_hash(&self) -> Result<B256, ChainError> {
+        remembered(&self.shared.genesis_hash, || {
+            let hash = self.block(BlockId::Number(0))?.and_then(|block| block.hash);
+            hash.ok_or_else(|| ChainError::reply("eth_getBlockByNumber", "it has no block 0"))
+        })
+    }
+
+    /// The transport, with retries.
+    pub(crate) fn transport(&self) -> &dyn Transport {
+        &self.shared.transport
+    }
+
+    /// The transport, which tries a request once.
+    pub(crate) fn bare_transport(&self) -> &dyn Transport {
+        self.shared.transport.0.as_ref()
+    }
+
+    pub(crate) fn typed<T: DeserializeOwned>(
+        &self,
+        method: &str,
+        params: Value,
+    ) -> Result<T, ChainError> {
+        serde_json::from_value(self.request(method, params)?)
+            .map_err(|e| ChainError::reply(method, e))
+    }
+
+    pub(crate) fn number<T: TryFrom<abide_primitives::U256>>(
+        &self,
+        method: &str,
+        params: Value,
+    ) -> Result<T, ChainError> {
+        self.typed::<Quantity<T>>(method, params)
+            .map(|quantity| quantity.0)
+    }
+}
+
+fn remembered<T: Copy>(
+    cell: &OnceLock<T>,
+    ask: impl FnOnce() -> Result<T, ChainError>,
+) -> Result<T, ChainError> {
+    match cell.get() {
+        Some(known) => Ok(*known),
+        None => ask().map(|answer| *cell.get_or_init(|| answer)),
+    }
+}

@@ -1,0 +1,87 @@
+//! Requests that change nothing.
+
+use abide_primitives::{Address, B256, Bytes, U256};
+use serde_json::json;
+
+use crate::{Block, BlockId, ChainError, Provider, Receipt, Request, TransactionInfo, quantity};
+
+impl Provider {
+    /// The number of the newest block.
+    pub fn block_number(&self) -> Result<u64, ChainError> {
+        self.number("eth_blockNumber", json!([]))
+    }
+
+    /// A block's header, if the node has it.
+    pub fn block(&self, block: BlockId) -> Result<Option<Block>, ChainError> {
+        match block {
+            BlockId::Hash(hash) => self.typed("eth_getBlockByHash", json!([hash, false])),
+            _ => self.typed("eth_getBlockByNumber", json!([block.to_json(), false])),
+        }
+    }
+
+    /// An account's wei.
+    pub fn balance(&self, address: Address, block: BlockId) -> Result<U256, ChainError> {
+        self.typed("eth_getBalance", json!([address, block.to_json()]))
+    }
+
+    /// How many transactions an account has sent, which is its next nonce.
+    pub fn nonce(&self, address: Address, block: BlockId) -> Result<u64, ChainError> {
+        self.number("eth_getTransactionCount", json!([address, block.to_json()]))
+    }
+
+    /// An account's code; empty if it is no contract.
+    pub fn code(&self, address: Address, block: BlockId) -> Result<Bytes, ChainError> {
+        self.typed("eth_getCode", json!([address, block.to_json()]))
+    }
+
+    /// One word of a contract's storage.
+    pub fn storage(
+        &self,
+        address: Address,
+        slot: U256,
+        block: BlockId,
+    ) -> Result<B256, ChainError> {
+        let params = json!([address, quantity::write(slot), block.to_json()]);
+        // Some nodes drop a word's leading zeros.
+        self.typed::<U256>("eth_getStorageAt", params)
+            .map(B256::from)
+    }
+
+    /// What a call returns. A revert is [`ChainError::Reverted`].
+    pub fn call(&self, request: &Request, block: BlockId) -> Result<Bytes, ChainError> {
+        let params = json!([request.to_json(), block.to_json()]);
+        self.typed("eth_call", params)
+            .map_err(ChainError::of_execution)
+    }
+
+    /// The node's estimate of the gas that a request needs.
+    pub fn estimate_gas(&self, request: &Request) -> Result<u64, ChainError> {
+        self.number("eth_estimateGas", json!([request.to_json()]))
+            .map_err(ChainError::of_execution)
+    }
+
+    /// A transaction, mined or waiting, if the node knows it.
+    pub fn transaction(&self, hash: B256) -> Result<Option<TransactionInfo>, ChainError> {
+        self.typed("eth_getTransactionByHash", json!([hash]))
+    }
+
+    /// A transaction's receipt, if it is mined.
+    pub fn receipt(&self, hash: B256) -> Result<Option<Receipt>, ChainError> {
+        const METHOD: &str = "eth_getTransactionReceipt";
+        let reply = self.request(METHOD, json!([hash]))?;
+        // Some nodes give a receipt with no block while the transaction waits.
+        if reply["blockNumber"].is_null() {
+            return Ok(None);
+        }
+        let mut receipt: Receipt =
+            serde_json::from_value(reply).map_err(|e| ChainError::reply(METHOD, e))?;
+        if !receipt.hash.is_zero() && receipt.hash != hash {
+            return Err(ChainError::reply(METHOD, "it is another transaction's"));
+        }
+        receipt.hash = hash;
+        receipt.contract_address = receipt
+            .contract_address
+            .filter(|a| receipt.success && !a.is_zero());
+        Ok(Some(receipt))
+    }
+}
