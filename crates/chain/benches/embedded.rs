@@ -10,10 +10,10 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use abide_chain::{Embedded, Transport};
-use alloy_primitives::{Address, address, keccak256};
+use alloy_primitives::{Address, keccak256};
 use serde_json::{Value, json};
 
-const SENDER: Address = address!("0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266");
+const SENDER: Address = abide_wallet::DEV_ADDRESSES[0];
 const HEIGHTS: [u64; 2] = [10, 10_000];
 const SAMPLES: u64 = 101;
 

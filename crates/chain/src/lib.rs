@@ -29,6 +29,7 @@ mod quantity;
 mod receipt;
 mod request;
 mod sending;
+mod simulation;
 mod transport;
 
 pub use block::{Block, BlockId};
@@ -43,4 +44,5 @@ pub use provider::Provider;
 pub use receipt::{Log, Receipt, TransactionInfo};
 pub use request::Request;
 pub use sending::{NodeAccount, NonceChoice, Outgoing, Pending};
+pub use simulation::{Simulation, SimulationError, StorageChange, Transfer};
 pub use transport::{Http, RpcError, Transport, TransportError};

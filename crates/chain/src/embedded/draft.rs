@@ -1,5 +1,6 @@
 //! The transaction object of `eth_call`, `eth_estimateGas` and `eth_sendTransaction`.
 
+use abide_wallet::{DEV_ADDRESSES, PrivateKey};
 use alloy_consensus::{
     SignableTransaction, TxEip1559, TxEip2930, TxEip7702, TxEnvelope, TxLegacy, TxType,
     TypedTransaction,
@@ -16,7 +17,7 @@ use super::block::Block;
 use super::error::Fault;
 use super::params::Tag;
 use super::state::Snapshot;
-use super::{Embedded, accounts, call, fees, mining};
+use super::{Embedded, call, fees, mining};
 
 /// A transaction with any of its fields left out.
 #[derive(Deserialize)]
@@ -105,10 +106,15 @@ impl Draft {
         let sender = self
             .from
             .ok_or_else(|| Fault::invalid("missing \"from\": name a dev account"))?;
+        let key = DEV_ADDRESSES
+            .iter()
+            .position(|&address| address == sender)
+            .and_then(PrivateKey::dev)
+            .ok_or_else(|| {
+                Fault::refused(format!("unknown account: {sender} is not a dev account"))
+            })?;
         let transaction = self.complete(sql)?;
-        let signature = accounts::sign(sender, transaction.signature_hash()).ok_or_else(|| {
-            Fault::refused(format!("unknown account: {sender} is not a dev account"))
-        })?;
+        let signature = key.sign_hash(&transaction.signature_hash());
         Ok((transaction.into_envelope(signature), sender))
     }
 

@@ -1,5 +1,6 @@
 //! The JSON-RPC methods.
 
+use abide_wallet::DEV_ADDRESSES;
 use alloy_primitives::{Address, B256, Bytes, U64, U128, U256};
 use rusqlite::Connection;
 use serde_json::{Value, json};
@@ -12,7 +13,7 @@ use super::logs::Filter;
 use super::params::{Params, Tag};
 use super::state::Snapshot;
 use super::transaction::Mined;
-use super::{Embedded, accounts, call, fees, mining};
+use super::{Embedded, call, fees, mining};
 use crate::RpcError;
 
 pub(super) fn answer(
@@ -24,7 +25,7 @@ pub(super) fn answer(
         "eth_chainId" => json!(U64::from(Embedded::CHAIN_ID)),
         "net_version" => json!(Embedded::CHAIN_ID.to_string()),
         "web3_clientVersion" => json!(concat!("abide/v", env!("CARGO_PKG_VERSION"))),
-        "eth_accounts" => json!(accounts::addresses()),
+        "eth_accounts" => json!(DEV_ADDRESSES),
         "eth_maxPriorityFeePerGas" => json!(U128::from(fees::TIP)),
         "eth_sendRawTransaction" => {
             let (envelope, sender) = mining::decode(&params.required::<Bytes>(0)?)?;

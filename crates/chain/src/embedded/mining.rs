@@ -1,5 +1,6 @@
 //! Making blocks.
 
+use abide_wallet::DEV_ADDRESSES;
 use alloy_consensus::proofs::{calculate_receipt_root, calculate_transaction_root};
 use alloy_consensus::transaction::SignerRecoverable;
 use alloy_consensus::{Header, Receipt, ReceiptEnvelope, Transaction, TxEnvelope};
@@ -14,7 +15,7 @@ use super::error::Fault;
 use super::params::Tag;
 use super::state::Snapshot;
 use super::transaction::Mined;
-use super::{accounts, fees, logs};
+use super::{fees, logs};
 use crate::execution::next_timestamp;
 
 /// 10,000 ether.
@@ -33,7 +34,7 @@ pub(super) fn genesis(sql: &Connection) -> Result<(), Fault> {
         ..empty_header()
     };
     Block::insert(sql, &header)?;
-    for address in accounts::addresses() {
+    for address in DEV_ADDRESSES {
         Snapshot::new(sql, 0)
             .set_account(address, &AccountInfo::from_balance(U256::from(DEV_BALANCE)))?;
     }

@@ -1,6 +1,5 @@
 //! The embedded chain: revm over one SQLite file, answering as a node does.
 
-mod accounts;
 mod block;
 mod call;
 mod database;

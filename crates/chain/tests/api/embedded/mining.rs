@@ -1,15 +1,10 @@
-use alloy_consensus::crypto::secp256k1::sign_message;
+use abide_wallet::PrivateKey;
 use alloy_consensus::{SignableTransaction, TxEip1559, TxEip7702, TxLegacy, TypedTransaction};
 use alloy_eips::Encodable2718;
 use alloy_eips::eip7702::Authorization;
-use alloy_primitives::{B256, Bytes, b256, keccak256};
+use alloy_primitives::{Bytes, keccak256};
 
 use super::*;
-
-const KEYS: [B256; 2] = [
-    b256!("0xac0974bec39a17e36ba4a6b4d238ff944bacb478cbed5efcae784d7bf4f2ff80"),
-    b256!("0x59c6995e998f97a5a0044966f0945389dc9e86dae88c7a8412f4603b6b78690d"),
-];
 
 fn payment() -> TxEip1559 {
     TxEip1559 {
@@ -25,7 +20,9 @@ fn payment() -> TxEip1559 {
 
 fn signed(transaction: impl Into<TypedTransaction>) -> Bytes {
     let transaction = transaction.into();
-    let signature = sign_message(KEYS[0], transaction.signature_hash()).unwrap();
+    let signature = PrivateKey::dev(0)
+        .unwrap()
+        .sign_hash(&transaction.signature_hash());
     transaction.into_envelope(signature).encoded_2718().into()
 }
 
@@ -242,7 +239,9 @@ fn an_account_delegates_and_takes_it_back_keeping_its_storage() {
             address,
             nonce,
         };
-        let signature = sign_message(KEYS[1], authorization.signature_hash()).unwrap();
+        let signature = PrivateKey::dev(1)
+            .unwrap()
+            .sign_hash(&authorization.signature_hash());
         let transaction = TxEip7702 {
             chain_id: 31337,
             nonce: chain.height(),

@@ -6,15 +6,9 @@ mod logs;
 mod mining;
 
 use abide_chain::{Embedded, RpcError, Transport, TransportError};
-use alloy_primitives::{Address, U256, address};
+pub(crate) use abide_wallet::DEV_ADDRESSES as DEV;
+use alloy_primitives::{Address, U256};
 use serde_json::{Value, json};
-
-/// The first dev accounts.
-pub(crate) const DEV: [Address; 3] = [
-    address!("0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266"),
-    address!("0x70997970C51812dc3A010C7d01b50e0d17dc79C8"),
-    address!("0x3C44CdDdB6a900fa2b585dd299e03d12FA4293BC"),
-];
 
 /// Adds one to slot 0, and returns the sum.
 pub(crate) const COUNTER: &str = "5f54600101805f555f5260205ff3";

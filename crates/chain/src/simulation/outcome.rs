@@ -1,0 +1,117 @@
+//! What a simulation found.
+
+use std::collections::HashMap;
+
+use alloy_primitives::{Address, B256, Bytes, U256};
+use revm::context::result::{ExecutionResult, ResultAndState};
+use revm::state::EvmState;
+
+use crate::Log;
+use crate::execution::{Trace, halt_in_words};
+
+/// What a transaction would do. One that fails has no logs, storage changes or transfers.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// Whether it would succeed.
+    pub success: bool,
+    /// What it returns, or its revert data. A creation returns the new contract's code.
+    pub output: Bytes,
+    /// Why it stopped, if it neither returned nor reverted: `out of gas`, for one.
+    pub halt: Option<String>,
+    /// The gas that it would pay for, after refunds. Its gas limit may need to be higher.
+    pub gas_used: u64,
+    /// The logs that it emits, in order.
+    pub logs: Vec<Log>,
+    /// The slots that end with another value than they began with, by address and then by slot.
+    pub storage: Vec<StorageChange>,
+    /// The ether that it moves, in order, by inner calls and self-destructs too. Fees are left out.
+    pub transfers: Vec<Transfer>,
+    /// Inputs of `KECCAK256` by their hash, which tell a mapping's key from its slot.
+    /// It holds the first 16,384 that are no longer than 1 KiB.
+    pub preimages: HashMap<B256, Bytes>,
+    /// The contract that it deploys.
+    pub created: Option<Address>,
+    /// The block whose state it read. It ran as part of the next one.
+    pub block_number: u64,
+}
+
+/// A storage slot that a transaction changes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StorageChange {
+    /// The account that has the slot.
+    pub address: Address,
+    /// The slot's number.
+    pub slot: U256,
+    /// Its value before the transaction.
+    pub before: B256,
+    /// Its value afterwards.
+    pub after: B256,
+}
+
+/// Ether that moves from one account to another.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Transfer {
+    /// Who pays.
+    pub from: Address,
+    /// Who is paid. It is the zero address if a self-destruct burns the ether.
+    pub to: Address,
+    /// The amount in wei.
+    pub value: U256,
+}
+
+impl Simulation {
+    pub(super) fn new(outcome: ResultAndState, trace: Trace, block_number: u64) -> Self {
+        let ResultAndState { result, state } = outcome;
+        let logs = if result.is_success() {
+            result.logs()
+        } else {
+            &[]
+        };
+        Self {
+            success: result.is_success(),
+            output: result.output().cloned().unwrap_or_default(),
+            halt: match &result {
+                ExecutionResult::Halt { reason, .. } => Some(halt_in_words(reason)),
+                _ => None,
+            },
+            gas_used: result.tx_gas_used(),
+            logs: logs
+                .iter()
+                .map(|log| Log::new(log.address, log.topics().to_vec(), log.data.data.clone()))
+                .collect(),
+            storage: storage_changes(&state),
+            transfers: trace
+                .transfers
+                .into_iter()
+                .map(|(from, to, value)| Transfer { from, to, value })
+                .collect(),
+            preimages: trace.preimages.unwrap_or_default(),
+            created: result.created_address(),
+            block_number,
+        }
+    }
+}
+
+fn storage_changes(state: &EvmState) -> Vec<StorageChange> {
+    let mut changes = Vec::new();
+    for (&address, account) in state
+        .iter()
+        .filter(|(_, account)| !account.is_selfdestructed())
+    {
+        changes.extend(
+            account
+                .changed_storage_slots()
+                .map(|(&slot, value)| StorageChange {
+                    address,
+                    slot,
+                    before: value.original_value.into(),
+                    after: value.present_value.into(),
+                }),
+        );
+    }
+    changes.sort_unstable_by_key(|change| (change.address, change.slot));
+    changes
+}
