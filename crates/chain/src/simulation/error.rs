@@ -13,15 +13,6 @@ pub enum SimulationError {
     /// The node failed to answer, or its answer made no sense.
     #[error(transparent)]
     Chain(#[from] ChainError),
-    /// The node's reply lacks what was asked for.
-    #[error("the node's reply to {method} {problem}")]
-    #[non_exhaustive]
-    Reply {
-        /// The JSON-RPC method.
-        method: &'static str,
-        /// What is wrong with the reply.
-        problem: String,
-    },
     /// The transaction cannot start, as when its sender lacks the ether that it sends.
     #[error("{0}")]
     Invalid(String),
@@ -46,6 +37,10 @@ impl From<TransportError> for SimulationError {
 }
 
 impl SimulationError {
+    pub(super) fn reply(method: &str, problem: impl ToString) -> Self {
+        ChainError::reply(method, problem).into()
+    }
+
     /// Takes back an error that passed through revm, or words one of revm's own.
     pub(super) fn from_evm(error: EVMError<StateError>) -> Self {
         match error {

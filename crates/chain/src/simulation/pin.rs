@@ -24,24 +24,21 @@ impl Pin {
     ) -> Result<Self, SimulationError> {
         let (method, name) = match id {
             // Pending state changes from one request to the next, so it cannot be pinned.
-            BlockId::Latest | BlockId::Pending => (BY_NUMBER, json!("latest")),
-            BlockId::Safe => (BY_NUMBER, json!("safe")),
-            BlockId::Finalized => (BY_NUMBER, json!("finalized")),
-            BlockId::Earliest => (BY_NUMBER, json!("earliest")),
-            BlockId::Number(number) => (BY_NUMBER, json!(U64::from(number))),
+            BlockId::Pending => (BY_NUMBER, BlockId::Latest.to_json()),
             BlockId::Hash(hash) => ("eth_getBlockByHash", json!(hash)),
+            _ => (BY_NUMBER, id.to_json()),
         };
-        let bad = |problem: String| SimulationError::Reply { method, problem };
+        let bad = |problem: String| SimulationError::reply(method, problem);
         let parent = Header(node.request(method, json!([name, false]))?);
         if parent.0.is_null() {
-            return Err(bad(format!("is empty: it has no block {name}")));
+            return Err(bad(format!("there is no block {name}")));
         }
         let number = parent
             .small("number")
-            .ok_or_else(|| bad("has no block number".into()))?;
+            .ok_or_else(|| bad("it has no block number".into()))?;
         let time = parent
             .small("timestamp")
-            .ok_or_else(|| bad("has no timestamp".into()))?;
+            .ok_or_else(|| bad("it has no timestamp".into()))?;
         let hash = parent.word("hash");
 
         let mut block = parent.environment();
@@ -86,11 +83,8 @@ fn check_canonical(
     if Some(node.block_hash(number)?) == hash {
         return Ok(());
     }
-    let problem = format!("shows that another block {number} has replaced the one asked for");
-    Err(SimulationError::Reply {
-        method: BY_NUMBER,
-        problem,
-    })
+    let problem = format!("another block {number} has replaced the one asked for");
+    Err(SimulationError::reply(BY_NUMBER, problem))
 }
 
 /// A block of any chain. Chains leave out or bend most of Ethereum's fields.

@@ -61,10 +61,8 @@ impl<'a> Node<'a> {
         expected: &str,
         parse: impl FnOnce(&Value) -> Option<T>,
     ) -> Result<T, SimulationError> {
-        parse(&self.request(method, params)?).ok_or_else(|| SimulationError::Reply {
-            method,
-            problem: format!("is not {expected}"),
-        })
+        parse(&self.request(method, params)?)
+            .ok_or_else(|| SimulationError::reply(method, format!("it is not {expected}")))
     }
 }
 
