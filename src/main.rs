@@ -1,2 +1,5 @@
-//! abide.
-fn main() {}
+//! The `abide` command.
+
+fn main() -> std::process::ExitCode {
+    abide::cli::Cli::abide().run()
+}

@@ -1,4 +1,4 @@
-//! `cargo xtask example`: compiles the example contract.
+//! `cargo xtask example`: compiles the example contract, and the one that the tests use.
 
 use std::fs;
 use std::process::{Command, Stdio};
@@ -12,11 +12,38 @@ use crate::{peers, root};
 const COMPILE: &str = "process.stdout.write(require('solc').compile(process.argv[1]))";
 
 pub(crate) fn run() -> Result<()> {
+    let output = compile("examples", "Token.sol")?;
+    let token = &output["contracts"]["Token.sol"]["Token"];
+    let code = token["evm"]["bytecode"]["object"]
+        .as_str()
+        .context("solc gave no bytecode for Token")?;
+    let artifact = json!({
+        "contractName": "Token",
+        "sourceName": "Token.sol",
+        "abi": token["abi"],
+        "userdoc": token["userdoc"],
+        "devdoc": token["devdoc"],
+        "storageLayout": token["storageLayout"],
+        "bytecode": format!("0x{code}"),
+    });
+    fs::write(
+        root().join("examples/Token.json"),
+        format!("{artifact:#}\n"),
+    )?;
+
+    let lab = json!({ "contracts": compile("tests/fixtures", "Lab.sol")?["contracts"] });
+    fs::write(root().join("tests/fixtures/Lab.json"), format!("{lab}\n"))?;
+    Ok(())
+}
+
+/// solc's standard JSON output for one file.
+fn compile(folder: &str, name: &str) -> Result<Value> {
     // The source's hash ends up in the bytecode, which must not depend on how Git saved the file.
-    let source = fs::read_to_string(root().join("examples/Token.sol"))?.replace("\r\n", "\n");
+    let source = fs::read_to_string(root().join(folder).join(name))?.replace("\r\n", "\n");
+
     let input = json!({
         "language": "Solidity",
-        "sources": { "Token.sol": { "content": source } },
+        "sources": { name: { "content": source } },
         "settings": {
             "optimizer": { "enabled": true, "runs": 200 },
             // Without newer opcodes, the example deploys on every EVM chain.
@@ -45,23 +72,5 @@ pub(crate) fn run() -> Result<()> {
         .filter_map(|error| error["formattedMessage"].as_str())
         .collect();
     ensure!(errors.is_empty(), "{}", errors.join("\n"));
-
-    let token = &output["contracts"]["Token.sol"]["Token"];
-    let code = token["evm"]["bytecode"]["object"]
-        .as_str()
-        .context("solc gave no bytecode for Token")?;
-    let artifact = json!({
-        "contractName": "Token",
-        "sourceName": "Token.sol",
-        "abi": token["abi"],
-        "userdoc": token["userdoc"],
-        "devdoc": token["devdoc"],
-        "storageLayout": token["storageLayout"],
-        "bytecode": format!("0x{code}"),
-    });
-    fs::write(
-        root().join("examples/Token.json"),
-        format!("{artifact:#}\n"),
-    )?;
-    Ok(())
+    Ok(output)
 }

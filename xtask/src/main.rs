@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 const USAGE: &str = "usage: cargo xtask CHORE
 
-  example            make examples/Token.json from examples/Token.sol
+  example            compile examples/Token.sol and tests/fixtures/Lab.sol to the JSON beside them
   interop [ARG...]   run the tests that need anvil, solc and ethers; ARGs go to the test binary
 
 Both need Node. They install their npm packages under target/, unless ABIDE_PEERS

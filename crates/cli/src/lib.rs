@@ -1,1 +1,22 @@
-//! The abide command line, and the framework for building your own.
+//! The `abide` command line, and the framework for building your own.
+//!
+//! A [`Cli`] is a set of [`Plugin`]s, each of which runs in a [`Context`] that gives it the chain,
+//! the accounts and the terminal. [`Functions`] is the plugin that makes a contract's functions
+//! commands, and a [`Proposal`] sends a transaction with every safeguard that `abide` has.
+
+mod console;
+mod context;
+mod contract;
+mod error;
+mod framework;
+mod send;
+mod settings;
+mod verbs;
+
+pub use clap;
+pub use console::{Style, Text};
+pub use context::{Context, Network};
+pub use contract::{Functions, Target};
+pub use error::{Error, Result};
+pub use framework::{Arguments, Cli, Options, Plugin, Verb};
+pub use send::{Proposal, SendOptions};

@@ -1,0 +1,48 @@
+//! Files and standard input, as arguments name them.
+
+use std::fs::File;
+use std::io::{self, Read};
+
+use abide_primitives::text::decode_file;
+
+use super::Context;
+use crate::{Error, Result};
+
+/// The most that is read into memory at once; an artifact may be this large.
+const LARGEST: u64 = 512 << 20;
+
+impl Context {
+    /// Opens a FILE argument, where `-` is standard input.
+    pub fn open(&self, file: &str) -> Result<Box<dyn Read + Send>> {
+        if file == "-" {
+            return Ok(Box::new(io::stdin()));
+        }
+        let opened = File::open(file).map_err(|error| unreadable(file, error))?;
+        if opened.metadata().is_ok_and(|about| about.is_dir()) {
+            return Err(unreadable(file, "it is a folder"));
+        }
+        Ok(Box::new(opened))
+    }
+
+    /// The bytes of a FILE argument, up to 512 MiB.
+    pub fn read(&self, file: &str) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let read = self.open(file)?.take(LARGEST + 1).read_to_end(&mut bytes);
+        if read.map_err(|error| unreadable(file, error))? as u64 > LARGEST {
+            return Err(unreadable(file, "it is larger than the limit of 512 MiB"));
+        }
+        Ok(bytes)
+    }
+
+    /// The text of a FILE argument, in whatever encoding it was saved.
+    pub fn read_text(&self, file: &str) -> Result<String> {
+        let bytes = self.read(file)?;
+        let text = decode_file(&bytes).map_err(|error| unreadable(file, error))?;
+        Ok(text.into_owned())
+    }
+}
+
+fn unreadable(file: &str, cause: impl std::fmt::Display) -> Error {
+    let file = if file == "-" { "standard input" } else { file };
+    Error::input(format!("cannot read {file}: {cause}"))
+}

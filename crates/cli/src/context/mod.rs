@@ -1,0 +1,140 @@
+//! What a plugin runs in: the chain, the accounts, the settings and the terminal.
+
+mod accounts;
+mod fees;
+mod input;
+mod names;
+mod network;
+mod output;
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use abide_chain::{Provider, Transport};
+use abide_primitives::{Address, B256};
+use abide_wallet::Signer;
+
+pub(crate) use accounts::dev_account;
+pub(crate) use names::Names;
+pub use network::Network;
+
+use crate::settings::{Environment, Flags, kept};
+use crate::{Error, Result};
+
+/// What a team's program supplies to its plugins.
+#[derive(Clone, Default)]
+pub(crate) struct Supplied {
+    pub(crate) transport: Option<Arc<dyn Transport>>,
+    pub(crate) signers: Vec<Arc<dyn Signer>>,
+    /// The names of the program's commands.
+    pub(crate) commands: Vec<String>,
+}
+
+/// Everything that a running [`Plugin`](crate::Plugin) can reach.
+///
+/// Each part is resolved when it is first asked for, so a command that needs no chain opens no
+/// database and no socket.
+pub struct Context {
+    program: String,
+    command: String,
+    flags: Flags,
+    supplied: Supplied,
+    folder: OnceCell<PathBuf>,
+    environment: OnceCell<Environment>,
+    network: OnceCell<Network>,
+    provider: OnceCell<Provider>,
+    accounts: OnceCell<Vec<Arc<dyn Signer>>>,
+    /// The names that were resolved, to be shown beside their addresses.
+    names: RefCell<Vec<(String, Address)>>,
+    /// The hash and nonce of the last transaction that went out.
+    sent: Cell<Option<(B256, u64)>>,
+}
+
+impl std::fmt::Debug for Context {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Context")
+            .field("command", &self.command)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Context {
+    pub(crate) fn new(program: &str, command: String, flags: Flags, supplied: Supplied) -> Self {
+        Self {
+            program: program.to_owned(),
+            command,
+            flags,
+            supplied,
+            folder: OnceCell::new(),
+            environment: OnceCell::new(),
+            network: OnceCell::new(),
+            provider: OnceCell::new(),
+            accounts: OnceCell::new(),
+            names: RefCell::default(),
+            sent: Cell::default(),
+        }
+    }
+
+    /// The program's name, such as `abide`.
+    pub fn program(&self) -> &str {
+        &self.program
+    }
+
+    /// The program's name and the command word, such as `abide deploy`.
+    pub fn command(&self) -> &str {
+        &self.command
+    }
+
+    /// The names of all the program's commands.
+    pub fn commands(&self) -> &[String] {
+        &self.supplied.commands
+    }
+
+    /// The project's folder, in which `.abide/` is kept.
+    pub fn root(&self) -> Result<&Path> {
+        self.folder()
+    }
+
+    /// A variable from the environment, or else from `.env`.
+    pub fn variable(&self, name: &str) -> Result<Option<String>> {
+        let setting = self.environment()?.get(name)?;
+        Ok(setting.map(|setting| setting.value.to_string()))
+    }
+
+    /// Where the embedded chain and remembered addresses are kept.
+    pub(crate) fn state_folder(&self) -> Result<PathBuf> {
+        Ok(self.root()?.join(".abide"))
+    }
+
+    /// Notes that a transaction is out.
+    pub(crate) fn record_sent(&self, hash: B256, nonce: u64) {
+        self.sent.set(Some((hash, nonce)));
+    }
+
+    /// Exit statuses 1 and 2 promise that nothing was sent. Once something was, they become 4.
+    pub(crate) fn in_hindsight(&self, error: Error) -> Error {
+        match (self.sent.get(), error.status()) {
+            (Some((hash, nonce)), 1 | 2) => Error::pending(
+                format!("{error}, after a transaction was sent"),
+                Some(hash),
+                nonce,
+            ),
+            _ => error,
+        }
+    }
+
+    fn folder(&self) -> Result<&Path> {
+        let folder = kept(&self.folder, || {
+            std::env::current_dir()
+                .map_err(|error| Error::failed(format!("cannot find the current folder: {error}")))
+        });
+        folder.map(PathBuf::as_path)
+    }
+
+    fn environment(&self) -> Result<&Environment> {
+        kept(&self.environment, || {
+            Ok(Environment::new(&[self.folder()?, self.root()?]))
+        })
+    }
+}

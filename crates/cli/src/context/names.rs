@@ -1,0 +1,144 @@
+//! Whatever stands for an address.
+
+use abide_abi::{Param, ResolveError, Resolver, Type};
+use abide_primitives::Address;
+use abide_wallet::DEV_ADDRESSES;
+
+use super::Context;
+use super::fees::flag;
+use crate::{Error, Result};
+
+/// The only chains on which keys that everyone knows are harmless.
+const DEV_CHAINS: [u64; 2] = [31337, 1337];
+
+/// Resolves the names and files inside arguments.
+#[derive(Clone, Copy)]
+pub(crate) struct Names<'a> {
+    pub(crate) context: &'a Context,
+    /// Whether the command has promised to touch no chain.
+    pub(crate) offline: bool,
+}
+
+impl<'a> Names<'a> {
+    /// The context, for something that has to ask the chain for `what`.
+    pub(crate) fn online(self, what: &str) -> Result<&'a Context> {
+        if self.offline {
+            return Err(Error::input(format!(
+                "{what} must come from a chain, and this command touches none"
+            )));
+        }
+        Ok(self.context)
+    }
+
+    /// An address in any form.
+    pub(crate) fn parse_address(self, text: &str) -> Result<Address> {
+        let value = Param::new("", Type::Address).parse_value(text, &self)?;
+        value.as_address().ok_or_else(|| Error::input("expected an address"))
+    }
+
+    fn look_up(self, name: &str) -> Result<Address> {
+        let context = self.context;
+        let Some(address) = dev_index(name).and_then(|index| DEV_ADDRESSES.get(index)) else {
+            return Err(Error::input(format!(
+                "`{name}` is not an address: expected 0x and 40 hex digits, or dev0 to dev9"
+            )));
+        };
+        let chain = match context.network()?.chain_id() {
+            None if self.offline => {
+                context.warn(format!("{name} is safe only on a development chain: its key is public"));
+                None
+            }
+            None => Some(context.provider()?.chain_id()?),
+            known => known,
+        };
+        context.allow_dev(name, chain)?;
+        Ok(*address)
+    }
+}
+
+impl Resolver for Names<'_> {
+    fn address(&self, name: &str) -> Result<Address, ResolveError> {
+        let address = self.look_up(name)?;
+        self.context.name(name, address);
+        Ok(address)
+    }
+
+    fn decimals(&self, token: Option<&str>) -> Result<u8, ResolveError> {
+        let token = token.ok_or("it is not certain which token `tokens` means here")?;
+        let context = self.online("a token's decimals")?;
+        Ok(crate::contract::decimals(context, self.parse_address(token)?)?)
+    }
+
+    fn file(&self, path: &str) -> Result<Vec<u8>, ResolveError> {
+        Ok(self.context.read(path)?)
+    }
+}
+
+impl Context {
+    /// Reads an address in any form that the command line takes. The zero address is refused.
+    pub fn address(&self, text: &str) -> Result<Address> {
+        match self.address_or_zero(text)? {
+            Address::ZERO => Err(Error::input("the zero address is not allowed here")),
+            address => Ok(address),
+        }
+    }
+
+    /// The same, with the zero address allowed.
+    pub fn address_or_zero(&self, text: &str) -> Result<Address> {
+        self.names(false).parse_address(text)
+    }
+
+    /// Gives [`Params::parse_values`](abide_abi::Params::parse_values) the names and `@file`s of
+    /// the command line. If `offline`, whatever would have to ask a chain is refused.
+    pub fn resolver(&self, offline: bool) -> impl Resolver + '_ {
+        self.names(offline)
+    }
+
+    /// `--at`, if given.
+    pub fn at(&self) -> Result<Option<Address>> {
+        let at = flag("--at", &self.flags.at);
+        at.map(|at| self.address(&at.value).map_err(|e| e.within(at.origin))).transpose()
+    }
+
+    pub(crate) fn names(&self, offline: bool) -> Names<'_> {
+        Names {
+            context: self,
+            offline,
+        }
+    }
+
+    /// Every name resolved so far, with its address.
+    pub(crate) fn resolved_names(&self) -> Vec<(String, Address)> {
+        self.names.borrow().clone()
+    }
+
+    /// Refuses any dev account that was named, now that the node has said which chain it is on.
+    pub(crate) fn check_dev_names(&self, chain_id: u64) -> Result<()> {
+        let names = self.resolved_names();
+        let mut dev = names.iter().filter(|(name, _)| dev_index(name).is_some());
+        dev.try_for_each(|(name, _)| self.allow_dev(name, Some(chain_id)))
+    }
+
+    pub(super) fn name(&self, name: &str, address: Address) {
+        let mut names = self.names.borrow_mut();
+        if !names.iter().any(|(known, _)| known == name) {
+            names.push((name.to_owned(), address));
+        }
+    }
+
+    pub(super) fn allow_dev(&self, name: &str, chain_id: Option<u64>) -> Result<()> {
+        match chain_id {
+            Some(id) if !DEV_CHAINS.contains(&id) => Err(Error::input(format!(
+                "everyone knows the key of {name}, so it works only on chains 31337 and 1337, \
+                 and this is chain {id}"
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The `N` of `devN`.
+pub(super) fn dev_index(name: &str) -> Option<usize> {
+    let digit = name.strip_prefix("dev").filter(|digit| digit.len() == 1)?;
+    digit.parse().ok()
+}

@@ -1,0 +1,170 @@
+//! Which chain a command works on.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use abide_chain::{Embedded, Provider, Transport};
+
+use super::Context;
+use super::fees::{count, flag};
+use crate::settings::{Setting, kept};
+use crate::{Error, Result};
+
+/// The name of the embedded chain as a network.
+pub(crate) const LOCAL: &str = "local";
+const URL_VARIABLES: [&str; 2] = ["ETH_RPC_URL", "WEB3_PROVIDER_URL"];
+const DATABASE: &str = "chain.sqlite";
+
+enum Endpoint {
+    Embedded,
+    Url(Setting),
+    Supplied(Arc<dyn Transport>),
+}
+
+/// The chain that the settings choose. Knowing it takes no connection.
+pub struct Network {
+    name: Option<String>,
+    endpoint: Endpoint,
+    /// Each chain id that a setting insists on, with the setting's name.
+    expected: Vec<(u64, String)>,
+}
+
+impl std::fmt::Debug for Network {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Network")
+            .field("name", &self.name)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Network {
+    /// The name given to `--network`, if any.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// Whether this is the embedded chain.
+    pub fn is_local(&self) -> bool {
+        matches!(self.endpoint, Endpoint::Embedded)
+    }
+
+    /// The chain's id, where that is known without asking a node.
+    pub fn chain_id(&self) -> Option<u64> {
+        let expected = self.expected.first().map(|(id, _)| *id);
+        expected.or(self.is_local().then_some(Embedded::CHAIN_ID))
+    }
+
+    /// Refuses a chain other than the one that the settings insist on.
+    fn check(&self, actual: impl Fn() -> Result<u64>) -> Result<()> {
+        for (expected, origin) in &self.expected {
+            let actual = actual()?;
+            if actual != *expected {
+                let found = if self.is_local() {
+                    format!("no RPC URL is set and the embedded chain is {actual}")
+                } else {
+                    format!("the node is on chain {actual}")
+                };
+                return Err(Error::input(format!(
+                    "{origin} asks for chain {expected}, but {found}"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Context {
+    /// The chain that the settings choose.
+    pub fn network(&self) -> Result<&Network> {
+        kept(&self.network, || self.choose_network())
+    }
+
+    /// The connection to that chain. A node on another chain than the one asked for is refused.
+    pub fn provider(&self) -> Result<&Provider> {
+        kept(&self.provider, || {
+            let network = self.network()?;
+            let provider = match &network.endpoint {
+                Endpoint::Embedded => {
+                    network.check(|| Ok(Embedded::CHAIN_ID))?;
+                    let embedded = Embedded::open(&self.embedded_file()?).map_err(Error::failed)?;
+                    return Ok(Provider::new(embedded).with_lock_dir(self.lock_folder()?));
+                }
+                Endpoint::Url(url) => Provider::connect(&url.value).map_err(|e| url.fault(e))?,
+                Endpoint::Supplied(transport) => Provider::from_arc(Arc::clone(transport)),
+            };
+            network.check(|| Ok(provider.chain_id()?))?;
+            Ok(provider.with_lock_dir(self.lock_folder()?))
+        })
+    }
+
+    /// The embedded chain's database.
+    pub(crate) fn embedded_file(&self) -> Result<PathBuf> {
+        Ok(self.state_folder()?.join(DATABASE))
+    }
+
+    /// Where nonce locks are kept. One account on a real chain may be used from many projects at
+    /// once, so those locks belong to the user.
+    pub(crate) fn lock_folder(&self) -> Result<PathBuf> {
+        let home = std::env::home_dir().filter(|home| home.is_dir());
+        Ok(match home {
+            Some(home) if !self.network()?.is_local() => home.join(".cache/abide/locks"),
+            _ => self.state_folder()?.join("locks"),
+        })
+    }
+
+    fn choose_network(&self) -> Result<Network> {
+        let name = self.flags.network.clone();
+        let url = flag("--rpc-url", &self.flags.rpc_url);
+        let mut expected = Vec::from_iter(flag("--chain-id", &self.flags.chain_id));
+        let endpoint = match (name.as_deref(), url) {
+            (Some(LOCAL), Some(_)) => {
+                return Err(Error::usage(
+                    "--network local is the embedded chain, so it cannot have an --rpc-url",
+                ));
+            }
+            (Some(LOCAL), None) => Endpoint::Embedded,
+            (Some(other), _) => {
+                return Err(Error::input(format!("there is no network `{other}`"))
+                    .with_hint("the only network is `local`"));
+            }
+            (None, url) => {
+                if expected.is_empty() {
+                    expected.extend(self.environment()?.get("NETWORK_ID")?);
+                }
+                match (url, &self.supplied.transport) {
+                    (Some(url), _) => Endpoint::Url(url),
+                    (None, Some(transport)) => Endpoint::Supplied(Arc::clone(transport)),
+                    (None, None) => self.url_variable()?.map_or(Endpoint::Embedded, Endpoint::Url),
+                }
+            }
+        };
+        if let Endpoint::Url(url) = &endpoint
+            && url.value.trim().is_empty()
+        {
+            return Err(url
+                .fault("the RPC URL is empty")
+                .with_hint("set it to a node's URL, or pass --network local for the embedded chain"));
+        }
+        let expected = expected.into_iter().map(|setting| {
+            let origin = setting.origin.clone();
+            Ok((count(setting)?, origin))
+        });
+        Ok(Network {
+            name,
+            endpoint,
+            expected: expected.collect::<Result<_>>()?,
+        })
+    }
+
+    fn url_variable(&self) -> Result<Option<Setting>> {
+        let mut urls = self.environment()?.rivals(&URL_VARIABLES)?;
+        match urls.as_slice() {
+            [a, b] if a.value != b.value => Err(Error::input(format!(
+                "{} and {} name different nodes",
+                a.origin, b.origin
+            ))
+            .with_hint("unset one, or pass --rpc-url")),
+            _ => Ok(urls.pop()),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Calling a function and showing what it returns.
+
+use abide_abi::{Function, Reading, Values};
+use abide_chain::Request;
+
+use super::{Catalog, Target};
+use crate::{Context, Error, Result, Style, Text};
+
+pub(super) fn call(context: &Context, target: &Target, function: &Function, args: &Values) -> Result<()> {
+    let block = context.block()?.unwrap_or_default();
+    let (value, account) = (context.value()?, context.account()?);
+    let mut request = Request::call(target.address(context)?, function.encode_call(args)?);
+    request.value = value.unwrap_or_default();
+    request.from = match account {
+        Some(account) => Some(account.address()),
+        None if context.network()?.is_local() => Some(context.sender()?.address()),
+        None => None,
+    };
+    let returned = context.provider()?.call(&request, block);
+    let returned = returned.map_err(|error| Catalog::new(Some(target)).explain(error))?;
+    if returned.is_empty() {
+        target.address_with_code(context, block)?;
+    }
+    let outputs = read_outputs(function, &returned, Reading::Lenient)?;
+    for warning in outputs.warnings() {
+        context.warn(warning);
+    }
+    if outputs.len() < function.outputs().len() {
+        context.warn(format!("{} succeeded and returned nothing", function.name()));
+    }
+    if context.json() {
+        return context.print_json(&outputs.to_json());
+    }
+    match (outputs.params().first(), &*outputs) {
+        (None, _) => Ok(()),
+        (Some(param), [only]) => context.print(param.to_text(only)),
+        _ => context.print(listed(&outputs)),
+    }
+}
+
+/// What a function returned. A write that returns nothing has succeeded whatever it declares, as
+/// with tokens older than ERC-20's final text.
+pub(crate) fn read_outputs(function: &Function, data: &[u8], reading: Reading) -> Result<Values> {
+    if data.is_empty() && !function.mutability().is_read() {
+        return Ok(Values::new(Vec::new().into(), Vec::new()));
+    }
+    function.decode_result(data, reading).map_err(|error| {
+        Error::failed(format!("cannot read what {} returned: {error}", function.signature()))
+            .with_hint("the contract at that address may not be the one that this ABI describes")
+    })
+}
+
+/// Several outputs, one a line.
+fn listed(outputs: &Values) -> Text {
+    let label = |(index, param): (usize, &abide_abi::Param)| match param.name() {
+        "" => format!("[{index}]"),
+        name => name.to_owned(),
+    };
+    let labels: Vec<String> = outputs.params().iter().enumerate().map(label).collect();
+    let width = labels.iter().map(String::len).max().unwrap_or(0);
+    let mut text = Text::new();
+    for ((label, param), value) in labels.iter().zip(outputs.params().iter()).zip(outputs.iter()) {
+        text.styled(Style::Dim, format_args!("{label:width$}  "));
+        text.plain(param.to_text(value)).newline();
+    }
+    text
+}

@@ -1,0 +1,89 @@
+//! Names for the logs and reverts that a contract, or one that it calls, produces.
+
+use std::cell::OnceCell;
+
+use abide_abi::{Interface, Reading, Revert, Values};
+use abide_artifact::Artifact;
+use abide_chain::{ChainError, Log};
+use serde_json::{Value, json};
+
+use super::{Blanks, Target};
+use crate::Error;
+use crate::console::escape;
+
+/// The contract's own ABI first, then its neighbours', then the token standards'.
+pub(crate) struct Catalog<'a> {
+    artifact: Option<&'a Artifact>,
+    standards: OnceCell<Vec<Artifact>>,
+}
+
+impl<'a> Catalog<'a> {
+    pub(crate) fn new(target: Option<&'a Target>) -> Self {
+        Self {
+            artifact: target.map(Target::artifact),
+            standards: OnceCell::new(),
+        }
+    }
+
+    /// A log's event name and arguments.
+    pub(crate) fn event(&self, log: &Log, reading: Reading) -> Option<(&str, Values)> {
+        let parse = |(_, interface): (_, &'_ Interface)| {
+            let (event, values) = Interface::parse_log(interface, &log.topics, &log.data, reading)?;
+            Some((event.name(), values))
+        };
+        self.interfaces().find_map(parse)
+    }
+
+    /// A chain's error, with the reason decoded if it is a revert.
+    pub(crate) fn explain(&self, error: ChainError) -> Error {
+        match error {
+            ChainError::Reverted { data, message, .. } => self.revert(&data, &message),
+            other => other.into(),
+        }
+    }
+
+    /// The error for revert `data`. `said` is what the node made of it.
+    pub(crate) fn revert(&self, data: &[u8], said: &str) -> Error {
+        let mut reverts = self.interfaces().map(|(owner, i)| (owner, i.parse_revert(data)));
+        let known = reverts.find(|(_, revert)| !matches!(revert, Revert::Unknown(_)));
+        let (owner, revert) = match known {
+            Some((owner, revert)) => (Some(owner), revert),
+            None => (None, Revert::Unknown(data.to_vec().into())),
+        };
+        let mut exact = revert.to_string();
+        if data.is_empty() && !matches!(said.trim(), "" | "execution reverted") {
+            exact = format!("{exact} ({said})");
+        }
+        let notice = match (&revert, owner) {
+            (Revert::Custom(error, args), Some(owner)) => owner
+                .natspec()
+                .error(error.signature())
+                .and_then(|doc| doc.notice.as_ref().or(doc.details.as_ref()))
+                .map(|notice| Blanks::new(args).fill(notice)),
+            _ => None,
+        };
+        let mut message = format!("reverted: {}", escape(&exact));
+        if let Some(notice) = notice {
+            message = format!("{message}\n{}", escape(&notice));
+            exact = format!("{exact}: {notice}");
+        }
+        Error::revert(message)
+            .with_field("name", json!(revert.name()))
+            .with_field("args", revert.args().map_or(Value::Null, |args| args.to_json()))
+            .with_field("data", json!(abide_primitives::hex::encode(data)))
+            .with_field("message", json!(exact))
+    }
+
+    /// Each interface with the artifact that documents it. The standards are parsed only if reached.
+    fn interfaces(&self) -> impl Iterator<Item = (&Artifact, &Interface)> {
+        let own = self.artifact.into_iter().flat_map(|a| {
+            let related = std::iter::once_with(move || (a, a.related()));
+            std::iter::once((a, a.interface())).chain(related)
+        });
+        let standards = std::iter::once_with(|| {
+            let builtins = Artifact::BUILTINS.iter().filter_map(|name| Artifact::builtin(name));
+            self.standards.get_or_init(|| builtins.collect())
+        });
+        own.chain(standards.flatten().map(|a| (a, a.interface())))
+    }
+}

@@ -1,0 +1,170 @@
+//! The plugin that makes each function of a contract a command.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use abide_abi::Function;
+use abide_artifact::Artifact;
+use abide_primitives::hex;
+use clap::{Args, Command};
+
+use super::help::{self, Help};
+use super::{Target, Tokens, call, overload};
+use crate::framework::usage::usage_lines;
+use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Text};
+
+#[derive(Args, Debug, Default)]
+struct Mode {
+    /// Print the calldata, and touch no chain
+    #[arg(long, help_heading = SendOptions::HEADING)]
+    #[arg(conflicts_with_all = ["call", "send", "estimate", "populate", "dry_run"])]
+    calldata: bool,
+    /// Call the function, even if it writes
+    #[arg(long, help_heading = SendOptions::HEADING)]
+    #[arg(conflicts_with_all = ["send", "estimate", "populate", "dry_run"])]
+    call: bool,
+    /// Send a transaction, even if the function only reads
+    #[arg(long, help_heading = SendOptions::HEADING)]
+    #[arg(conflicts_with_all = ["estimate", "populate", "dry_run"])]
+    send: bool,
+    #[command(flatten)]
+    options: SendOptions,
+}
+
+impl Mode {
+    /// Whether `function` would be called and not sent.
+    fn reads(&self, function: &Function) -> bool {
+        self.call || function.mutability().is_read() && !self.send && self.options.sends()
+    }
+}
+
+/// A [`Plugin`] that makes each function of a contract a documented, typed command.
+///
+/// As a [default plugin](crate::Cli::default_plugin) it gives `program FUNCTION ARG...`, and under
+/// a command word, `program WORD FUNCTION ARG...`.
+#[derive(Debug, Default)]
+pub struct Functions {
+    /// `None` where the first word names the contract.
+    target: Option<Target>,
+    mode: Mode,
+    words: Vec<String>,
+}
+
+impl Functions {
+    /// The functions of one contract.
+    pub fn new(artifact: Artifact) -> Self {
+        Self {
+            target: Some(artifact.into()),
+            ..Self::default()
+        }
+    }
+
+    /// The functions of whichever contract the first word names, as in `abide` itself.
+    pub fn of_any_contract() -> Self {
+        Self::default()
+    }
+
+    /// The contract, how it is called on the command line, and the words after it.
+    fn open<'a>(&'a self, words: &'a [String], context: &Context) -> Result<Option<Opened<'a>>> {
+        let command = context.command();
+        Ok(match (&self.target, words) {
+            (Some(target), words) => Some((Cow::Borrowed(target), command.to_owned(), words)),
+            (None, []) => None,
+            (None, [contract, words @ ..]) => {
+                let target = Target::open(context, contract).map_err(|e| misspelt(e, contract, context))?;
+                Some((Cow::Owned(target), format!("{command} {}", help::quoted(contract)), words))
+            }
+        })
+    }
+
+    fn invoke(&self, context: &Context, help: &Help<'_>, key: &str, args: &[String]) -> Result<()> {
+        let (target, mode) = (help.target, &self.mode);
+        let overloads = target.artifact().interface().overloads(key)?;
+        let names = context.names(mode.calldata);
+        let parse = |function: &Function| {
+            let tokens = Tokens { names, target, function: Some(function) };
+            function.inputs().parse_values(args, &tokens).map_err(|error| {
+                if args.len() == function.inputs().len() {
+                    return error.into();
+                }
+                Error::usage(error).or_usage(|| usage_lines(&[help.form(function)]))
+            })
+        };
+        let (function, args) = overload::choose(&overloads, args.len(), |f| mode.reads(f), parse)?;
+
+        let value = context.value()?.unwrap_or_default();
+        if !value.is_zero() && !function.mutability().is_payable() {
+            let name = function.name();
+            return Err(Error::input(format!("{name} is not payable, so it takes no --value")));
+        }
+        if mode.calldata {
+            return context.dump("", &hex::encode(function.encode_call(&args)?));
+        }
+        if mode.reads(function) {
+            return call::call(context, target, function, &args);
+        }
+        let proposal = Proposal::call(context, target, function, args)?;
+        proposal.with_value(value).submit(context, &mode.options).map(drop)
+    }
+}
+
+type Opened<'a> = (Cow<'a, Target>, String, &'a [String]);
+
+impl Plugin for Functions {
+    fn command(&self) -> Command {
+        let command = Mode::augment_args(Command::new(""));
+        let Some(target) = &self.target else {
+            return command
+                .about("Use a contract's functions as commands")
+                .long_about(None)
+                .override_usage("CONTRACT [FUNCTION [ARG...]]");
+        };
+        command
+            .about(help::title(target.artifact()))
+            .long_about(None)
+            .override_usage("FUNCTION [ARG...]")
+    }
+
+    fn help(&self, words: &[String], context: &Context) -> Result<Option<Text>> {
+        let Some((target, prefix, words)) = self.open(words, context)? else {
+            return Ok(Some(help::contracts()));
+        };
+        let help = Help { target: &target, prefix: &prefix, program: context.program() };
+        let is_section = self.target.is_some() && context.command() == context.program();
+        Ok(Some(match words.first() {
+            None if is_section => help.functions_section(),
+            None => help.contract(&self.command()),
+            Some(key) => help.overloads(&target.artifact().interface().overloads(key)?),
+        }))
+    }
+
+    fn arguments(&mut self, arguments: &mut Arguments) -> Result<()> {
+        self.mode = arguments.parse()?;
+        self.words = arguments.take_words();
+        Ok(())
+    }
+
+    fn run(&mut self, context: &Context) -> Result<()> {
+        let opened = self.open(&self.words, context)?;
+        let (target, prefix, words) = opened.filter(|_| !self.words.is_empty()).ok_or_else(Error::help)?;
+        let help = Help { target: &target, prefix: &prefix, program: context.program() };
+        match words {
+            [] => context.print(help.contract(&self.command())),
+            [key, args @ ..] => self.invoke(context, &help, key, args),
+        }
+    }
+}
+
+/// A first word that is no file may be a misspelt command.
+fn misspelt(error: Error, word: &str, context: &Context) -> Error {
+    if Path::new(word).exists() || word.contains(['.', '/', '\\', ':']) {
+        return error;
+    }
+    let builtins = Artifact::BUILTINS.iter().copied();
+    let known = context.commands().iter().map(String::as_str).chain(builtins);
+    let error = Error::input(format!("`{word}` is not a command, a file or a contract's name"));
+    match abide_abi::closest(word, known) {
+        Some(name) => error.with_hint(format!("did you mean `{name}`?")),
+        None => error.with_hint(format!("see `{} --help`", context.program())),
+    }
+}

@@ -1,0 +1,237 @@
+//! Help for a contract and its functions, from their NatSpec.
+
+use abide_abi::{Doc, Function, Param, Params, Type};
+use abide_artifact::Artifact;
+use clap::Command;
+
+use super::Target;
+use crate::console::{self, Page};
+use crate::framework::usage::{self, usage_lines};
+use crate::{Style, Text};
+
+/// The help pages of one contract.
+pub(super) struct Help<'a> {
+    pub(super) target: &'a Target,
+    /// What is typed before a function's name.
+    pub(super) prefix: &'a str,
+    pub(super) program: &'a str,
+}
+
+impl Help<'_> {
+    /// The contract's own page. `command` declares the options that change what a function does.
+    pub(super) fn contract(&self, command: &Command) -> Text {
+        let artifact = self.target.artifact();
+        let doc = artifact.natspec().contract();
+        let mut page = Page::new(console::width());
+        page.paragraph(Style::Heading, &title(artifact));
+        describe(&mut page, doc);
+        page.block(&usage_lines(&[
+            format!("{} FUNCTION [ARG...]", self.prefix),
+            format!("{} FUNCTION --help", self.prefix),
+        ]));
+        page.block(&self.functions_section());
+        usage::options(&mut page, command);
+        page.paragraph(Style::Dim, &usage::pointer(self.program));
+        page.finish()
+    }
+
+    /// The functions, reads apart from writes.
+    pub(super) fn functions_section(&self) -> Text {
+        let artifact = self.target.artifact();
+        let mut functions: Vec<&Function> = artifact.interface().functions().collect();
+        functions.sort_by_cached_key(|f| (f.name().to_lowercase(), f.inputs().len()));
+        let mut page = Page::new(console::width());
+        for (heading, reads) in [("Reads", true), ("Writes", false)] {
+            let group = functions.iter().filter(|f| f.mutability().is_read() == reads);
+            page.list(heading, &group.map(|f| self.row(f)).collect::<Vec<_>>());
+        }
+        if functions.is_empty() {
+            page.paragraph(Style::Plain, "It has no functions.");
+        }
+        page.finish()
+    }
+
+    /// The page of each function that a name could mean, and the contract's errors.
+    pub(super) fn overloads(&self, functions: &[&Function]) -> Text {
+        let artifact = self.target.artifact();
+        let mut page = Page::new(console::width());
+        for function in functions {
+            self.function(&mut page, function);
+        }
+        let errors = artifact.interface().errors().map(|error| {
+            let mut term = Text::new();
+            let names: Vec<String> = error.inputs().iter().map(label).collect();
+            term.plain(format_args!("{}({})", error.name(), names.join(", ")));
+            (term, summary(artifact.natspec().error(error.signature())))
+        });
+        page.list(&format!("Errors of {}", artifact.name()), &errors.collect::<Vec<_>>());
+        page.finish()
+    }
+
+    /// How a function is typed, whole.
+    pub(super) fn form(&self, function: &Function) -> String {
+        let mut form = format!("{} {}", self.prefix, self.typed_name(function));
+        form.push_str(&placeholders(function.inputs()));
+        if function.mutability().is_payable() {
+            form.push_str(" [--value AMOUNT]");
+        }
+        form
+    }
+
+    fn function(&self, page: &mut Page, function: &Function) {
+        let blank = Doc::default();
+        let natspec = self.target.artifact().natspec();
+        let doc = natspec.function(function.signature()).unwrap_or(&blank);
+        let kind = if function.mutability().is_read() { "called" } else { "sent" };
+        let (selector, mutability) = (function.selector(), function.mutability());
+        let mut heading = Text::new();
+        heading.styled(Style::Heading, function.signature());
+        heading.styled(Style::Dim, format_args!("  {selector}, {mutability}, {kind}")).newline();
+        page.block(&heading);
+        describe(page, doc);
+        page.block(&usage_lines(&[self.form(function)]));
+        arguments(page, function.inputs(), doc);
+        let outputs = function.outputs().iter().enumerate();
+        let rows = outputs.flat_map(|(index, p)| parameter(p, doc.output(index, p.name()), 0));
+        page.list("Returns", &rows.collect::<Vec<_>>());
+    }
+
+    fn row(&self, function: &Function) -> (Text, String) {
+        let mut term = Text::new();
+        term.styled(Style::Name, self.typed_name(function));
+        term.plain(placeholders(function.inputs()));
+        let natspec = self.target.artifact().natspec();
+        let mut text = summary(natspec.function(function.signature()));
+        if text.is_empty() && !function.outputs().is_empty() {
+            let types: Vec<String> = function.outputs().iter().map(type_name).collect();
+            text = format!("Returns {}", types.join(", "));
+        }
+        if function.mutability().is_payable() {
+            text.push_str(" (payable)");
+        }
+        (term, text)
+    }
+
+    /// The function's name, or its signature where the count of arguments does not single it out.
+    fn typed_name(&self, function: &Function) -> String {
+        let all = self.target.artifact().interface().functions();
+        let mut rivals = all.filter(|other| {
+            other.name() == function.name() && other.inputs().len() == function.inputs().len()
+        });
+        match rivals.nth(1) {
+            Some(_) => quoted(function.signature()),
+            None => quoted(function.name()),
+        }
+    }
+}
+
+/// The help of `deploy` for one contract. `prefix` is what is typed before the arguments.
+pub(crate) fn constructor_help(artifact: &Artifact, prefix: &str, command: &Command) -> Text {
+    let blank = (Doc::default(), Params::from(Vec::new()));
+    let doc = artifact.natspec().constructor().unwrap_or(&blank.0);
+    let inputs = artifact.interface().constructor().map_or(&blank.1, |c| c.inputs());
+    let mut page = Page::new(console::width());
+    page.paragraph(Style::Heading, &format!("Deploy {}", title(artifact)));
+    describe(&mut page, doc);
+    page.block(&usage_lines(&[format!("{prefix}{}", placeholders(inputs))]));
+    arguments(&mut page, inputs, doc);
+    usage::options(&mut page, command);
+    page.finish()
+}
+
+/// What CONTRACT may be.
+pub(super) fn contracts() -> Text {
+    let mut page = Page::new(console::width());
+    page.paragraph(
+        Style::Plain,
+        &format!(
+            "CONTRACT is an artifact or ABI file, FILE:Name, or one of {}. \
+             Alone, it lists its functions; with FUNCTION --help, it explains one.",
+            Artifact::BUILTINS.join(", ")
+        ),
+    );
+    page.finish()
+}
+
+pub(super) fn title(artifact: &Artifact) -> String {
+    match &artifact.natspec().contract().title {
+        Some(title) if title != artifact.name() => format!("{}: {title}", artifact.name()),
+        _ => artifact.name().to_owned(),
+    }
+}
+
+/// A word as a shell needs it typed.
+pub(crate) fn quoted(word: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "_-./:@=+,".contains(c);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.to_owned();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}
+
+fn describe(page: &mut Page, doc: &Doc) {
+    for prose in [&doc.notice, &doc.details].into_iter().flatten() {
+        page.paragraph(Style::Plain, prose);
+    }
+    for (tag, text) in &doc.custom {
+        page.paragraph(Style::Dim, &format!("{tag}: {text}"));
+    }
+}
+
+fn arguments(page: &mut Page, inputs: &Params, doc: &Doc) {
+    let rows = inputs.iter().flat_map(|param| parameter(param, doc.param(param.name()), 0));
+    page.list("Arguments", &rows.collect::<Vec<_>>());
+}
+
+/// A parameter's row, and a row under it for each member of a struct.
+fn parameter(param: &Param, text: Option<&str>, depth: usize) -> Vec<(Text, String)> {
+    let mut term = Text::new();
+    term.plain("  ".repeat(depth));
+    if !param.name().is_empty() {
+        term.styled(Style::Name, param.name()).plain(" ");
+    }
+    term.styled(Style::Dim, type_name(param));
+    let mut text = text.unwrap_or_default().to_owned();
+    if let Some(members) = param.enum_members() {
+        text = format!("{text}\nOne of {}", members.join(", "));
+    }
+    let mut rows = vec![(term, text)];
+    let mut ty = param.ty();
+    while let Type::Array(element) | Type::FixedArray(element, _) = ty {
+        ty = element;
+    }
+    if let Type::Tuple(members) = ty {
+        rows.extend(members.iter().flat_map(|member| parameter(member, None, depth + 1)));
+    }
+    rows
+}
+
+/// A struct or enum by its own name; any other type as the ABI has it.
+fn type_name(param: &Param) -> String {
+    let internal = param.internal_type().unwrap_or_default();
+    match internal.strip_prefix("struct ").or(internal.strip_prefix("enum ")) {
+        Some(name) => name.rsplit('.').next().unwrap_or(name).to_owned(),
+        None => param.ty().to_string(),
+    }
+}
+
+fn label(param: &Param) -> String {
+    match param.name() {
+        "" => type_name(param),
+        name => name.to_owned(),
+    }
+}
+
+fn placeholders(params: &Params) -> String {
+    params.iter().map(|param| format!(" <{}>", label(param))).collect()
+}
+
+/// The notice, or else the first sentence of the details, which many authors write in its place.
+fn summary(doc: Option<&Doc>) -> String {
+    let first_sentence = |details: &String| match details.split_once(". ") {
+        Some((first, _)) => format!("{first}."),
+        None => details.clone(),
+    };
+    let summary = doc.and_then(|doc| doc.notice.clone().or(doc.details.as_ref().map(first_sentence)));
+    summary.unwrap_or_default()
+}

@@ -1,0 +1,250 @@
+//! What a command fails with, and the exit status that follows.
+
+use std::fmt::{self, Display};
+use std::io;
+
+use abide_abi::{DecodeError, EncodeError, LookupError, ValueError};
+use abide_artifact::ArtifactError;
+use abide_chain::ChainError;
+use abide_primitives::B256;
+use serde_json::{Map, Value, json};
+
+use crate::console::{self, escape, escape_json};
+use crate::{Style, Text};
+
+/// The result of a command, or of a step of one.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Failed,
+    Usage,
+    Input,
+    Revert,
+    Pending,
+    Help,
+    ClosedPipe,
+}
+
+/// Why a command stopped.
+///
+/// | Made by | Exit status |
+/// | --- | --- |
+/// | [`failed`](Self::failed): the node, a device or the disk | 1 |
+/// | [`usage`](Self::usage), [`input`](Self::input) | 2 |
+/// | a contract that reverts | 3 |
+/// | a transaction that may be out, with its outcome unknown | 4 |
+///
+/// The library's errors convert with `?` to the right one. For any other, choose:
+/// `.map_err(Error::input)?`.
+#[derive(Debug)]
+pub struct Error(Box<Parts>);
+
+#[derive(Debug)]
+struct Parts {
+    kind: Kind,
+    message: String,
+    hint: Option<String>,
+    usage: Option<Text>,
+    /// The fields of the `--json` object besides `kind` and `message`, if one is printed.
+    fields: Option<Map<String, Value>>,
+}
+
+impl Error {
+    fn new(kind: Kind, message: impl Display) -> Self {
+        Self(Box::new(Parts {
+            kind,
+            message: message.to_string(),
+            hint: None,
+            usage: None,
+            fields: Some(Map::new()),
+        }))
+    }
+
+    /// The work failed, through no fault of the input.
+    pub fn failed(message: impl Display) -> Self {
+        Self::new(Kind::Failed, message)
+    }
+
+    /// The command was called wrongly. Its usage is shown under the message.
+    pub fn usage(message: impl Display) -> Self {
+        Self::new(Kind::Usage, message)
+    }
+
+    /// A value, file or setting is wrong.
+    pub fn input(message: impl Display) -> Self {
+        Self::new(Kind::Input, message)
+    }
+
+    /// No error: the command's help is shown, and the exit status is 0.
+    pub fn help() -> Self {
+        Self::new(Kind::Help, "help was asked for")
+    }
+
+    /// Adds a line that says what would mend it.
+    #[must_use]
+    pub fn with_hint(mut self, hint: impl Display) -> Self {
+        self.0.hint = Some(hint.to_string());
+        self
+    }
+
+    /// Says where the fault is, such as in which option, before the message.
+    #[must_use]
+    pub fn within(mut self, place: impl Display) -> Self {
+        self.0.message = format!("{place}: {}", self.0.message);
+        self
+    }
+
+    /// Keeps the error off standard output under `--json`, for a command whose output there is a
+    /// stream of one kind of record.
+    #[must_use]
+    pub fn without_json(mut self) -> Self {
+        self.0.fields = None;
+        self
+    }
+
+    /// The exit status.
+    pub fn status(&self) -> u8 {
+        match self.0.kind {
+            Kind::Help | Kind::ClosedPipe => 0,
+            Kind::Failed => 1,
+            Kind::Usage | Kind::Input => 2,
+            Kind::Revert => 3,
+            Kind::Pending => 4,
+        }
+    }
+
+    pub(crate) fn revert(message: impl Display) -> Self {
+        Self::new(Kind::Revert, message)
+    }
+
+    pub(crate) fn pending(message: impl Display, hash: Option<B256>, nonce: u64) -> Self {
+        let hint = match hash {
+            Some(hash) => format!("do not send it again before looking up {hash}"),
+            None => format!("do not send it again before checking the account's nonce {nonce}"),
+        };
+        Self::new(Kind::Pending, message)
+            .with_hint(hint)
+            .with_field("hash", json!(hash))
+            .with_field("nonce", json!(nonce))
+    }
+
+    pub(crate) fn with_field(mut self, name: &str, value: Value) -> Self {
+        if let Some(fields) = &mut self.0.fields {
+            fields.insert(name.to_owned(), value);
+        }
+        self
+    }
+
+    /// Supplies the usage of a usage error that has none yet.
+    pub(crate) fn or_usage(mut self, usage: impl FnOnce() -> Text) -> Self {
+        if self.0.kind == Kind::Usage && self.0.usage.is_none() {
+            self.0.usage = Some(usage());
+        }
+        self
+    }
+
+    pub(crate) fn asks_for_help(&self) -> bool {
+        self.0.kind == Kind::Help
+    }
+
+    /// Shows the error, and returns the exit status.
+    pub(crate) fn report(self, json: bool) -> u8 {
+        let status = self.status();
+        let parts = *self.0;
+        let kind = match parts.kind {
+            Kind::Help | Kind::ClosedPipe => return status,
+            Kind::Failed => "failed",
+            Kind::Usage => "usage",
+            Kind::Input => "input",
+            Kind::Revert => "revert",
+            Kind::Pending => "pending",
+        };
+        let mut text = labelled(Style::Bad, "error", &parts.message);
+        if let Some(hint) = &parts.hint {
+            text.append(&labelled(Style::Name, "hint", hint));
+        }
+        if let Some(usage) = &parts.usage {
+            text.newline().append(usage);
+        }
+        console::remark(&text);
+        if let (true, Some(fields)) = (json, parts.fields) {
+            let mut error = Map::from_iter([("kind".to_owned(), json!(kind))]);
+            error.extend(fields);
+            error.entry("message").or_insert(json!(parts.message));
+            let object = json!({ "error": error }).to_string();
+            // The error is already on standard error, and its status must not be lost.
+            let _ = console::print(&escape_json(&object).as_ref().into());
+        }
+        status
+    }
+}
+
+/// `label: message`. Further lines are indented, so that none can pass for a line of its own.
+pub(crate) fn labelled(style: Style, label: &str, message: &str) -> Text {
+    let mut text = Text::new();
+    text.styled(style, format_args!("{label}:"));
+    for (indent, line) in [" "].into_iter().chain(std::iter::repeat("  ")).zip(message.lines()) {
+        text.plain(indent).plain(line).newline();
+    }
+    text
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::new(Kind::ClosedPipe, error),
+            _ => Self::failed(error),
+        }
+    }
+}
+
+impl From<ChainError> for Error {
+    fn from(error: ChainError) -> Self {
+        let message = escape(&error.to_string()).into_owned();
+        match error {
+            ChainError::Reverted { data, .. } => Self::revert(message)
+                .with_field("name", Value::Null)
+                .with_field("args", Value::Null)
+                .with_field("data", json!(data)),
+            ChainError::Unknown { hash, nonce, .. } => Self::pending(message, hash, nonce),
+            ChainError::NoCode { .. } => Self::input(message),
+            _ => Self::failed(message),
+        }
+    }
+}
+
+impl From<ValueError> for Error {
+    fn from(error: ValueError) -> Self {
+        let message = error.to_string();
+        // A name or a token's decimals may have failed at the node, which is no bad input.
+        let cause = error.into_resolve_error().ok();
+        match cause.and_then(|cause| cause.downcast::<Self>().ok()) {
+            Some(mut cause) => {
+                cause.0.message = message;
+                *cause
+            }
+            None => Self::input(message),
+        }
+    }
+}
+
+macro_rules! bad_input {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Error {
+            fn from(error: $source) -> Self {
+                Self::input(error)
+            }
+        }
+    )*};
+}
+
+bad_input!(ArtifactError, DecodeError, EncodeError, LookupError);

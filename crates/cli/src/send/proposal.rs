@@ -1,0 +1,97 @@
+//! A transaction that is still to be checked and agreed to.
+
+use abide_abi::{Function, Values};
+use abide_chain::{BlockId, Request};
+use abide_primitives::{Address, Bytes, U256};
+
+use crate::{Context, Error, Result, Target};
+
+/// What a transaction means, beyond its bytes.
+#[derive(Debug)]
+pub(super) enum Subject<'a> {
+    Call {
+        target: &'a Target,
+        function: &'a Function,
+        args: Values,
+    },
+    Deploy {
+        target: &'a Target,
+        code: Bytes,
+        args: Values,
+    },
+    Plain,
+}
+
+/// A transaction that [`submit`](Self::submit) checks, simulates, shows, confirms and sends, just
+/// as `abide` does its own.
+#[derive(Debug)]
+pub struct Proposal<'a> {
+    pub(super) request: Request,
+    pub(super) subject: Subject<'a>,
+}
+
+impl<'a> Proposal<'a> {
+    /// A transaction as it stands, such as a payment.
+    pub fn new(request: Request) -> Self {
+        Self {
+            request,
+            subject: Subject::Plain,
+        }
+    }
+
+    /// A transaction to a contract's function. An address with no code is refused.
+    pub fn call(
+        context: &Context,
+        target: &'a Target,
+        function: &'a Function,
+        args: Values,
+    ) -> Result<Self> {
+        let data = function.encode_call(&args)?;
+        // Whatever is wrong with the account is said before a first use deploys anything.
+        context.sender()?;
+        let address = target.address_with_code(context, context.block()?.unwrap_or(BlockId::Latest))?;
+        Ok(Self {
+            request: Request::call(address, data),
+            subject: Subject::Call { target, function, args },
+        })
+    }
+
+    /// A contract's deployment. Its address is remembered for that chain.
+    pub fn deploy(
+        context: &Context,
+        target: &'a Target,
+        args: Values,
+        libraries: &[(String, Address)],
+    ) -> Result<Self> {
+        let code = target.code(context, libraries)?;
+        let data = match target.artifact().interface().constructor() {
+            Some(constructor) => constructor.encode_deploy(&code, &args)?.into(),
+            None if args.is_empty() => code.clone(),
+            None => return Err(Error::input("the contract takes no constructor arguments")),
+        };
+        target.check_memory(context)?;
+        Ok(Self {
+            request: Request::deploy(data),
+            subject: Subject::Deploy { target, code, args },
+        })
+    }
+
+    /// Sends `wei` along.
+    #[must_use]
+    pub fn with_value(mut self, wei: U256) -> Self {
+        self.request.value = wei;
+        self
+    }
+
+    /// The transaction, as far as it is decided.
+    pub fn request(&self) -> &Request {
+        &self.request
+    }
+
+    pub(super) fn target(&self) -> Option<&'a Target> {
+        match self.subject {
+            Subject::Call { target, .. } | Subject::Deploy { target, .. } => Some(target),
+            Subject::Plain => None,
+        }
+    }
+}

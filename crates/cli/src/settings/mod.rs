@@ -1,0 +1,21 @@
+//! Where settings come from: flags, then the environment, then `.env`.
+
+mod dotenv;
+mod environment;
+mod flags;
+
+use std::cell::OnceCell;
+
+pub(crate) use environment::{Environment, Setting};
+pub(crate) use flags::{AccountFlag, Flags};
+
+use crate::Result;
+
+/// The value in `cell`, which `make` supplies the first time. A failure is not kept.
+pub(crate) fn kept<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    if let Some(value) = cell.get() {
+        return Ok(value);
+    }
+    let value = make()?;
+    Ok(cell.get_or_init(|| value))
+}

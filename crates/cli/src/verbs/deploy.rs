@@ -1,0 +1,83 @@
+//! `abide deploy`.
+
+use abide_abi::Params;
+use abide_primitives::{Address, hex};
+use clap::{Args, Command};
+
+use crate::contract::{constructor_help, quoted};
+use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Target, Text};
+
+/// Deploy a contract, and remember its address on that chain
+#[derive(Args, Debug, Default)]
+pub(super) struct Deploy {
+    /// The contract, with its bytecode
+    contract: String,
+    /// The constructor's arguments; `deploy CONTRACT --help` explains them
+    #[arg(value_name = "ARG")]
+    args: Vec<String>,
+    /// Fill in a library's address; repeat it for each
+    #[arg(long, value_name = "LIB=ADDRESS")]
+    link: Vec<String>,
+    /// Print the creation code with its arguments, and touch no chain
+    #[arg(long, help_heading = SendOptions::HEADING)]
+    #[arg(conflicts_with_all = ["estimate", "populate", "dry_run"])]
+    calldata: bool,
+    #[command(flatten)]
+    options: SendOptions,
+}
+
+impl Deploy {
+    fn libraries(&self, context: &Context) -> Result<Vec<(String, Address)>> {
+        let libraries = self.link.iter().map(|link| {
+            let (name, address) = link
+                .rsplit_once('=')
+                .ok_or_else(|| Error::usage(format!("--link {link}: expected LIB=ADDRESS")))?;
+            let address = context.address(address).map_err(|e| e.within(format!("--link {name}")))?;
+            // Code is linked for good, so a wrong address would spoil the whole deployment.
+            if !self.calldata && context.provider()?.code(address, Default::default())?.is_empty() {
+                return Err(Error::input(format!("--link {name}: {address} has no code on this chain")));
+            }
+            Ok((name.to_owned(), address))
+        });
+        libraries.collect()
+    }
+}
+
+impl Plugin for Deploy {
+    fn command(&self) -> Command {
+        Self::augment_args(Command::new(""))
+    }
+
+    fn help(&self, words: &[String], context: &Context) -> Result<Option<Text>> {
+        let Some(contract) = words.first() else {
+            return Ok(None);
+        };
+        let target = Target::open(context, contract)?;
+        let prefix = format!("{} {}", context.command(), quoted(contract));
+        Ok(Some(constructor_help(target.artifact(), &prefix, &self.command())))
+    }
+
+    fn arguments(&mut self, arguments: &mut Arguments) -> Result<()> {
+        *self = arguments.parse()?;
+        Ok(())
+    }
+
+    fn run(&mut self, context: &Context) -> Result<()> {
+        if context.at()?.is_some() {
+            return Err(Error::usage("--at cannot choose where a contract is deployed"));
+        }
+        let target = Target::open(context, &self.contract)?;
+        let constructor = target.artifact().interface().constructor();
+        let inputs = constructor.map_or_else(|| Params::from(Vec::new()), |c| c.inputs().clone());
+        let args = inputs.parse_values(&self.args, &context.resolver(self.calldata))?;
+        let value = context.value()?.unwrap_or_default();
+        if !value.is_zero() && !constructor.is_some_and(|c| c.mutability().is_payable()) {
+            return Err(Error::input("the constructor is not payable, so it takes no --value"));
+        }
+        let proposal = Proposal::deploy(context, &target, args, &self.libraries(context)?)?;
+        if self.calldata {
+            return context.dump("", &hex::encode(&proposal.request().data));
+        }
+        proposal.with_value(value).submit(context, &self.options).map(drop)
+    }
+}

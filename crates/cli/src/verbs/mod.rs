@@ -1,0 +1,16 @@
+//! The verbs of `abide`, a file each. They are plugins like any team's own.
+
+mod deploy;
+
+use crate::{Cli, Functions};
+
+impl Cli {
+    /// The `abide` command line itself, to run or to add to.
+    pub fn abide() -> Self {
+        Self::new("abide")
+            .about("abide turns a contract into its own documented, typed command line.")
+            .version(env!("CARGO_PKG_VERSION"))
+            .default_plugin(Functions::of_any_contract())
+            .plugin("deploy", deploy::Deploy::default())
+    }
+}
