@@ -7,6 +7,7 @@ use abide_abi::{DecodeError, EncodeError, LookupError, ValueError};
 use abide_artifact::ArtifactError;
 use abide_chain::ChainError;
 use abide_primitives::B256;
+use abide_wallet::SignError;
 use serde_json::{Map, Value, json};
 
 use crate::console::{self, escape, escape_json};
@@ -216,7 +217,10 @@ impl From<ChainError> for Error {
                 .with_field("args", Value::Null)
                 .with_field("data", json!(data)),
             ChainError::Unknown { hash, nonce, .. } => Self::pending(message, hash, nonce),
-            ChainError::NoCode { .. } => Self::input(message),
+            ChainError::Replaced { hash, nonce, by, .. } => Self::pending(message, Some(hash), nonce)
+                .with_hint(format!("see what {by} did before sending it again"))
+                .with_field("replacedBy", json!(by)),
+            ChainError::Request(_) | ChainError::Sign(SignError::Transaction(_) | SignError::WatchOnly(_)) => Self::input(message),
             _ => Self::failed(message),
         }
     }
@@ -226,13 +230,12 @@ impl From<ValueError> for Error {
     fn from(error: ValueError) -> Self {
         let message = error.to_string();
         // A name or a token's decimals may have failed at the node, which is no bad input.
-        let cause = error.into_resolve_error().ok();
-        match cause.and_then(|cause| cause.downcast::<Self>().ok()) {
-            Some(mut cause) => {
+        match error.into_cause().downcast::<Self>() {
+            Ok(mut cause) => {
                 cause.0.message = message;
                 *cause
             }
-            None => Self::input(message),
+            Err(_) => Self::input(message),
         }
     }
 }

@@ -216,8 +216,7 @@ impl Fetch {
     }
 
     fn connect(&self) -> ureq::Agent {
-        let ring = Arc::new(rustls::crypto::ring::default_provider());
-        let tls = ureq::tls::TlsConfig::builder().unversioned_rustls_crypto_provider(ring);
+        let tls = ureq::tls::TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography());
         let mut config = ureq::Agent::config_builder()
             .tls_config(tls.build())
             .http_status_as_error(false)
@@ -261,6 +260,12 @@ impl Fetch {
             other => FetchError::lost(endpoint, other),
         }
     }
+}
+
+/// The cryptography of every TLS connection.
+#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds with only a C compiler")]
+pub(crate) fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 impl fmt::Debug for Fetch {

@@ -27,11 +27,8 @@ impl<'a> Catalog<'a> {
 
     /// A log's event name and arguments.
     pub(crate) fn event(&self, log: &Log, reading: Reading) -> Option<(&str, Values)> {
-        let parse = |(_, interface): (_, &'_ Interface)| {
-            let (event, values) = Interface::parse_log(interface, &log.topics, &log.data, reading)?;
-            Some((event.name(), values))
-        };
-        self.interfaces().find_map(parse)
+        let (event, values) = self.interfaces().find_map(|(_, interface)| interface.parse_log(&log.topics, &log.data, reading))?;
+        Some((event.name(), values))
     }
 
     /// A chain's error, with the reason decoded if it is a revert.

@@ -196,11 +196,7 @@ fn parameter(param: &Param, text: Option<&str>, depth: usize) -> Vec<(Text, Stri
         text = format!("{text}\nOne of {}", members.join(", "));
     }
     let mut rows = vec![(term, text)];
-    let mut ty = param.ty();
-    while let Type::Array(element) | Type::FixedArray(element, _) = ty {
-        ty = element;
-    }
-    if let Type::Tuple(members) = ty {
+    if let Type::Tuple(members) = param.ty().innermost() {
         rows.extend(members.iter().flat_map(|member| parameter(member, None, depth + 1)));
     }
     rows

@@ -54,12 +54,12 @@ impl<'a> Blanks<'a> {
         loop {
             let name = names.next().filter(|name| !name.is_empty())?;
             let (param, value) = params.iter().zip(values).find(|(p, _)| p.name() == name)?;
-            match (names.peek(), param.ty(), value) {
+            match (names.peek().copied(), param.ty(), value) {
                 (None, ..) => return Some(self.show(param, value)),
                 (Some(_), Type::Tuple(members), Value::Tuple(inner)) => {
                     (params, values) = (members, inner);
                 }
-                (Some(&"length"), _, Value::Array(items)) if names.clone().count() == 1 => {
+                (Some("length"), _, Value::Array(items)) if names.clone().count() == 1 => {
                     return Some(items.len().to_string());
                 }
                 _ => return None,

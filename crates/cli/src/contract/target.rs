@@ -34,16 +34,16 @@ impl From<Artifact> for Target {
 impl Target {
     /// Opens a CONTRACT argument: a file, `FILE:Name`, or a built-in interface.
     pub fn open(context: &Context, contract: &str) -> Result<Self> {
-        let (file, name) = split(contract);
-        if file == "-" {
-            return Ok(Artifact::from_bytes(&context.read(file)?, "standard input", name)?.into());
+        let (file, name) = abide_artifact::split_contract_name(contract);
+        if contract == "-" {
+            return Ok(Artifact::from_bytes(&context.read(contract)?, "standard input", name)?.into());
         }
-        if let Some(builtin) = Artifact::builtin(contract).filter(|_| !Path::new(file).is_file()) {
+        if let Some(builtin) = Artifact::builtin(contract).filter(|_| !file.is_file()) {
             return Ok(builtin.into());
         }
         Ok(Self {
             file: Some(file.into()),
-            ..Artifact::load(Path::new(file), name)?.into()
+            ..Artifact::load(file, name)?.into()
         })
     }
 
@@ -93,7 +93,7 @@ impl Target {
         })?;
         bytecode.link(libraries).map_err(|error| {
             let error = Error::input(error).within(name);
-            match bytecode.libraries().into_iter().next() {
+            match bytecode.libraries().next() {
                 Some(_) => error.with_hint("give each library as --link NAME=ADDRESS"),
                 None => error,
             }
@@ -205,15 +205,4 @@ impl Target {
         }
         Ok(Error::input(format!("no address is known for {name} on {chain}")).with_hint(hint))
     }
-}
-
-/// `FILE:Name` in two. A file's own name may hold a colon, and so may `Name`, as `path:Name`.
-fn split(contract: &str) -> (&str, Option<&str>) {
-    let splits = contract.match_indices(':').map(|(at, _)| contract.split_at(at));
-    let mut splits = splits.map(|(file, rest)| (file, rest.get(1..)));
-    if Path::new(contract).exists() {
-        return (contract, None);
-    }
-    let found = splits.find(|(file, _)| *file == "-" || Path::new(file).is_file());
-    found.unwrap_or((contract, None))
 }

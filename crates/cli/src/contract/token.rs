@@ -149,7 +149,7 @@ fn ask(context: &Context, address: Address, getter: &str) -> Result<Value> {
     let reading = if function.name() == "symbol" { Reading::Lenient } else { Reading::Strict };
     let answer = match context.provider()?.call(&request, block) {
         Ok(data) => function.decode_result(&data, reading).ok(),
-        Err(ChainError::Reverted { .. } | ChainError::NoCode { .. }) => None,
+        Err(ChainError::Reverted { .. }) => None,
         Err(other) => return Err(other.into()),
     };
     answer.and_then(|values| values.into_vec().pop()).ok_or_else(|| {

@@ -18,7 +18,7 @@ pub(super) fn preview(context: &Context, proposal: &Proposal<'_>, transaction: &
     if let Some(nonce) = proposal.request.nonce {
         rows.add("nonce", nonce);
     }
-    let fee = coins(rounded_up(transaction.max_fee()), chain_id);
+    let fee = coins(rounded_up(transaction.fee_limit()), chain_id);
     rows.add("fee", format_args!("at most {fee}"));
     match Effects::simulate(context, proposal, BlockId::Latest) {
         Ok(effects) => effects.show(&mut rows),

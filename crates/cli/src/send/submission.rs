@@ -182,7 +182,7 @@ impl Proposal<'_> {
 /// Says in plain words what the node would refuse.
 fn check_funds(context: &Context, signer: &dyn Signer, transaction: &Transaction) -> Result<()> {
     let (provider, from) = (context.provider()?, signer.address());
-    let needs: U256 = transaction.max_fee().saturating_add(transaction.value);
+    let needs: U256 = transaction.fee_limit().saturating_add(transaction.value);
     let holds = |block| provider.balance(from, block);
     let has = holds(BlockId::Latest)?;
     if has >= needs || holds(BlockId::Pending).is_ok_and(|soon| soon >= needs) {

@@ -1,0 +1,5 @@
+//! The ABI layer against the vectors of ethers.js.
+
+#![allow(clippy::unwrap_used)]
+
+mod codec;
