@@ -9,8 +9,14 @@ use crate::sandbox::{DEV0, DEV1, Sandbox, assert_says};
 fn one_output_is_bare_and_several_are_labelled() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.ok("Token.json symbol"), "EXT");
-    assert_eq!(sandbox.ok("Lab.json help -5"), "same      -5\nnegative  true");
-    assert_eq!(sandbox.json("Lab.json help -1.5gwei"), json!({"same": "-1500000000", "negative": true}));
+    assert_eq!(
+        sandbox.ok("Lab.json help -5"),
+        "same      -5\nnegative  true"
+    );
+    assert_eq!(
+        sandbox.json("Lab.json help -1.5gwei"),
+        json!({"same": "-1500000000", "negative": true})
+    );
 }
 
 #[test]
@@ -25,11 +31,25 @@ fn options_stand_anywhere() {
 fn calldata_touches_no_chain() {
     let (sandbox, node) = (Sandbox::new(), Node::start());
     let expected = format!("0xa9059cbb{:0>64}{:064x}", DEV1[2..].to_lowercase(), 25);
-    assert_eq!(sandbox.ok("Token.json transfer dev1 25 --calldata"), expected);
+    assert_eq!(
+        sandbox.ok("Token.json transfer dev1 25 --calldata"),
+        expected
+    );
     let remote = format!("--calldata --rpc-url {}", node.url);
-    assert_eq!(sandbox.ok(&format!("Token.json transfer dev1 25 {remote}")), expected);
-    sandbox.refused(&format!("Token.json transfer dev1 1tokens {remote}"), 2, &["amount", "chain"]);
-    sandbox.refused(&format!("Token.json transfer dev1 1 --chain-id 1 {remote}"), 2, &["dev1"]);
+    assert_eq!(
+        sandbox.ok(&format!("Token.json transfer dev1 25 {remote}")),
+        expected
+    );
+    sandbox.refused(
+        &format!("Token.json transfer dev1 1tokens {remote}"),
+        2,
+        &["amount", "chain"],
+    );
+    sandbox.refused(
+        &format!("Token.json transfer dev1 1 --chain-id 1 {remote}"),
+        2,
+        &["dev1"],
+    );
     assert!(node.methods().is_empty());
     assert!(!sandbox.path(".abide").exists());
 }
@@ -51,7 +71,11 @@ fn reads_are_told_apart_by_fit_and_sends_never() {
 #[test]
 fn a_revert_is_decoded_and_exits_3() {
     let sandbox = Sandbox::new();
-    let run = sandbox.refused("Lab.json post (dev1,501,x) --json", 3, &["Heavy", "Only 500 grams fit."]);
+    let run = sandbox.refused(
+        "Lab.json post (dev1,501,x) --json",
+        3,
+        &["Heavy", "Only 500 grams fit."],
+    );
     let error = &run.json()["error"];
     assert_eq!([&error["kind"], &error["name"]], ["revert", "Heavy"]);
     assert_eq!(error["args"], json!({"most": "500"}));
@@ -68,10 +92,16 @@ fn a_contract_can_neither_drive_the_terminal_nor_forge_a_line() {
             let run = sandbox.run(&format!("Lab.json {function} '{hostile}' {form}"));
             let shown = run.out + &run.err;
             assert!(!shown.contains(['\x1b', '\u{202e}', '\u{9b}']), "{shown}");
-            assert!(!shown.lines().any(|line| line.trim().starts_with("hint")), "{shown}");
+            assert!(
+                !shown.lines().any(|line| line.trim().starts_with("hint")),
+                "{shown}"
+            );
         }
     }
-    assert_eq!(sandbox.json(&format!("Lab.json echo '{hostile}'")), json!([hostile]));
+    assert_eq!(
+        sandbox.json(&format!("Lab.json echo '{hostile}'")),
+        json!([hostile])
+    );
 }
 
 #[test]
@@ -93,9 +123,21 @@ fn a_call_can_look_back() {
 #[test]
 fn a_call_is_one_request() {
     let (sandbox, node) = (Sandbox::new(), Node::start());
-    let deployed = sandbox.json(&format!("deploy Token.json --account dev0 -y --rpc-url {}", node.url));
-    let (at, before) = (deployed["contractAddress"].as_str().unwrap(), node.methods().len());
-    assert_eq!(sandbox.ok(&format!("Token.json balanceOf {DEV1} --at {at} --rpc-url {}", node.url)), "0");
+    let deployed = sandbox.json(&format!(
+        "deploy Token.json --account dev0 -y --rpc-url {}",
+        node.url
+    ));
+    let (at, before) = (
+        deployed["contractAddress"].as_str().unwrap(),
+        node.methods().len(),
+    );
+    assert_eq!(
+        sandbox.ok(&format!(
+            "Token.json balanceOf {DEV1} --at {at} --rpc-url {}",
+            node.url
+        )),
+        "0"
+    );
     assert_eq!(node.methods()[before..], ["eth_call"]);
 }
 
@@ -104,7 +146,11 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let sandbox = Sandbox::new();
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let output = sandbox.command("Token.json").stdout(writer).output().unwrap();
+    let output = sandbox
+        .command("Token.json")
+        .stdout(writer)
+        .output()
+        .unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
 
@@ -112,5 +158,8 @@ fn a_closed_pipe_ends_the_run_quietly() {
 fn any_error_is_also_json() {
     let run = Sandbox::new().refused("Token.json transfer dev1 1.5 --json", 2, &["amount"]);
     assert_eq!(run.json()["error"]["kind"], "input");
-    assert_says(run.json()["error"]["message"].as_str().unwrap(), &["amount"]);
+    assert_says(
+        run.json()["error"]["message"].as_str().unwrap(),
+        &["amount"],
+    );
 }

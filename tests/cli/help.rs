@@ -9,7 +9,10 @@ fn a_contract_lists_reads_apart_from_writes() {
     assert_eq!(help, sandbox.ok("Token.json --help"));
     let (reads, writes) = help.split_once("\nWrites\n").unwrap();
     assert_says(reads, &["Example Token", "balanceOf <account>"]);
-    assert_says(writes, &["transfer <to> <amount>", "Send `amount` to `to`."]);
+    assert_says(
+        writes,
+        &["transfer <to> <amount>", "Send `amount` to `to`."],
+    );
     assert!(!sandbox.path(".abide").exists());
 }
 
@@ -17,11 +20,25 @@ fn a_contract_lists_reads_apart_from_writes() {
 fn a_function_explains_its_arguments_results_and_errors() {
     let sandbox = Sandbox::new();
     let help = sandbox.ok("Token.json transfer --help");
-    assert_says(&help, &["0xa9059cbb", "Who receives the tokens.", "Always true", "ZeroRecipient"]);
+    assert_says(
+        &help,
+        &[
+            "0xa9059cbb",
+            "Who receives the tokens.",
+            "Always true",
+            "ZeroRecipient",
+        ],
+    );
     assert_eq!(help, sandbox.ok("help Token.json transfer"));
-    assert_says(&sandbox.ok("Lab.json post -h"), &["parcel Parcel", "grams int16", "--value"]);
+    assert_says(
+        &sandbox.ok("Lab.json post -h"),
+        &["parcel Parcel", "grams int16", "--value"],
+    );
     assert_says(&sandbox.ok("Lab.json"), &["'set(bool)' <some>"]);
-    assert_says(&sandbox.ok("deploy Lab.json:Vault --help"), &["<token>", "The asset that it holds"]);
+    assert_says(
+        &sandbox.ok("deploy Lab.json:Vault --help"),
+        &["<token>", "The asset that it holds"],
+    );
 }
 
 #[test]
@@ -29,7 +46,10 @@ fn help_is_wrapped_and_has_no_colour_in_a_pipe() {
     let sandbox = Sandbox::new().with_variable("COLUMNS", "60");
     for line in ["Token.json", "Token.json approve --help", "--help"] {
         let help = sandbox.ok(line);
-        assert!(help.lines().all(|line| line.chars().count() <= 60), "{help}");
+        assert!(
+            help.lines().all(|line| line.chars().count() <= 60),
+            "{help}"
+        );
         assert!(!help.contains('\x1b'));
     }
 }
@@ -39,16 +59,33 @@ fn a_slip_gets_a_suggestion() {
     let sandbox = Sandbox::new();
     sandbox.refused("deplyo Token.json", 2, &["did you mean `deploy`"]);
     sandbox.refused("Token.json balanceof dev1", 2, &["balanceOf"]);
-    sandbox.refused("Token.json transfer dev1", 2, &["Usage: abide Token.json transfer <to> <amount>"]);
+    sandbox.refused(
+        "Token.json transfer dev1",
+        2,
+        &["Usage: abide Token.json transfer <to> <amount>"],
+    );
     sandbox.refused("deploy", 2, &["Usage: abide deploy CONTRACT"]);
-    sandbox.refused("Token.json symbol --rpc-url --yes", 2, &["--rpc-url needs a value"]);
+    sandbox.refused(
+        "Token.json symbol --rpc-url --yes",
+        2,
+        &["--rpc-url needs a value"],
+    );
 }
 
 #[test]
 fn a_secret_typed_as_an_argument_is_refused_and_not_repeated() {
     let sandbox = Sandbox::new();
-    for option in ["--private-key ", "--private-key=", "--account ", "--account env:"] {
-        let run = sandbox.refused(&format!("Token.json transfer dev1 1 {option}{KEY} --json"), 2, &[]);
+    for option in [
+        "--private-key ",
+        "--private-key=",
+        "--account ",
+        "--account env:",
+    ] {
+        let run = sandbox.refused(
+            &format!("Token.json transfer dev1 1 {option}{KEY} --json"),
+            2,
+            &[],
+        );
         assert!(!(run.out + &run.err).contains("4646"), "{option}");
     }
 }

@@ -27,7 +27,9 @@ impl Node {
         Self::meddling(|_, _| None)
     }
 
-    pub(crate) fn meddling(meddler: impl Fn(&str, &Value) -> Option<Value> + Send + Sync + 'static) -> Self {
+    pub(crate) fn meddling(
+        meddler: impl Fn(&str, &Value) -> Option<Value> + Send + Sync + 'static,
+    ) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("http://{}/v2/SECRETKEY", listener.local_addr().unwrap());
         let state = Arc::new(State {
@@ -51,7 +53,10 @@ impl Node {
     }
 
     pub(crate) fn broadcasts(&self) -> usize {
-        self.methods().iter().filter(|m| m.starts_with("eth_send")).count()
+        self.methods()
+            .iter()
+            .filter(|m| m.starts_with("eth_send"))
+            .count()
     }
 
     /// Asks the chain itself.
@@ -64,7 +69,11 @@ fn serve(mut stream: &TcpStream, state: &State) -> Option<()> {
     let mut reader = BufReader::new(stream);
     loop {
         let mut length = None;
-        for header in (&mut reader).lines().map_while(Result::ok).take_while(|l| !l.is_empty()) {
+        for header in (&mut reader)
+            .lines()
+            .map_while(Result::ok)
+            .take_while(|l| !l.is_empty())
+        {
             if let Some(value) = header.to_lowercase().strip_prefix("content-length:") {
                 length = value.trim().parse().ok();
             }
@@ -72,7 +81,10 @@ fn serve(mut stream: &TcpStream, state: &State) -> Option<()> {
         let mut body = vec![0; length?];
         reader.read_exact(&mut body).ok()?;
         let reply = answer(&serde_json::from_slice(&body).ok()?, state).to_string();
-        let response = format!("HTTP/1.1 200 OK\r\ncontent-length: {}\r\n\r\n{reply}", reply.len());
+        let response = format!(
+            "HTTP/1.1 200 OK\r\ncontent-length: {}\r\n\r\n{reply}",
+            reply.len()
+        );
         stream.write_all(response.as_bytes()).ok()?;
     }
 }

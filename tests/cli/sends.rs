@@ -18,7 +18,10 @@ fn the_main_job() {
     let run = sandbox.run("Token.json transfer dev1 25");
     assert_eq!(run.status, 0, "{run:?}");
     let call = format!("transfer(to: {DEV1}, amount: 25)");
-    assert_says(&run.err, &["Deployed Token", "Send 25 ", " to 0x7099…79C8.", &call]);
+    assert_says(
+        &run.err,
+        &["Deployed Token", "Send 25 ", " to 0x7099…79C8.", &call],
+    );
     let event = format!("Transfer(from: {DEV0}, to: {DEV1}, amount: 25)");
     assert_says(&run.out, &["local", &event]);
     assert_eq!(sandbox.ok("Token.json balanceOf dev1"), "25");
@@ -27,25 +30,53 @@ fn the_main_job() {
 #[test]
 fn a_notice_has_members_sender_and_value_filled_in() {
     let run = Sandbox::new().run("Lab.json post '(dev1, -3, \"a, b\")' --value 0.5ether --json");
-    assert_says(&run.err, &["0xf39F…2266 pays 0.5 ether to post \"a, b\" to 0x7099…79C8.", "0.5 ETH"]);
+    assert_says(
+        &run.err,
+        &[
+            "0xf39F…2266 pays 0.5 ether to post \"a, b\" to 0x7099…79C8.",
+            "0.5 ETH",
+        ],
+    );
     let receipt = run.json();
-    assert_eq!((&receipt["local"], &receipt["chainId"]), (&json!(true), &json!(31337)));
+    assert_eq!(
+        (&receipt["local"], &receipt["chainId"]),
+        (&json!(true), &json!(31337))
+    );
     assert_eq!(receipt["events"][0]["args"]["paid"], "500000000000000000");
 }
 
 #[test]
 fn tokens_take_the_decimals_of_the_token_that_is_certain() {
     let sandbox = Sandbox::new();
-    assert_says(&sandbox.run("Token.json transfer dev1 2.5tokens").err, &["2500000000000000000 (2.5 EXT)"]);
+    assert_says(
+        &sandbox.run("Token.json transfer dev1 2.5tokens").err,
+        &["2500000000000000000 (2.5 EXT)"],
+    );
     sandbox.refused("Token.json burn 1tokens", 2, &["not certain"]);
     sandbox.refused("Lab.json transfer dev1 1.0000001tokens", 2, &["amount"]);
 
-    let address = |line: &str| sandbox.json(line)["contractAddress"].as_str().unwrap().to_owned();
+    let address = |line: &str| {
+        sandbox.json(line)["contractAddress"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    };
     let (lab, library) = (address("deploy Lab.json"), address("deploy Lab.json:Twice"));
-    address(&format!("deploy Lab.json:Vault {lab} --link Twice={library}"));
-    assert_eq!(sandbox.ok("Lab.json:Vault convertToShares 2tokens"), "2000000");
-    assert_eq!(sandbox.ok("Lab.json:Vault convertToAssets 2tokens"), "2000000000000000000");
-    assert_eq!(sandbox.ok(&format!("Lab.json:Vault doubled 2.5@{lab}")), "5000000");
+    address(&format!(
+        "deploy Lab.json:Vault {lab} --link Twice={library}"
+    ));
+    assert_eq!(
+        sandbox.ok("Lab.json:Vault convertToShares 2tokens"),
+        "2000000"
+    );
+    assert_eq!(
+        sandbox.ok("Lab.json:Vault convertToAssets 2tokens"),
+        "2000000000000000000"
+    );
+    assert_eq!(
+        sandbox.ok(&format!("Lab.json:Vault doubled 2.5@{lab}")),
+        "5000000"
+    );
     sandbox.refused("Lab.json:Vault doubled 2.5@dev1", 2, &["no token"]);
     let nft = format!("erc721 approve dev1 1tokens --at {lab}");
     sandbox.refused(&nft, 2, &["not certain"]);
@@ -57,13 +88,20 @@ fn false_from_a_token_stops_the_send_and_nothing_at_all_does_not() {
     sandbox.refused("Lab.json transfer dev1 6tokens", 3, &["false"]);
     assert_eq!(sandbox.ok("Lab.json posted"), "0");
     let lab = sandbox.json("Lab.json transfer dev1 6tokens --force")["to"].clone();
-    sandbox.ok(&format!("erc20 approve dev1 1 --at {}", lab.as_str().unwrap()));
+    sandbox.ok(&format!(
+        "erc20 approve dev1 1 --at {}",
+        lab.as_str().unwrap()
+    ));
     assert_eq!(sandbox.ok("Lab.json posted"), "2");
 }
 
 #[test]
 fn a_forced_revert_is_mined_and_has_its_hash_and_reason() {
-    let run = Sandbox::new().refused("Lab.json post (dev1,501,x) --force --json", 3, &["Heavy", "mined"]);
+    let run = Sandbox::new().refused(
+        "Lab.json post (dev1,501,x) --force --json",
+        3,
+        &["Heavy", "mined"],
+    );
     let error = &run.json()["error"];
     assert_eq!(error["name"], "Heavy");
     assert_eq!(error["hash"].as_str().unwrap().len(), 66);
@@ -74,14 +112,24 @@ fn rehearsals_keep_nothing() {
     let sandbox = Sandbox::new();
     let line = "Token.json transfer dev1 3";
     assert_eq!(sandbox.ok(&format!("{line} --call")), "true");
-    assert!(sandbox.ok(&format!("{line} --estimate")).parse::<u64>().unwrap() > 21_000);
+    assert!(
+        sandbox
+            .ok(&format!("{line} --estimate"))
+            .parse::<u64>()
+            .unwrap()
+            > 21_000
+    );
     assert_eq!(sandbox.json(&format!("{line} --populate"))["from"], DEV0);
     let dry = sandbox.json(&format!("{line} --dry-run"));
     assert_eq!(dry["outputs"], json!({"success": true}));
     assert_eq!(dry["events"][0]["args"]["amount"], "3");
     assert_eq!(dry["storage"].as_array().unwrap().len(), 2);
     assert_eq!(sandbox.ok("Token.json balanceOf dev1"), "0");
-    sandbox.refused(&format!("{line} --send --dry-run"), 2, &["--send", "--dry-run"]);
+    sandbox.refused(
+        &format!("{line} --send --dry-run"),
+        2,
+        &["--send", "--dry-run"],
+    );
 }
 
 #[test]
@@ -92,7 +140,11 @@ fn a_real_chain_is_shown_the_preview_and_needs_consent() {
     sandbox.refused(line, 2, &["Send 1 ", "at most", "--yes"]);
     assert_eq!(sandbox.run_with_input(line, "y\n").status, 2);
     sandbox.refused("Token.json transfer dev1 1 --yes", 2, &["--account"]);
-    sandbox.refused(&format!("Token.json transfer dev1 1 --account-void {DEV0} --yes"), 2, &["simulate"]);
+    sandbox.refused(
+        &format!("Token.json transfer dev1 1 --account-void {DEV0} --yes"),
+        2,
+        &["simulate"],
+    );
     assert_eq!(node.broadcasts(), 1);
     assert_eq!(sandbox.json(&format!("{line} --yes"))["local"], false);
 }
@@ -115,7 +167,11 @@ fn bad_input_sends_nothing() {
         ("transfer dev1 1 --at dev2", "code"),
         ("tranfer dev1 1", "transfer"),
     ] {
-        sandbox.refused(&format!("Token.json {args} --account dev0 --yes"), 2, &[word]);
+        sandbox.refused(
+            &format!("Token.json {args} --account dev0 --yes"),
+            2,
+            &[word],
+        );
     }
     assert_eq!(node.broadcasts(), 1);
 }
@@ -129,8 +185,16 @@ fn dev_accounts_stay_off_real_chains() {
     });
     let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
     let rest = format!("--at {DEV1} --yes");
-    sandbox.refused(&format!("Token.json balanceOf dev1 {rest}"), 2, &["dev1", "chain 1"]);
-    sandbox.refused(&format!("Token.json transfer {DEV1} 1 --account dev0 {rest}"), 2, &["dev0"]);
+    sandbox.refused(
+        &format!("Token.json balanceOf dev1 {rest}"),
+        2,
+        &["dev1", "chain 1"],
+    );
+    sandbox.refused(
+        &format!("Token.json transfer {DEV1} 1 --account dev0 {rest}"),
+        2,
+        &["dev0"],
+    );
     assert_eq!(node.broadcasts(), 0);
 }
 
@@ -150,6 +214,10 @@ fn equal_sends_at_once_are_separate_payments_to_one_deployment() {
 fn a_failure_after_the_send_never_invites_a_retry() {
     let sandbox = Sandbox::new();
     let full = std::fs::File::create("/dev/full").unwrap();
-    let output = sandbox.command("Token.json transfer dev1 1").stdout(full).output().unwrap();
+    let output = sandbox
+        .command("Token.json transfer dev1 1")
+        .stdout(full)
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(4));
 }

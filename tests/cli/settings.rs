@@ -11,16 +11,24 @@ const OWNER: &str = "0x9d8A62f656a8d1615C1294fd71e9CFb3E4855A4F";
 
 #[test]
 fn the_embedded_chain_never_stands_in_by_accident() {
-    let send = "Token.json approve dev1 1";
-    Sandbox::new().with_variable("ETH_RPC_URL", "").refused(send, 2, &["ETH_RPC_URL", "empty"]);
+    let send = &format!("Token.json approve {DEV1} 1");
+    Sandbox::new()
+        .with_variable("ETH_RPC_URL", "")
+        .refused(send, 2, &["ETH_RPC_URL", "empty"]);
     Sandbox::new().refused(&format!("{send} --rpc-url ''"), 2, &["empty"]);
-    Sandbox::new().with_variable("NETWORK_ID", "1").refused(send, 2, &["NETWORK_ID", "31337"]);
+    Sandbox::new()
+        .with_variable("NETWORK_ID", "1")
+        .refused(send, 2, &["NETWORK_ID", "31337"]);
     Sandbox::new().refused(&format!("{send} --network mainnet"), 2, &["mainnet"]);
 
     let sandbox = Sandbox::new().with_variable("PRIVATE_KEY", KEY);
     sandbox.refused(send, 2, &["--network local"]);
     sandbox.refused(&format!("{send} --populate"), 2, &["--network local"]);
-    sandbox.refused(&format!("{send} --network local"), 1, &["insufficient funds"]);
+    sandbox.refused(
+        &format!("{send} --network local"),
+        1,
+        &["insufficient funds"],
+    );
 
     let sandbox = Sandbox::new();
     sandbox.write(".env", "ETH_RPC_URL: http://127.0.0.1:1\n");
@@ -33,10 +41,16 @@ fn a_flag_beats_the_environment_which_beats_the_file() {
     let sandbox = Sandbox::new();
     sandbox.write(".env", format!("PRIVATE_KEY=\nKEY_MNEMONIC={PHRASE}\n"));
     assert_eq!(sandbox.ok("Lab.json caller"), DEV0);
-    assert_eq!(sandbox.ok("Lab.json caller --hd-path m/44h/60h/0h/0/1"), DEV1);
+    assert_eq!(
+        sandbox.ok("Lab.json caller --hd-path m/44h/60h/0h/0/1"),
+        DEV1
+    );
     let sandbox = sandbox.with_variable("PRIVATE_KEY", KEY);
     assert_eq!(sandbox.ok("Lab.json caller"), OWNER);
-    assert_eq!(sandbox.ok("Lab.json caller --account env:KEY_MNEMONIC"), DEV0);
+    assert_eq!(
+        sandbox.ok("Lab.json caller --account env:KEY_MNEMONIC"),
+        DEV0
+    );
     let sandbox = sandbox.with_variable("KEY_MNEMONIC", PHRASE);
     sandbox.refused("Lab.json caller", 2, &["PRIVATE_KEY", "KEY_MNEMONIC"]);
 }
@@ -44,7 +58,10 @@ fn a_flag_beats_the_environment_which_beats_the_file() {
 #[test]
 fn an_env_file_reads_the_same_however_it_was_saved() {
     let node = Node::start();
-    let text = format!("WEB3_PROVIDER_URL={}\r\nKEY_MNEMONIC=\"{PHRASE}\"\r\nGAS_PRICE=3000000010\r\nGAS_LIMIT=4700000 # café\r\n", node.url);
+    let text = format!(
+        "WEB3_PROVIDER_URL={}\r\nKEY_MNEMONIC=\"{PHRASE}\"\r\nGAS_PRICE=3000000010\r\nGAS_LIMIT=4700000 # café\r\n",
+        node.url
+    );
     let marked = format!("\u{feff}{text}");
     let utf16: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let windows: Vec<u8> = text.chars().map(|c| c as u8).collect();
@@ -53,24 +70,39 @@ fn an_env_file_reads_the_same_however_it_was_saved() {
         sandbox.write(".env", bytes);
         let hash = sandbox.json("deploy Token.json --yes")["hash"].clone();
         let sent = node.request("eth_getTransactionByHash", json!([hash]));
-        assert_eq!([&sent["type"], &sent["gas"], &sent["gasPrice"]], ["0x0", "0x47b760", "0xb2d05e0a"]);
+        assert_eq!(
+            [&sent["type"], &sent["gas"], &sent["gasPrice"]],
+            ["0x0", "0x47b760", "0xb2d05e0a"]
+        );
     }
 }
 
 #[test]
 fn a_node_on_another_chain_is_refused() {
     let node = Node::start();
-    let line = format!("Token.json symbol --at {DEV1} --chain-id 1 --rpc-url {}", node.url);
+    let line = format!(
+        "Token.json symbol --at {DEV1} --chain-id 1 --rpc-url {}",
+        node.url
+    );
     Sandbox::new().refused(&line, 2, &["chain 1", "31337"]);
 }
 
 #[test]
 fn no_error_shows_a_secret_or_a_urls_key() {
-    let node = Node::meddling(|_, _| Some(json!({"error": {"code": -32000, "message": "no\u{1b}[2J"}})));
-    let run = Sandbox::new().refused(&format!("Token.json symbol --at {DEV1} --rpc-url {}", node.url), 1, &[]);
+    let node =
+        Node::meddling(|_, _| Some(json!({"error": {"code": -32000, "message": "no\u{1b}[2J"}})));
+    let run = Sandbox::new().refused(
+        &format!("Token.json symbol --at {DEV1} --rpc-url {}", node.url),
+        1,
+        &[],
+    );
     assert!(!run.err.contains("SECRETKEY") && !run.err.contains('\x1b'));
     for secret in [&KEY[..60], &PHRASE.replace("junk", "sausage")] {
-        let run = Sandbox::new().with_variable("PRIVATE_KEY", secret).refused("Lab.json caller", 2, &["PRIVATE_KEY"]);
+        let run = Sandbox::new().with_variable("PRIVATE_KEY", secret).refused(
+            "Lab.json caller",
+            2,
+            &["PRIVATE_KEY"],
+        );
         assert!(!run.err.contains("4646") && !run.err.contains("sausage"));
     }
 }

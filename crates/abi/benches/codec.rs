@@ -13,15 +13,27 @@ const YOU: &str = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
 fn main() {
     let list = |item: &str, count: usize| format!("[{}]", vec![item; count].join(","));
     let order = format!("({YOU}, 7, -3, 1e18, true)");
-    let parcel = format!("(no sugar please, {}, 0x{})", list("1e18", 4), "ab".repeat(70));
+    let parcel = format!(
+        "(no sugar please, {}, 0x{})",
+        list("1e18", 4),
+        "ab".repeat(70)
+    );
     race("a transfer", "(address,uint256)", &[YOU, "1e18"]);
     for count in [100, 1000] {
         let name = format!("an array of {count} structs");
-        race(&name, "((address,uint32,int16,uint256,bool)[])", &[&list(&order, count)]);
+        race(
+            &name,
+            "((address,uint32,int16,uint256,bool)[])",
+            &[&list(&order, count)],
+        );
     }
     for count in [10, 100] {
         let name = format!("nested dynamic data, {count} by 5");
-        race(&name, "((string,uint256[],bytes)[][])", &[&list(&list(&parcel, 5), count)]);
+        race(
+            &name,
+            "((string,uint256[],bytes)[][])",
+            &[&list(&list(&parcel, 5), count)],
+        );
     }
 }
 
@@ -49,7 +61,10 @@ fn report<A, B>(name: &str, ours: impl Fn() -> A, theirs: impl Fn() -> B) {
     for _ in 0..40 {
         (a, b) = (a.min(nanoseconds(&ours)), b.min(nanoseconds(&theirs)));
     }
-    println!("{name} / alloy-dyn-abi: {a:.0} ns against {b:.0} ns, {:.2}x (goal 1.5x)", b / a);
+    println!(
+        "{name} / alloy-dyn-abi: {a:.0} ns against {b:.0} ns, {:.2}x (goal 1.5x)",
+        b / a
+    );
 }
 
 fn nanoseconds<T>(work: impl Fn() -> T) -> f64 {

@@ -103,11 +103,12 @@ fn params(raw: Option<Vec<RawParam<'_>>>) -> Result<Vec<Param>, String> {
 
 impl RawFragment<'_> {
     fn build(self) -> Result<Fragment, String> {
-        let mutability = match (
-            self.state_mutability.as_deref(),
-            self.constant,
-            self.payable,
-        ) {
+        // ethers 6 writes "undefined" for a constructor that is not payable.
+        let stated = self
+            .state_mutability
+            .as_deref()
+            .filter(|word| *word != "undefined");
+        let mutability = match (stated, self.constant, self.payable) {
             (Some(word), ..) => Mutability::named(word).ok_or_else(|| {
                 format!(
                     "{} is not a `stateMutability`",

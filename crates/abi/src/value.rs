@@ -142,7 +142,8 @@ convert! {
     I256 => |number| Self::Int(number);
     u8, u16, u32, u64, u128, usize => |number| Self::Uint(U256::from(number));
     i8, i16, i32, i64, i128 => |number| Self::Int(I256::unchecked_from(number));
-    String, &str => |text| Self::String(text.into());
+    String => |text| Self::String(text);
+    &str => |text| Self::String(text.to_owned());
     Bytes, &[u8] => |bytes| Self::Bytes(bytes.to_vec());
     Vec<Value> => |items| Self::Array(items);
 }

@@ -185,7 +185,11 @@ impl Error {
 pub(crate) fn labelled(style: Style, label: &str, message: &str) -> Text {
     let mut text = Text::new();
     text.styled(style, format_args!("{label}:"));
-    for (indent, line) in [" "].into_iter().chain(std::iter::repeat("  ")).zip(message.lines()) {
+    for (indent, line) in [" "]
+        .into_iter()
+        .chain(std::iter::repeat("  "))
+        .zip(message.lines())
+    {
         text.plain(indent).plain(line).newline();
     }
     text
@@ -217,10 +221,15 @@ impl From<ChainError> for Error {
                 .with_field("args", Value::Null)
                 .with_field("data", json!(data)),
             ChainError::Unknown { hash, nonce, .. } => Self::pending(message, hash, nonce),
-            ChainError::Replaced { hash, nonce, by, .. } => Self::pending(message, Some(hash), nonce)
+            ChainError::Replaced {
+                hash, nonce, by, ..
+            } => Self::pending(message, Some(hash), nonce)
                 .with_hint(format!("see what {by} did before sending it again"))
                 .with_field("replacedBy", json!(by)),
-            ChainError::Request(_) | ChainError::Sign(SignError::Transaction(_) | SignError::WatchOnly(_)) => Self::input(message),
+            ChainError::Request(_)
+            | ChainError::Sign(SignError::Transaction(_) | SignError::WatchOnly(_)) => {
+                Self::input(message)
+            }
             _ => Self::failed(message),
         }
     }

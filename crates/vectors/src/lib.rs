@@ -1,7 +1,11 @@
 //! Loads the test vectors of ethers.js, by Richard Moore, from the folder that `ABIDE_VECTORS`
 //! names. Each file there is `NAME.json.gz`, and holds one array of cases.
 
-#![allow(clippy::unwrap_used, clippy::expect_used, reason = "only tests use this")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    reason = "only tests use this"
+)]
 
 use std::fs::File;
 use std::io::BufReader;

@@ -13,7 +13,9 @@ struct Desk;
 
 impl Resolver for Desk {
     fn address(&self, name: &str) -> Result<Address, ResolveError> {
-        (name == "you").then(|| YOU.parse().unwrap()).ok_or("nobody".into())
+        (name == "you")
+            .then(|| YOU.parse().unwrap())
+            .ok_or("nobody".into())
     }
 
     fn decimals(&self, token: Option<&str>) -> Result<u8, ResolveError> {
@@ -40,7 +42,11 @@ fn accepted_forms() {
         ("uint", "2.5e6", json!("2500000")),
         ("uint", "3e-4 ether", json!("300000000000000")),
         ("uint", "2.5tokens", json!("250")),
-        ("uint[]", "[0x0a, 1_000, 2.5@usdc, \"20 gwei\"]", json!(["10", "1000", "2500000", "20000000000"])),
+        (
+            "uint[]",
+            "[0x0a, 1_000, 2.5@usdc, \"20 gwei\"]",
+            json!(["10", "1000", "2500000", "20000000000"]),
+        ),
         ("uint[]", "[9007199254740993]", json!(["9007199254740993"])),
         ("fixed16x2", "-1.5", json!("-1.5")),
         ("bool", "TRUE", json!(true)),
@@ -55,10 +61,22 @@ fn accepted_forms() {
         ("string[]", r#"["a,b","c]"]"#, json!(["a,b", "c]"])),
         ("string[]", "[]", json!([])),
         ("string[]", r#"[""]"#, json!([""])),
-        ("string[]", "[two words, @home]", json!(["two words", "@home"])),
+        (
+            "string[]",
+            "[two words, @home]",
+            json!(["two words", "@home"]),
+        ),
         ("uint8[]", "@\u{feff}[1,\r\n2]", json!(["1", "2"])),
-        ("(uint8 a, string b)", r#"(1, "a, b")"#, json!({"a": "1", "b": "a, b"})),
-        ("(uint8 a, string b)", r#"{"b": "x", a: 1}"#, json!({"a": "1", "b": "x"})),
+        (
+            "(uint8 a, string b)",
+            r#"(1, "a, b")"#,
+            json!({"a": "1", "b": "a, b"}),
+        ),
+        (
+            "(uint8 a, string b)",
+            r#"{"b": "x", a: 1}"#,
+            json!({"a": "1", "b": "x"}),
+        ),
         ("(uint8 a, bool a)", "[1, false]", json!(["1", false])),
     ] {
         assert_eq!(read(ty, text).unwrap(), expected, "{ty} {text}");
@@ -103,10 +121,16 @@ fn refusals_say_where_and_why() {
 #[test]
 fn an_enum_goes_by_name_or_number() {
     let members = ["Open", "Closed"].map(str::to_owned);
-    let param = "uint8[]".parse::<Param>().unwrap().with_enum_members(members);
+    let param = "uint8[]"
+        .parse::<Param>()
+        .unwrap()
+        .with_enum_members(members);
     let value = param.parse_value("[Closed, 0]", &()).unwrap();
     assert_eq!(value, Value::from_iter([U256::ONE, U256::ZERO]));
-    assert_eq!((param.to_text(&value), param.to_json(&value)), ("[Closed, Open]".to_owned(), json!(["1", "0"])));
+    assert_eq!(
+        (param.to_text(&value), param.to_json(&value)),
+        ("[Closed, Open]".to_owned(), json!(["1", "0"]))
+    );
     assert_fails(param.parse_value("[2]", &()), "Open, Closed");
     assert_fails(param.parse_value("[closed]", &()), "did you mean `Closed`");
 }
@@ -115,13 +139,21 @@ fn an_enum_goes_by_name_or_number() {
 fn a_wrong_count_is_never_padded_or_dropped() {
     let params: Params = "(address to, uint)".parse().unwrap();
     assert_fails(params.parse_values(&[YOU], &()), "missing uint256");
-    assert_fails(params.parse_values(&[YOU, "1", "2"], &()), "expected 2 arguments, found 3");
+    assert_fails(
+        params.parse_values(&[YOU, "1", "2"], &()),
+        "expected 2 arguments, found 3",
+    );
     assert_fails(params.parse_values(&[YOU, "x"], &()), "argument 2: ");
 }
 
 #[test]
 fn a_key_given_for_an_address_is_not_repeated() {
     for key in ["46".repeat(32), format!("0x{}", "46".repeat(32))] {
-        assert!(!read("address", &key).unwrap_err().to_string().contains("4646"));
+        assert!(
+            !read("address", &key)
+                .unwrap_err()
+                .to_string()
+                .contains("4646")
+        );
     }
 }

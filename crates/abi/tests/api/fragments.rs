@@ -26,21 +26,39 @@ fn every_format() {
             "event E(address indexed,uint256[]) anonymous",
             "E(address,uint256[])",
         ),
-        ("constructor(uint a) public payable", "constructor(uint256 a) payable", "constructor(uint256) payable", "constructor(uint256)"),
-        ("receive() external payable", "receive() payable", "receive() payable", "receive()"),
+        (
+            "constructor(uint a) public payable",
+            "constructor(uint256 a) payable",
+            "constructor(uint256) payable",
+            "constructor(uint256)",
+        ),
+        (
+            "receive() external payable",
+            "receive() payable",
+            "receive() payable",
+            "receive()",
+        ),
     ] {
         let fragment: Fragment = text.parse().unwrap();
         let formats = [Format::Full, Format::Minimal, Format::Sighash];
-        assert_eq!(formats.map(|format| fragment.format(format)), [full, minimal, sighash]);
+        assert_eq!(
+            formats.map(|format| fragment.format(format)),
+            [full, minimal, sighash]
+        );
     }
 }
 
 #[test]
 fn json_is_written_as_solc_writes_it() {
-    let interface: Interface = "event E(S[] indexed s) // why\r\n\r\nstruct S { uint a; }".parse().unwrap();
+    let interface: Interface = "event E(S[] indexed s) // why\r\n\r\nstruct S { uint a; }"
+        .parse()
+        .unwrap();
     let member = json!({"name": "a", "type": "uint256"});
     let input = json!({"components": [member], "indexed": true, "internalType": "struct S[]", "name": "s", "type": "tuple[]"});
-    assert_eq!(json!(interface), json!([{"anonymous": false, "inputs": [input], "name": "E", "type": "event"}]));
+    assert_eq!(
+        json!(interface),
+        json!([{"anonymous": false, "inputs": [input], "name": "E", "type": "event"}])
+    );
 }
 
 #[test]
@@ -52,34 +70,75 @@ fn json_of_any_age_is_read() {
         {"type": "constructor", "stateMutability": "undefined", "payable": false},
         "function d() pure",
     ]).to_string()).unwrap();
-    let read: Vec<_> = interface.functions().map(|f| (f.signature(), f.mutability())).collect();
-    assert_eq!(read, [
-        ("a()", Mutability::View),
-        ("b(uint256)", Mutability::Payable),
-        ("c(Lib.Kind,uint256[] storage)", Mutability::NonPayable),
-        ("d()", Mutability::Pure),
-    ]);
-    assert_fails(Interface::from_json(r#"[{"name": "f", "inputs": [{"type": "unit"}]}]"#), "function f: `unit`");
-    assert_fails(Interface::from_json(r#"[{"name": "not an ABI"}]"#), "expected an ABI entry");
+    let read: Vec<_> = interface
+        .functions()
+        .map(|f| (f.signature(), f.mutability()))
+        .collect();
+    assert_eq!(
+        read,
+        [
+            ("a()", Mutability::View),
+            ("b(uint256)", Mutability::Payable),
+            ("c(Lib.Kind,uint256[] storage)", Mutability::NonPayable),
+            ("d()", Mutability::Pure),
+        ]
+    );
+    assert_fails(
+        Interface::from_json(r#"[{"name": "f", "inputs": [{"type": "unit"}]}]"#),
+        "function f: `unit`",
+    );
+    assert_fails(
+        Interface::from_json(r#"[{"name": "not an ABI"}]"#),
+        "expected an ABI entry",
+    );
 }
 
 #[test]
 fn a_slip_is_located_and_never_skipped() {
-    assert_fails("function a()\nfunction b() veiw".parse::<Interface>(), "line 2, column 14");
-    assert_fails("function a() view payable".parse::<Fragment>(), "contradicts");
+    assert_fails(
+        "function a()\nfunction b() veiw".parse::<Interface>(),
+        "line 2, column 14",
+    );
+    assert_fails(
+        "function a() view payable".parse::<Fragment>(),
+        "contradicts",
+    );
     assert_fails("function a(uint indexed x)".parse::<Fragment>(), "indexed");
-    for ty in ["uint7", "uint0", "uint264", "uint08", "bytes0", "bytes33", "fixed8x81", "uint[-1]", "uint[", ""] {
+    for ty in [
+        "uint7",
+        "uint0",
+        "uint264",
+        "uint08",
+        "bytes0",
+        "bytes33",
+        "fixed8x81",
+        "uint[-1]",
+        "uint[",
+        "",
+    ] {
         assert!(ty.parse::<Type>().is_err(), "{ty}");
     }
 }
 
 #[test]
 fn a_function_is_found_by_any_spelling() {
-    let interface: Interface = "transferFrom(address,address,uint)\nfoo(uint)\nfoo(bool)".parse().unwrap();
-    for key in ["transferFrom", "0x23B872dd", "function transferFrom(address a, address b, uint256)"] {
+    let interface: Interface = "transferFrom(address,address,uint)\nfoo(uint)\nfoo(bool)"
+        .parse()
+        .unwrap();
+    for key in [
+        "transferFrom",
+        "0x23B872dd",
+        "function transferFrom(address a, address b, uint256)",
+    ] {
         assert_eq!(interface.function(key).unwrap().name(), "transferFrom");
     }
     assert_fails(interface.function("foo"), "foo(uint256) or foo(bool)");
-    assert_fails(interface.function("foo(int)"), "did you mean `foo(uint256)` or `foo(bool)`");
-    assert_fails(interface.function("transferfrom"), "did you mean `transferFrom`");
+    assert_fails(
+        interface.function("foo(int)"),
+        "did you mean `foo(uint256)` or `foo(bool)`",
+    );
+    assert_fails(
+        interface.function("transferfrom"),
+        "did you mean `transferFrom`",
+    );
 }

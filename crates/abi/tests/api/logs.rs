@@ -23,10 +23,14 @@ fn the_count_of_topics_must_fit_too() {
 
 #[test]
 fn an_anonymous_event_matches_only_exactly() {
-    let interface: Interface = "event Note(uint8 indexed kind, bool flag) anonymous".parse().unwrap();
+    let interface: Interface = "event Note(uint8 indexed kind, bool flag) anonymous"
+        .parse()
+        .unwrap();
     let matches = |kind: &str, data: &[&str]| {
         let topics = [B256::from_slice(&words(&[kind]))];
-        interface.parse_log(&topics, &words(data), Reading::Lenient).is_some()
+        interface
+            .parse_log(&topics, &words(data), Reading::Lenient)
+            .is_some()
     };
     assert!(matches("7", &["1"]));
     assert!(!matches("107", &["1"]) && !matches("7", &["2"]) && !matches("7", &["1", "0"]));
@@ -34,11 +38,28 @@ fn an_anonymous_event_matches_only_exactly() {
 
 #[test]
 fn filter_topics_are_hashed_extended_or_padded() {
-    let event: Event = "E(string indexed s, uint n, int8 indexed i, bytes2 indexed b)".parse().unwrap();
+    let event: Event = "E(string indexed s, uint n, int8 indexed i, bytes2 indexed b)"
+        .parse()
+        .unwrap();
     let two = Value::fixed_bytes(&[0xab, 0xcd]).unwrap();
-    let topics = event.encode_filter(&[vec!["cups".into()], vec![], vec![(-3).into()], vec![two]]).unwrap();
+    let topics = event
+        .encode_filter(&[vec!["cups".into()], vec![], vec![(-3).into()], vec![two]])
+        .unwrap();
     let minus_three = B256::from_slice(&words(&[&format!("{:f>64}", "d")]));
-    assert_eq!(topics[1..], [[keccak256("cups")], [minus_three], [B256::right_padding_from(&[0xab, 0xcd])]]);
-    assert_eq!(event.encode_filter(&[vec![], vec![], vec![]]).unwrap(), [[event.topic()]]);
-    assert_fails(event.encode_filter(&[vec![], vec![1u8.into()]]), "n: it is not indexed");
+    assert_eq!(
+        topics[1..],
+        [
+            [keccak256("cups")],
+            [minus_three],
+            [B256::right_padding_from(&[0xab, 0xcd])]
+        ]
+    );
+    assert_eq!(
+        event.encode_filter(&[vec![], vec![], vec![]]).unwrap(),
+        [[event.topic()]]
+    );
+    assert_fails(
+        event.encode_filter(&[vec![], vec![1u8.into()]]),
+        "n: it is not indexed",
+    );
 }

@@ -21,5 +21,8 @@ fn assert_fails<T, E: Display>(result: Result<T, E>, expected: &str) {
     let Err(error) = result else {
         panic!("no error, where {expected:?} was expected");
     };
-    assert!(error.to_string().contains(expected), "no {expected:?} in: {error}");
+    assert!(
+        error.to_string().contains(expected),
+        "no {expected:?} in: {error}"
+    );
 }

@@ -23,8 +23,20 @@ fn types() -> impl Strategy<Value = Type> {
             inner.clone().prop_map(|ty| Type::Array(Box::new(ty))),
             (inner.clone(), 1..3usize).prop_map(|(ty, n)| Type::FixedArray(Box::new(ty), n)),
             (vec(inner, 1..4), any::<bool>()).prop_map(|(members, named)| {
-                let name = |index| if named { format!("m{index}") } else { String::new() };
-                Type::Tuple(members.into_iter().enumerate().map(|(i, ty)| Param::new(name(i), ty)).collect())
+                let name = |index| {
+                    if named {
+                        format!("m{index}")
+                    } else {
+                        String::new()
+                    }
+                };
+                Type::Tuple(
+                    members
+                        .into_iter()
+                        .enumerate()
+                        .map(|(i, ty)| Param::new(name(i), ty))
+                        .collect(),
+                )
             }),
         ]
     })
@@ -35,11 +47,20 @@ fn values(ty: &Type) -> BoxedStrategy<(Value, DynSolValue)> {
     let word = prop_oneof![any::<[u8; 32]>(), Just([0; 32]), Just([0xff; 32])].prop_map(B256::new);
     let split = |pairs: Vec<_>| pairs.into_iter().unzip::<_, _, Vec<_>, Vec<_>>();
     match ty.clone() {
-        Type::Address => word.prop_map(Address::from_word).prop_map(|a| (a.into(), a.into())).boxed(),
+        Type::Address => word
+            .prop_map(Address::from_word)
+            .prop_map(|a| (a.into(), a.into()))
+            .boxed(),
         Type::Bool => any::<bool>().prop_map(|b| (b.into(), b.into())).boxed(),
-        Type::Bytes => vec(any::<u8>(), 0..70).prop_map(|b| (b[..].into(), b.into())).boxed(),
-        Type::String => "[a ,\"\\\\\\])é🚀\n@:]{0,40}".prop_map(|s| (s[..].into(), s.into())).boxed(),
-        Type::Function => any::<[u8; 24]>().prop_map(|f| (Value::Function(f), DynSolValue::Function(f.into()))).boxed(),
+        Type::Bytes => vec(any::<u8>(), 0..70)
+            .prop_map(|b| (b[..].into(), b.into()))
+            .boxed(),
+        Type::String => "[a ,\"\\\\\\])é🚀\n@:]{0,40}"
+            .prop_map(|s| (s[..].into(), s.into()))
+            .boxed(),
+        Type::Function => any::<[u8; 24]>()
+            .prop_map(|f| (Value::Function(f), DynSolValue::Function(f.into())))
+            .boxed(),
         Type::Uint(bits) => word
             .prop_map(move |w| U256::from_be_bytes(w.0) >> usize::from(256 - bits))
             .prop_map(move |n| (n.into(), DynSolValue::Uint(n, bits.into())))
@@ -50,7 +71,12 @@ fn values(ty: &Type) -> BoxedStrategy<(Value, DynSolValue)> {
             .boxed(),
         Type::FixedBytes(size) => word
             .prop_map(move |w| B256::right_padding_from(&w[..size.into()]))
-            .prop_map(move |w| (Value::FixedBytes(w, size), DynSolValue::FixedBytes(w, size.into())))
+            .prop_map(move |w| {
+                (
+                    Value::FixedBytes(w, size),
+                    DynSolValue::FixedBytes(w, size.into()),
+                )
+            })
             .boxed(),
         Type::Array(element) => vec(values(&element), 0..3)
             .prop_map(split)

@@ -8,7 +8,9 @@ use test_vectors::{bytes, cases, items, text};
 fn abi() {
     for case in cases("abi") {
         let param: Param = text(&case["type"]).parse().unwrap();
-        let values = [param.value_from_json(&case["value"].to_string(), &()).unwrap()];
+        let values = [param
+            .value_from_json(&case["value"].to_string(), &())
+            .unwrap()];
         let (params, encoded) = (Params::from(vec![param]), bytes(&case["encoded"]));
         assert_eq!(params.encode(&values).unwrap(), encoded, "{}", case["name"]);
         let decoded = params.decode(&encoded, Reading::Strict).unwrap();
@@ -23,11 +25,16 @@ fn contract_events() {
     for case in cases("contract-events") {
         let interface = Interface::from_json(text(&case["interface"])).unwrap();
         let event = interface.event("testEvent").unwrap();
-        let topics: Vec<B256> = items(&case["topics"]).iter().map(|t| B256::from_slice(&bytes(t))).collect();
+        let topics: Vec<B256> = items(&case["topics"])
+            .iter()
+            .map(|t| B256::from_slice(&bytes(t)))
+            .collect();
         let (data, name) = (bytes(&case["data"]), &case["name"]);
         let read = |field: &str, index: usize| {
             let json: &Json = &case[field][index];
-            event.inputs()[index].value_from_json(&json.to_string(), &()).unwrap()
+            event.inputs()[index]
+                .value_from_json(&json.to_string(), &())
+                .unwrap()
         };
 
         let decoded = event.decode_log(&topics, &data, Reading::Lenient).unwrap();
@@ -40,11 +47,12 @@ fn contract_events() {
             assert_eq!(*value, expected, "{name}");
         }
 
-        let values: Vec<Value> = (0..decoded.len()).map(|index| read("values", index)).collect();
+        let values: Vec<Value> = (0..decoded.len())
+            .map(|index| read("values", index))
+            .collect();
         let (our_topics, our_data) = event.encode_log(&values).unwrap();
         assert_eq!(our_topics, topics, "{name}");
-        // The solc that wrote these left the padding off some strings.
-        assert!(our_data == data || !decoded.warnings().is_empty(), "{name}");
+        assert_eq!(our_data, data, "{name}");
     }
 }
 

@@ -216,7 +216,8 @@ impl Fetch {
     }
 
     fn connect(&self) -> ureq::Agent {
-        let tls = ureq::tls::TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography());
+        let tls =
+            ureq::tls::TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography());
         let mut config = ureq::Agent::config_builder()
             .tls_config(tls.build())
             .http_status_as_error(false)
@@ -263,7 +264,10 @@ impl Fetch {
 }
 
 /// The cryptography of every TLS connection.
-#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds with only a C compiler")]
+#[allow(
+    deprecated,
+    reason = "ring lacks post-quantum key exchange, but builds with only a C compiler"
+)]
 pub(crate) fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
     Arc::new(rustls::crypto::ring::default_provider())
 }

@@ -22,7 +22,12 @@ impl Context {
     pub fn accounts(&self) -> Result<&[Arc<dyn Signer>]> {
         let accounts = kept(&self.accounts, || {
             if !self.flags.accounts.is_empty() {
-                return self.flags.accounts.iter().map(|a| self.open_account(a)).collect();
+                return self
+                    .flags
+                    .accounts
+                    .iter()
+                    .map(|a| self.open_account(a))
+                    .collect();
             }
             if !self.supplied.signers.is_empty() {
                 return Ok(self.supplied.signers.clone());
@@ -65,7 +70,9 @@ impl Context {
                 "no RPC URL is set, and {} is not one of the embedded chain's accounts",
                 account.address()
             ))
-            .with_hint("pass --rpc-url for a real chain, or --network local for the embedded one"));
+            .with_hint(
+                "pass --rpc-url for a real chain, or --network local for the embedded one",
+            ));
         }
         Ok(account)
     }
@@ -75,11 +82,16 @@ impl Context {
             AccountFlag::Key(text) => self.key_account(text).map_err(|e| e.within("--account")),
             AccountFlag::Node(text) => {
                 let address = self.address(text).map_err(|e| e.within("--account-rpc"))?;
-                Ok(Arc::new(NodeAccount::new(self.provider()?.clone(), address)))
+                Ok(Arc::new(NodeAccount::new(
+                    self.provider()?.clone(),
+                    address,
+                )))
             }
             AccountFlag::WatchOnly(text) => {
                 let address = self.address_or_zero(text);
-                Ok(Arc::new(WatchOnly::new(address.map_err(|e| e.within("--account-void"))?)))
+                Ok(Arc::new(WatchOnly::new(
+                    address.map_err(|e| e.within("--account-void"))?,
+                )))
             }
         }
     }
@@ -97,9 +109,12 @@ impl Context {
                 "other users can read a command's arguments, so a secret is never taken from them",
             ));
         };
-        let is_name = name.len() < 64 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let is_name =
+            name.len() < 64 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         if !is_name {
-            return Err(Error::input("expected a variable's name after env:, not its value"));
+            return Err(Error::input(
+                "expected a variable's name after env:, not its value",
+            ));
         }
         let secret = self.environment()?.get(name)?;
         self.key_from(&secret.ok_or_else(|| Error::input(format!("{name} is not set")))?)
@@ -138,7 +153,9 @@ impl Context {
         }
         let mnemonic: Mnemonic = text.parse().map_err(|error| secret.fault(error))?;
         let path: DerivationPath = match &self.flags.hd_path {
-            Some(path) => path.parse().map_err(|e| Error::input(e).within("--hd-path"))?,
+            Some(path) => path
+                .parse()
+                .map_err(|e| Error::input(e).within("--hd-path"))?,
             None => DerivationPath::default(),
         };
         let passphrase = self.flags.passphrase_file.as_deref().map(read_password);
@@ -156,5 +173,7 @@ pub(crate) fn dev_account(index: usize) -> Result<Arc<dyn Signer>> {
 fn read_password(path: &Path) -> Result<Zeroizing<String>> {
     let text = Zeroizing::new(abide_artifact::read_text(path, 1 << 20).map_err(Error::input)?);
     let line = text.strip_suffix('\n').unwrap_or(&text);
-    Ok(Zeroizing::new(line.strip_suffix('\r').unwrap_or(line).to_owned()))
+    Ok(Zeroizing::new(
+        line.strip_suffix('\r').unwrap_or(line).to_owned(),
+    ))
 }

@@ -45,9 +45,16 @@ impl Context {
     pub fn apply_settings(&self, request: &mut Request) -> Result<()> {
         request.nonce = request.nonce.or(self.nonce()?);
         request.gas_limit = request.gas_limit.or(self.gas_limit()?);
-        if request.gas_price.or(request.max_fee).or(request.priority_fee).is_none() {
+        if request
+            .gas_price
+            .or(request.max_fee)
+            .or(request.priority_fee)
+            .is_none()
+        {
             request.gas_price = self.gas_price()?;
-            request.max_fee = flag("--max-fee", &self.flags.max_fee).map(fee).transpose()?;
+            request.max_fee = flag("--max-fee", &self.flags.max_fee)
+                .map(fee)
+                .transpose()?;
             let tip = flag("--priority-fee", &self.flags.priority_fee);
             request.priority_fee = tip.map(fee).transpose()?;
         }
@@ -58,7 +65,10 @@ impl Context {
     fn flag_or(&self, name: &str, value: &Option<String>, var: &str) -> Result<Option<Setting>> {
         match flag(name, value) {
             Some(setting) => Ok(Some(setting)),
-            None => Ok(self.environment()?.get(var)?.filter(|s| !s.value.is_empty())),
+            None => Ok(self
+                .environment()?
+                .get(var)?
+                .filter(|s| !s.value.is_empty())),
         }
     }
 }
@@ -70,8 +80,12 @@ pub(super) fn flag(name: &str, value: &Option<String>) -> Option<Setting> {
 /// A whole number of 64 bits.
 pub(super) fn count(setting: Setting) -> Result<u64> {
     let number = setting.value.trim().parse::<Decimal>();
-    let (sign, number) = number.and_then(|n| n.scale(0)).map_err(|e| setting.fault(e))?;
-    let fits = u64::try_from(number).ok().filter(|&n| n == 0 || sign == Sign::Positive);
+    let (sign, number) = number
+        .and_then(|n| n.scale(0))
+        .map_err(|e| setting.fault(e))?;
+    let fits = u64::try_from(number)
+        .ok()
+        .filter(|&n| n == 0 || sign == Sign::Positive);
     fits.ok_or_else(|| setting.fault(format_args!("expected a number from 0 to {}", u64::MAX)))
 }
 

@@ -33,7 +33,9 @@ impl<'a> Names<'a> {
     /// An address in any form.
     pub(crate) fn parse_address(self, text: &str) -> Result<Address> {
         let value = Param::new("", Type::Address).parse_value(text, &self)?;
-        value.as_address().ok_or_else(|| Error::input("expected an address"))
+        value
+            .as_address()
+            .ok_or_else(|| Error::input("expected an address"))
     }
 
     fn look_up(self, name: &str) -> Result<Address> {
@@ -45,7 +47,9 @@ impl<'a> Names<'a> {
         };
         let chain = match context.network()?.chain_id() {
             None if self.offline => {
-                context.warn(format!("{name} is safe only on a development chain: its key is public"));
+                context.warn(format!(
+                    "{name} is safe only on a development chain: its key is public"
+                ));
                 None
             }
             None => Some(context.provider()?.chain_id()?),
@@ -66,7 +70,10 @@ impl Resolver for Names<'_> {
     fn decimals(&self, token: Option<&str>) -> Result<u8, ResolveError> {
         let token = token.ok_or("it is not certain which token `tokens` means here")?;
         let context = self.online("a token's decimals")?;
-        Ok(crate::contract::decimals(context, self.parse_address(token)?)?)
+        Ok(crate::contract::decimals(
+            context,
+            self.parse_address(token)?,
+        )?)
     }
 
     fn file(&self, path: &str) -> Result<Vec<u8>, ResolveError> {
@@ -97,7 +104,8 @@ impl Context {
     /// `--at`, if given.
     pub fn at(&self) -> Result<Option<Address>> {
         let at = flag("--at", &self.flags.at);
-        at.map(|at| self.address(&at.value).map_err(|e| e.within(at.origin))).transpose()
+        at.map(|at| self.address(&at.value).map_err(|e| e.within(at.origin)))
+            .transpose()
     }
 
     pub(crate) fn names(&self, offline: bool) -> Names<'_> {

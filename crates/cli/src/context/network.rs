@@ -134,16 +134,18 @@ impl Context {
                 match (url, &self.supplied.transport) {
                     (Some(url), _) => Endpoint::Url(url),
                     (None, Some(transport)) => Endpoint::Supplied(Arc::clone(transport)),
-                    (None, None) => self.url_variable()?.map_or(Endpoint::Embedded, Endpoint::Url),
+                    (None, None) => self
+                        .url_variable()?
+                        .map_or(Endpoint::Embedded, Endpoint::Url),
                 }
             }
         };
         if let Endpoint::Url(url) = &endpoint
             && url.value.trim().is_empty()
         {
-            return Err(url
-                .fault("the RPC URL is empty")
-                .with_hint("set it to a node's URL, or pass --network local for the embedded chain"));
+            return Err(url.fault("the RPC URL is empty").with_hint(
+                "set it to a node's URL, or pass --network local for the embedded chain",
+            ));
         }
         let expected = expected.into_iter().map(|setting| {
             let origin = setting.origin.clone();

@@ -6,7 +6,12 @@ use abide_chain::Request;
 use super::{Catalog, Target};
 use crate::{Context, Error, Result, Style, Text};
 
-pub(super) fn call(context: &Context, target: &Target, function: &Function, args: &Values) -> Result<()> {
+pub(super) fn call(
+    context: &Context,
+    target: &Target,
+    function: &Function,
+    args: &Values,
+) -> Result<()> {
     let block = context.block()?.unwrap_or_default();
     let (value, account) = (context.value()?, context.account()?);
     let mut request = Request::call(target.address(context)?, function.encode_call(args)?);
@@ -26,7 +31,10 @@ pub(super) fn call(context: &Context, target: &Target, function: &Function, args
         context.warn(warning);
     }
     if outputs.len() < function.outputs().len() {
-        context.warn(format!("{} succeeded and returned nothing", function.name()));
+        context.warn(format!(
+            "{} succeeded and returned nothing",
+            function.name()
+        ));
     }
     if context.json() {
         return context.print_json(&outputs.to_json());
@@ -45,8 +53,11 @@ pub(crate) fn read_outputs(function: &Function, data: &[u8], reading: Reading) -
         return Ok(Values::new(Vec::new().into(), Vec::new()));
     }
     function.decode_result(data, reading).map_err(|error| {
-        Error::failed(format!("cannot read what {} returned: {error}", function.signature()))
-            .with_hint("the contract at that address may not be the one that this ABI describes")
+        Error::failed(format!(
+            "cannot read what {} returned: {error}",
+            function.signature()
+        ))
+        .with_hint("the contract at that address may not be the one that this ABI describes")
     })
 }
 
@@ -59,7 +70,11 @@ fn listed(outputs: &Values) -> Text {
     let labels: Vec<String> = outputs.params().iter().enumerate().map(label).collect();
     let width = labels.iter().map(String::len).max().unwrap_or(0);
     let mut text = Text::new();
-    for ((label, param), value) in labels.iter().zip(outputs.params().iter()).zip(outputs.iter()) {
+    for ((label, param), value) in labels
+        .iter()
+        .zip(outputs.params().iter())
+        .zip(outputs.iter())
+    {
         text.styled(Style::Dim, format_args!("{label:width$}  "));
         text.plain(param.to_text(value)).newline();
     }

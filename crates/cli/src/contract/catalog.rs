@@ -27,7 +27,9 @@ impl<'a> Catalog<'a> {
 
     /// A log's event name and arguments.
     pub(crate) fn event(&self, log: &Log, reading: Reading) -> Option<(&str, Values)> {
-        let (event, values) = self.interfaces().find_map(|(_, interface)| interface.parse_log(&log.topics, &log.data, reading))?;
+        let (event, values) = self
+            .interfaces()
+            .find_map(|(_, interface)| interface.parse_log(&log.topics, &log.data, reading))?;
         Some((event.name(), values))
     }
 
@@ -41,7 +43,9 @@ impl<'a> Catalog<'a> {
 
     /// The error for revert `data`. `said` is what the node made of it.
     pub(crate) fn revert(&self, data: &[u8], said: &str) -> Error {
-        let mut reverts = self.interfaces().map(|(owner, i)| (owner, i.parse_revert(data)));
+        let mut reverts = self
+            .interfaces()
+            .map(|(owner, i)| (owner, i.parse_revert(data)));
         let known = reverts.find(|(_, revert)| !matches!(revert, Revert::Unknown(_)));
         let (owner, revert) = match known {
             Some((owner, revert)) => (Some(owner), revert),
@@ -66,7 +70,10 @@ impl<'a> Catalog<'a> {
         }
         Error::revert(message)
             .with_field("name", json!(revert.name()))
-            .with_field("args", revert.args().map_or(Value::Null, |args| args.to_json()))
+            .with_field(
+                "args",
+                revert.args().map_or(Value::Null, |args| args.to_json()),
+            )
             .with_field("data", json!(abide_primitives::hex::encode(data)))
             .with_field("message", json!(exact))
     }
@@ -78,7 +85,9 @@ impl<'a> Catalog<'a> {
             std::iter::once((a, a.interface())).chain(related)
         });
         let standards = std::iter::once_with(|| {
-            let builtins = Artifact::BUILTINS.iter().filter_map(|name| Artifact::builtin(name));
+            let builtins = Artifact::BUILTINS
+                .iter()
+                .filter_map(|name| Artifact::builtin(name));
             self.standards.get_or_init(|| builtins.collect())
         });
         own.chain(standards.flatten().map(|a| (a, a.interface())))

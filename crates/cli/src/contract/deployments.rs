@@ -37,7 +37,11 @@ pub(super) struct Deployments {
 
 /// A chain's identity. Ids repeat among development chains, so the genesis block is part of it.
 pub(super) fn chain_key(provider: &Provider) -> Result<String> {
-    Ok(format!("{}-{}", provider.chain_id()?, provider.genesis_hash()?))
+    Ok(format!(
+        "{}-{}",
+        provider.chain_id()?,
+        provider.genesis_hash()?
+    ))
 }
 
 impl Deployments {
@@ -66,7 +70,8 @@ impl Deployments {
     }
 
     pub(super) fn set(&self, chain: String, contract: &str, deployment: Deployment) -> Result<()> {
-        let failed = |error| Error::failed(format!("cannot write {}: {error}", self.path.display()));
+        let failed =
+            |error| Error::failed(format!("cannot write {}: {error}", self.path.display()));
         let _lock = FileLock::acquire(&self.path.with_extension("lock")).map_err(failed)?;
         let mut stored = self.read()?;
         stored.version = FORMAT;
@@ -125,7 +130,9 @@ mod tests {
         assert_eq!((first.address, first.bytecode_hash), (address, hash));
         assert_eq!(get("A.json:A", "1-0xcd").unwrap(), None);
 
-        deployments.set("1-0xab".to_owned(), "B.json:B", first).unwrap();
+        deployments
+            .set("1-0xab".to_owned(), "B.json:B", first)
+            .unwrap();
         assert_eq!(get("A.json:A", "1-0xab").unwrap(), Some(first));
         assert_eq!(get("B.json:B", "1-0xab").unwrap(), Some(first));
     }
@@ -133,6 +140,12 @@ mod tests {
     #[test]
     fn a_newer_format_is_refused() {
         let (_folder, deployments) = stored(r#"{"version":2,"chains":[]}"#);
-        assert!(deployments.check().unwrap_err().to_string().contains("format 2"));
+        assert!(
+            deployments
+                .check()
+                .unwrap_err()
+                .to_string()
+                .contains("format 2")
+        );
     }
 }

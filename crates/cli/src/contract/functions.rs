@@ -71,8 +71,13 @@ impl Functions {
             (Some(target), words) => Some((Cow::Borrowed(target), command.to_owned(), words)),
             (None, []) => None,
             (None, [contract, words @ ..]) => {
-                let target = Target::open(context, contract).map_err(|e| misspelt(e, contract, context))?;
-                Some((Cow::Owned(target), format!("{command} {}", help::quoted(contract)), words))
+                let target =
+                    Target::open(context, contract).map_err(|e| misspelt(e, contract, context))?;
+                Some((
+                    Cow::Owned(target),
+                    format!("{command} {}", help::quoted(contract)),
+                    words,
+                ))
             }
         })
     }
@@ -82,20 +87,29 @@ impl Functions {
         let overloads = target.artifact().interface().overloads(key)?;
         let names = context.names(mode.calldata);
         let parse = |function: &Function| {
-            let tokens = Tokens { names, target, function: Some(function) };
-            function.inputs().parse_values(args, &tokens).map_err(|error| {
-                if args.len() == function.inputs().len() {
-                    return error.into();
-                }
-                Error::usage(error).or_usage(|| usage_lines(&[help.form(function)]))
-            })
+            let tokens = Tokens {
+                names,
+                target,
+                function: Some(function),
+            };
+            function
+                .inputs()
+                .parse_values(args, &tokens)
+                .map_err(|error| {
+                    if args.len() == function.inputs().len() {
+                        return error.into();
+                    }
+                    Error::usage(error).or_usage(|| usage_lines(&[help.form(function)]))
+                })
         };
         let (function, args) = overload::choose(&overloads, args.len(), |f| mode.reads(f), parse)?;
 
         let value = context.value()?.unwrap_or_default();
         if !value.is_zero() && !function.mutability().is_payable() {
             let name = function.name();
-            return Err(Error::input(format!("{name} is not payable, so it takes no --value")));
+            return Err(Error::input(format!(
+                "{name} is not payable, so it takes no --value"
+            )));
         }
         if mode.calldata {
             return context.dump("", &hex::encode(function.encode_call(&args)?));
@@ -104,7 +118,10 @@ impl Functions {
             return call::call(context, target, function, &args);
         }
         let proposal = Proposal::call(context, target, function, args)?;
-        proposal.with_value(value).submit(context, &mode.options).map(drop)
+        proposal
+            .with_value(value)
+            .submit(context, &mode.options)
+            .map(drop)
     }
 }
 
@@ -129,7 +146,11 @@ impl Plugin for Functions {
         let Some((target, prefix, words)) = self.open(words, context)? else {
             return Ok(Some(help::contracts()));
         };
-        let help = Help { target: &target, prefix: &prefix, program: context.program() };
+        let help = Help {
+            target: &target,
+            prefix: &prefix,
+            program: context.program(),
+        };
         let is_section = self.target.is_some() && context.command() == context.program();
         Ok(Some(match words.first() {
             None if is_section => help.functions_section(),
@@ -146,8 +167,14 @@ impl Plugin for Functions {
 
     fn run(&mut self, context: &Context) -> Result<()> {
         let opened = self.open(&self.words, context)?;
-        let (target, prefix, words) = opened.filter(|_| !self.words.is_empty()).ok_or_else(Error::help)?;
-        let help = Help { target: &target, prefix: &prefix, program: context.program() };
+        let (target, prefix, words) = opened
+            .filter(|_| !self.words.is_empty())
+            .ok_or_else(Error::help)?;
+        let help = Help {
+            target: &target,
+            prefix: &prefix,
+            program: context.program(),
+        };
         match words {
             [] => context.print(help.contract(&self.command())),
             [key, args @ ..] => self.invoke(context, &help, key, args),
@@ -161,8 +188,14 @@ fn misspelt(error: Error, word: &str, context: &Context) -> Error {
         return error;
     }
     let builtins = Artifact::BUILTINS.iter().copied();
-    let known = context.commands().iter().map(String::as_str).chain(builtins);
-    let error = Error::input(format!("`{word}` is not a command, a file or a contract's name"));
+    let known = context
+        .commands()
+        .iter()
+        .map(String::as_str)
+        .chain(builtins);
+    let error = Error::input(format!(
+        "`{word}` is not a command, a file or a contract's name"
+    ));
     match abide_abi::closest(word, known) {
         Some(name) => error.with_hint(format!("did you mean `{name}`?")),
         None => error.with_hint(format!("see `{} --help`", context.program())),

@@ -42,7 +42,9 @@ impl Help<'_> {
         functions.sort_by_cached_key(|f| (f.name().to_lowercase(), f.inputs().len()));
         let mut page = Page::new(console::width());
         for (heading, reads) in [("Reads", true), ("Writes", false)] {
-            let group = functions.iter().filter(|f| f.mutability().is_read() == reads);
+            let group = functions
+                .iter()
+                .filter(|f| f.mutability().is_read() == reads);
             page.list(heading, &group.map(|f| self.row(f)).collect::<Vec<_>>());
         }
         if functions.is_empty() {
@@ -64,7 +66,10 @@ impl Help<'_> {
             term.plain(format_args!("{}({})", error.name(), names.join(", ")));
             (term, summary(artifact.natspec().error(error.signature())))
         });
-        page.list(&format!("Errors of {}", artifact.name()), &errors.collect::<Vec<_>>());
+        page.list(
+            &format!("Errors of {}", artifact.name()),
+            &errors.collect::<Vec<_>>(),
+        );
         page.finish()
     }
 
@@ -82,11 +87,20 @@ impl Help<'_> {
         let blank = Doc::default();
         let natspec = self.target.artifact().natspec();
         let doc = natspec.function(function.signature()).unwrap_or(&blank);
-        let kind = if function.mutability().is_read() { "called" } else { "sent" };
+        let kind = if function.mutability().is_read() {
+            "called"
+        } else {
+            "sent"
+        };
         let (selector, mutability) = (function.selector(), function.mutability());
         let mut heading = Text::new();
         heading.styled(Style::Heading, function.signature());
-        heading.styled(Style::Dim, format_args!("  {selector}, {mutability}, {kind}")).newline();
+        heading
+            .styled(
+                Style::Dim,
+                format_args!("  {selector}, {mutability}, {kind}"),
+            )
+            .newline();
         page.block(&heading);
         describe(page, doc);
         page.block(&usage_lines(&[self.form(function)]));
@@ -129,7 +143,10 @@ impl Help<'_> {
 pub(crate) fn constructor_help(artifact: &Artifact, prefix: &str, command: &Command) -> Text {
     let blank = (Doc::default(), Params::from(Vec::new()));
     let doc = artifact.natspec().constructor().unwrap_or(&blank.0);
-    let inputs = artifact.interface().constructor().map_or(&blank.1, |c| c.inputs());
+    let inputs = artifact
+        .interface()
+        .constructor()
+        .map_or(&blank.1, |c| c.inputs());
     let mut page = Page::new(console::width());
     page.paragraph(Style::Heading, &format!("Deploy {}", title(artifact)));
     describe(&mut page, doc);
@@ -179,7 +196,9 @@ fn describe(page: &mut Page, doc: &Doc) {
 }
 
 fn arguments(page: &mut Page, inputs: &Params, doc: &Doc) {
-    let rows = inputs.iter().flat_map(|param| parameter(param, doc.param(param.name()), 0));
+    let rows = inputs
+        .iter()
+        .flat_map(|param| parameter(param, doc.param(param.name()), 0));
     page.list("Arguments", &rows.collect::<Vec<_>>());
 }
 
@@ -197,7 +216,11 @@ fn parameter(param: &Param, text: Option<&str>, depth: usize) -> Vec<(Text, Stri
     }
     let mut rows = vec![(term, text)];
     if let Type::Tuple(members) = param.ty().innermost() {
-        rows.extend(members.iter().flat_map(|member| parameter(member, None, depth + 1)));
+        rows.extend(
+            members
+                .iter()
+                .flat_map(|member| parameter(member, None, depth + 1)),
+        );
     }
     rows
 }
@@ -205,7 +228,10 @@ fn parameter(param: &Param, text: Option<&str>, depth: usize) -> Vec<(Text, Stri
 /// A struct or enum by its own name; any other type as the ABI has it.
 fn type_name(param: &Param) -> String {
     let internal = param.internal_type().unwrap_or_default();
-    match internal.strip_prefix("struct ").or(internal.strip_prefix("enum ")) {
+    match internal
+        .strip_prefix("struct ")
+        .or(internal.strip_prefix("enum "))
+    {
         Some(name) => name.rsplit('.').next().unwrap_or(name).to_owned(),
         None => param.ty().to_string(),
     }
@@ -219,7 +245,10 @@ fn label(param: &Param) -> String {
 }
 
 fn placeholders(params: &Params) -> String {
-    params.iter().map(|param| format!(" <{}>", label(param))).collect()
+    params
+        .iter()
+        .map(|param| format!(" <{}>", label(param)))
+        .collect()
 }
 
 /// The notice, or else the first sentence of the details, which many authors write in its place.
@@ -228,6 +257,10 @@ fn summary(doc: Option<&Doc>) -> String {
         Some((first, _)) => format!("{first}."),
         None => details.clone(),
     };
-    let summary = doc.and_then(|doc| doc.notice.clone().or(doc.details.as_ref().map(first_sentence)));
+    let summary = doc.and_then(|doc| {
+        doc.notice
+            .clone()
+            .or(doc.details.as_ref().map(first_sentence))
+    });
     summary.unwrap_or_default()
 }

@@ -10,10 +10,10 @@ mod overload;
 mod target;
 mod token;
 
+pub(crate) use call::read_outputs;
 pub(crate) use catalog::Catalog;
 pub use functions::Functions;
 pub(crate) use help::{constructor_help, quoted};
 pub(crate) use notice::{Blanks, short};
 pub use target::Target;
 pub(crate) use token::{Token, Tokens, decimals};
-pub(crate) use call::read_outputs;

@@ -28,14 +28,21 @@ impl<'a> Blanks<'a> {
     /// Replaces each backticked parameter, member path, `msg.sender` and `msg.value`. Values are
     /// never searched for blanks of their own.
     pub(crate) fn fill(&self, notice: &str) -> String {
-        let notice = notice.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
+        let notice = notice
+            .split_ascii_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ");
         let mut filled = String::new();
         let mut rest = notice.as_str();
         while let Some((before, after)) = rest.split_once('`')
             && let Some((name, after)) = after.split_once('`')
         {
             filled.push_str(before);
-            filled.push_str(&self.text_of(name.trim()).unwrap_or_else(|| format!("`{name}`")));
+            filled.push_str(
+                &self
+                    .text_of(name.trim())
+                    .unwrap_or_else(|| format!("`{name}`")),
+            );
             rest = after;
         }
         filled + rest
@@ -45,7 +52,9 @@ impl<'a> Blanks<'a> {
         match path {
             "msg.sender" => return self.sender.map(short),
             "msg.value" => {
-                return self.value.map(|wei| format!("{} ether", units::format(wei, Unit::ETHER)));
+                return self
+                    .value
+                    .map(|wei| format!("{} ether", units::format(wei, Unit::ETHER)));
             }
             _ => {}
         }
@@ -94,9 +103,13 @@ mod tests {
     const YOU: &str = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
 
     fn fill(notice: &str) -> String {
-        let params: Params = "(string memo, (address buyer, uint8[] cups) order)".parse().unwrap();
+        let params: Params = "(string memo, (address buyer, uint8[] cups) order)"
+            .parse()
+            .unwrap();
         let order = format!("({YOU}, [1, 2])");
-        let args = params.parse_values(&["`order.buyer`", &order], &()).unwrap();
+        let args = params
+            .parse_values(&["`order.buyer`", &order], &())
+            .unwrap();
         let blanks = Blanks {
             sender: Some(Address::ZERO),
             value: Some(U256::from(10u64.pow(17))),

@@ -21,11 +21,17 @@ pub(super) fn choose<'a>(
     match fitting.as_slice() {
         [] => {
             let noun = if count == 1 { "argument" } else { "arguments" };
-            return Err(choices(&format!("no overload takes {count} {noun}"), overloads));
+            return Err(choices(
+                &format!("no overload takes {count} {noun}"),
+                overloads,
+            ));
         }
         [only] => return Ok((only, parse(only)?)),
         several if !several.iter().all(|function| is_read(function)) => {
-            return Err(choices("a send to an overloaded function needs its signature", several));
+            return Err(choices(
+                "a send to an overloaded function needs its signature",
+                several,
+            ));
         }
         _ => {}
     }
@@ -42,13 +48,22 @@ pub(super) fn choose<'a>(
     }
     if fits.len() > 1 {
         let several: Vec<&Function> = fits.iter().map(|(function, _)| *function).collect();
-        return Err(choices("the arguments fit more than one overload", &several));
+        return Err(choices(
+            "the arguments fit more than one overload",
+            &several,
+        ));
     }
-    fits.pop().ok_or_else(|| Error::input(format!("the arguments fit no overload{faults}")))
+    fits.pop()
+        .ok_or_else(|| Error::input(format!("the arguments fit no overload{faults}")))
 }
 
 fn choices(fault: &str, functions: &[&Function]) -> Error {
-    let list = functions.iter().map(|function| format!("\n'{}'", function.signature()));
-    Error::input(format!("{fault}; the choices are{}", list.collect::<String>()))
-        .with_hint("give one of those in place of the name")
+    let list = functions
+        .iter()
+        .map(|function| format!("\n'{}'", function.signature()));
+    Error::input(format!(
+        "{fault}; the choices are{}",
+        list.collect::<String>()
+    ))
+    .with_hint("give one of those in place of the name")
 }

@@ -36,7 +36,9 @@ impl Target {
     pub fn open(context: &Context, contract: &str) -> Result<Self> {
         let (file, name) = abide_artifact::split_contract_name(contract);
         if contract == "-" {
-            return Ok(Artifact::from_bytes(&context.read(contract)?, "standard input", name)?.into());
+            return Ok(
+                Artifact::from_bytes(&context.read(contract)?, "standard input", name)?.into(),
+            );
         }
         if let Some(builtin) = Artifact::builtin(contract).filter(|_| !file.is_file()) {
             return Ok(builtin.into());
@@ -142,7 +144,9 @@ impl Target {
             return Ok(None);
         };
         let code = provider.code(deployment.address, BlockId::Latest)?;
-        let stands = deployment.code_hash.is_none_or(|hash| hash == keccak256(code));
+        let stands = deployment
+            .code_hash
+            .is_none_or(|hash| hash == keccak256(code));
         Ok(stands.then_some(deployment))
     }
 
@@ -158,7 +162,9 @@ impl Target {
         let constructor = self.artifact.interface().constructor();
         let code = code.filter(|_| constructor.is_none_or(|c| c.inputs().is_empty()));
         let Some(code) = code else {
-            let known = known.ok_or(()).or_else(|()| Err(self.no_address(context)?))?;
+            let known = known
+                .ok_or(())
+                .or_else(|()| Err(self.no_address(context)?))?;
             context.warn(format!("{name} has been rebuilt since it was deployed"));
             return Ok(known.address);
         };
@@ -173,12 +179,22 @@ impl Target {
         let receipt = provider
             .send(&Request::deploy(code.clone()), deployer.as_ref())
             .and_then(|pending| pending.wait())
-            .map_err(|e| Catalog::new(Some(self)).explain(e).within(format!("deploying {name}")))?;
+            .map_err(|e| {
+                Catalog::new(Some(self))
+                    .explain(e)
+                    .within(format!("deploying {name}"))
+            })?;
         let address = receipt.contract_address.filter(|_| receipt.success);
         let address = address.ok_or_else(|| Error::revert(format!("deploying {name} reverted")))?;
         self.remember(context, address, &code)?;
-        let why = if known.is_some() { " again, as its bytecode has changed," } else { "" };
-        context.note(format!("Deployed {name}{why} on the embedded chain at {address}"));
+        let why = if known.is_some() {
+            " again, as its bytecode has changed,"
+        } else {
+            ""
+        };
+        context.note(format!(
+            "Deployed {name}{why} on the embedded chain at {address}"
+        ));
         Ok(address)
     }
 

@@ -55,7 +55,11 @@ impl Token {
     /// `2.5 CRD`.
     pub(crate) fn show(&self, amount: U256) -> String {
         let number = units::format(amount, Unit::new(self.decimals));
-        format!("{} {}", number.strip_suffix(".0").unwrap_or(&number), self.symbol)
+        format!(
+            "{} {}",
+            number.strip_suffix(".0").unwrap_or(&number),
+            self.symbol
+        )
     }
 }
 
@@ -90,7 +94,8 @@ impl Tokens<'_> {
         // ERC-721 has the same `approve` and `transferFrom`, where the number is a token's id.
         let is_erc20 = has(ERC20[0]) && !has("ownerOf(uint256)");
         let is_vault = has("asset()") && has(ERC4626_ASSETS[2]) && has(ERC4626_SHARES[2]);
-        if is_erc20 && ERC20.contains(&signature) || is_vault && ERC4626_SHARES.contains(&signature) {
+        if is_erc20 && ERC20.contains(&signature) || is_vault && ERC4626_SHARES.contains(&signature)
+        {
             return Some(Counts::OwnToken);
         }
         (is_vault && ERC4626_ASSETS.contains(&signature)).then_some(Counts::VaultAsset)
@@ -130,7 +135,9 @@ impl Resolver for Tokens<'_> {
 }
 
 fn has(interface: &Interface, signature: &str) -> bool {
-    interface.functions().any(|function| function.signature() == signature)
+    interface
+        .functions()
+        .any(|function| function.signature() == signature)
 }
 
 /// A token's `decimals()`. There is no default: 18 where 6 was meant is a trillion times too much.
@@ -146,14 +153,22 @@ fn ask(context: &Context, address: Address, getter: &str) -> Result<Value> {
     let request = Request::call(address, function.encode_call(&[])?);
     let block = context.block()?.unwrap_or_default();
     // A symbol may be an old token's `bytes32`; a number or an address must be exact.
-    let reading = if function.name() == "symbol" { Reading::Lenient } else { Reading::Strict };
+    let reading = if function.name() == "symbol" {
+        Reading::Lenient
+    } else {
+        Reading::Strict
+    };
     let answer = match context.provider()?.call(&request, block) {
         Ok(data) => function.decode_result(&data, reading).ok(),
         Err(ChainError::Reverted { .. }) => None,
         Err(other) => return Err(other.into()),
     };
-    answer.and_then(|values| values.into_vec().pop()).ok_or_else(|| {
-        let signature = function.signature();
-        Error::input(format!("{address} is no token on this chain: it has no code for {signature}"))
-    })
+    answer
+        .and_then(|values| values.into_vec().pop())
+        .ok_or_else(|| {
+            let signature = function.signature();
+            Error::input(format!(
+                "{address} is no token on this chain: it has no code for {signature}"
+            ))
+        })
 }

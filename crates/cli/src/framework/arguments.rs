@@ -77,11 +77,16 @@ impl Arguments {
             args.push("--".to_owned());
             args.append(&mut words);
         } else if let (true, Some(word)) = (leaf.has_subcommands(), words.first()) {
-            return Err(unknown_command(word, leaf.get_subcommands().map(Command::get_name)));
+            return Err(unknown_command(
+                word,
+                leaf.get_subcommands().map(Command::get_name),
+            ));
         }
         let matches = command.clone().try_get_matches_from(args);
         let shared = shared.clone().no_binary_name(true);
-        let shared = shared.try_get_matches_from(shared_args).map_err(from_clap)?;
+        let shared = shared
+            .try_get_matches_from(shared_args)
+            .map_err(from_clap)?;
         let matches = matches.map_err(from_clap)?;
         Ok((Self { matches, words }, shared))
     }

@@ -10,10 +10,10 @@ use clap::Command;
 
 use super::plugin::Declared;
 use super::{Plugin, Verb, usage};
+use crate::Text;
 use crate::console::{self, Page};
 use crate::context::Supplied;
 use crate::settings::Flags;
-use crate::Text;
 
 /// A command line made of [`Plugin`]s.
 ///

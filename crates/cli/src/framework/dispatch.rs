@@ -120,7 +120,9 @@ impl Cli {
         let mut at = 0;
         while let Some(arg) = args.get(at) {
             match as_option(arg) {
-                Some((name, None)) if self.is_followed_by_value(name, &args[at..], shared) => at += 2,
+                Some((name, None)) if self.is_followed_by_value(name, &args[at..], shared) => {
+                    at += 2
+                }
                 Some(_) => at += 1,
                 None if arg == "--" => return Some(at + 1).filter(|&at| at < args.len()),
                 None => return Some(at),
@@ -134,14 +136,21 @@ impl Cli {
         if let Some(arg) = find(shared, name) {
             return takes_value(arg);
         }
-        let names_command = |at| rest.get(at).is_some_and(|w: &String| self.index(w).is_some());
+        let names_command = |at| {
+            rest.get(at)
+                .is_some_and(|w: &String| self.index(w).is_some())
+        };
         // Prefer the word of the command that comes next: another may use the name differently.
-        let later = rest.iter().filter_map(|word| self.chosen(Some(self.index(word)?)));
-        let mut declared = later.chain(self.chosen(None)).filter_map(|plugin| {
-            find_below(&plugin.command(), name).map(takes_value)
-        });
+        let later = rest
+            .iter()
+            .filter_map(|word| self.chosen(Some(self.index(word)?)));
+        let mut declared = later
+            .chain(self.chosen(None))
+            .filter_map(|plugin| find_below(&plugin.command(), name).map(takes_value));
         // An option that a plugin consumes by hand is not declared anywhere.
-        declared.next().unwrap_or(!names_command(1) && names_command(2))
+        declared
+            .next()
+            .unwrap_or(!names_command(1) && names_command(2))
     }
 }
 

@@ -8,7 +8,10 @@ use crate::{Error, Result};
 pub(super) enum Token {
     /// `name` has no dashes. `value` is there if it was attached by `=`, or if the option is
     /// declared to take one.
-    Option { name: String, value: Option<String> },
+    Option {
+        name: String,
+        value: Option<String>,
+    },
     Word(String),
     /// `--`, after which everything is a word.
     End,
@@ -130,8 +133,8 @@ pub(super) fn as_option(arg: &str) -> Option<(&str, Option<&str>)> {
         Some((name, value)) => (name, Some(value)),
         None => (body, None),
     };
-    let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
-        && !name.contains(char::is_whitespace);
+    let is_name =
+        name.starts_with(|c: char| c.is_ascii_alphabetic()) && !name.contains(char::is_whitespace);
     is_name.then_some((name, value))
 }
 
@@ -160,8 +163,9 @@ pub(super) fn dashed(name: &str) -> String {
 
 fn needs_value(name: &str) -> Error {
     let name = dashed(name);
-    Error::usage(format!("{name} needs a value"))
-        .with_hint(format!("a value that starts with a dash is written {name}=VALUE"))
+    Error::usage(format!("{name} needs a value")).with_hint(format!(
+        "a value that starts with a dash is written {name}=VALUE"
+    ))
 }
 
 #[cfg(test)]

@@ -20,10 +20,15 @@ pub(super) struct Effects<'a> {
 }
 
 impl<'a> Effects<'a> {
-    pub(super) fn simulate(context: &Context, proposal: &Proposal<'a>, block: BlockId) -> Result<Self> {
+    pub(super) fn simulate(
+        context: &Context,
+        proposal: &Proposal<'a>,
+        block: BlockId,
+    ) -> Result<Self> {
         let provider = context.provider()?;
         let simulation = provider.simulate(&proposal.request, block);
-        let simulation = simulation.map_err(|e| Error::failed(e).within("local simulation failed"))?;
+        let simulation =
+            simulation.map_err(|e| Error::failed(e).within("local simulation failed"))?;
         if !simulation.success {
             return Err(Error::failed("it reverts in local simulation"));
         }
@@ -41,21 +46,35 @@ impl<'a> Effects<'a> {
 
     pub(super) fn show(&self, rows: &mut Rows) {
         for log in &self.simulation.logs {
-            rows.add("emits", log_text(&self.catalog, log, self.home, Reading::Strict));
+            rows.add(
+                "emits",
+                log_text(&self.catalog, log, self.home, Reading::Strict),
+            );
         }
         for moved in &self.simulation.transfers {
             let amount = coins(moved.value, self.chain_id);
-            rows.add("moves", format_args!("{amount} from {} to {}", moved.from, moved.to));
+            rows.add(
+                "moves",
+                format_args!("{amount} from {} to {}", moved.from, moved.to),
+            );
         }
         for change in &self.simulation.storage {
-            let place = format!("slot {:#x}{}", change.slot, elsewhere(change.address, self.home));
-            rows.add("changes", format_args!("{place}  {} -> {}", change.before, change.after));
+            let place = format!(
+                "slot {:#x}{}",
+                change.slot,
+                elsewhere(change.address, self.home)
+            );
+            rows.add(
+                "changes",
+                format_args!("{place}  {} -> {}", change.before, change.after),
+            );
         }
     }
 
     pub(super) fn events_json(&self) -> Vec<Value> {
         let logs = self.simulation.logs.iter();
-        logs.map(|log| log_json(&self.catalog, log, Reading::Strict)).collect()
+        logs.map(|log| log_json(&self.catalog, log, Reading::Strict))
+            .collect()
     }
 
     pub(super) fn storage_json(&self) -> Vec<Value> {
@@ -73,7 +92,12 @@ impl<'a> Effects<'a> {
 }
 
 /// `Transfer(from: …)`, or the raw log. One from another contract than `home` says whose it is.
-pub(super) fn log_text(catalog: &Catalog<'_>, log: &Log, home: Option<Address>, reading: Reading) -> String {
+pub(super) fn log_text(
+    catalog: &Catalog<'_>,
+    log: &Log,
+    home: Option<Address>,
+    reading: Reading,
+) -> String {
     let place = elsewhere(log.address, home);
     match catalog.event(log, reading) {
         Some((name, args)) => format!("{name}({args}){place}"),

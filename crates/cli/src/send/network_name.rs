@@ -74,7 +74,13 @@ mod tests {
 
     #[test]
     fn a_fee_is_never_rounded_down() {
-        for (wei, expected) in [(0, 0), (999, 999), (1000, 1000), (103_001, 104_000), (9991, 10_000)] {
+        for (wei, expected) in [
+            (0, 0),
+            (999, 999),
+            (1000, 1000),
+            (103_001, 104_000),
+            (9991, 10_000),
+        ] {
             assert_eq!(rounded_up(U256::from(wei)), U256::from(expected));
         }
         assert_eq!(rounded_up(U256::MAX), U256::MAX);

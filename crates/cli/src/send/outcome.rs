@@ -15,13 +15,26 @@ use crate::{Context, Result, Style, Text};
 
 /// Prints the receipt of a transaction that succeeded.
 pub(crate) fn receipt(context: &Context, catalog: &Catalog<'_>, receipt: &Receipt) -> Result<()> {
-    let (chain_id, local) = (context.provider()?.chain_id()?, context.network()?.is_local());
+    let (chain_id, local) = (
+        context.provider()?.chain_id()?,
+        context.network()?.is_local(),
+    );
     let reading = Reading::Lenient;
-    for (name, args) in receipt.logs.iter().filter_map(|log| catalog.event(log, reading)) {
-        args.warnings().iter().for_each(|warning| context.warn(format!("{name}: {warning}")));
+    for (name, args) in receipt
+        .logs
+        .iter()
+        .filter_map(|log| catalog.event(log, reading))
+    {
+        args.warnings()
+            .iter()
+            .for_each(|warning| context.warn(format!("{name}: {warning}")));
     }
     if context.json() {
-        let events: Vec<_> = receipt.logs.iter().map(|log| log_json(catalog, log, reading)).collect();
+        let events: Vec<_> = receipt
+            .logs
+            .iter()
+            .map(|log| log_json(catalog, log, reading))
+            .collect();
         return context.print_json(&json!({
             "hash": receipt.hash,
             "status": "success",
@@ -41,25 +54,40 @@ pub(crate) fn receipt(context: &Context, catalog: &Catalog<'_>, receipt: &Receip
     if let Some(address) = receipt.contract_address {
         rows.add("address", address);
     }
-    let fee = receipt.effective_gas_price.map(|price| U256::from(price) * U256::from(receipt.gas_used));
+    let fee = receipt
+        .effective_gas_price
+        .map(|price| U256::from(price) * U256::from(receipt.gas_used));
     match fee {
-        Some(fee) => rows.add("gas", format_args!("{}, for {}", receipt.gas_used, coins(fee, chain_id))),
+        Some(fee) => rows.add(
+            "gas",
+            format_args!("{}, for {}", receipt.gas_used, coins(fee, chain_id)),
+        ),
         None => rows.add("gas", receipt.gas_used),
     }
     let home = receipt.to.or(receipt.contract_address);
     for log in &receipt.logs {
         rows.add("emitted", log_text(catalog, log, home, reading));
     }
-    let place = if local { " of the local embedded chain" } else { "" };
+    let place = if local {
+        " of the local embedded chain"
+    } else {
+        ""
+    };
     let mut text = Text::new();
     text.styled(Style::Good, "Success");
-    text.plain(format_args!(" in block {}{place}", receipt.block_number)).newline();
+    text.plain(format_args!(" in block {}{place}", receipt.block_number))
+        .newline();
     text.append(rows.text());
     context.print(text)
 }
 
 /// Prints what a transaction would do. `returned` is the node's own answer to it as a call.
-pub(super) fn dry_run(context: &Context, proposal: &Proposal<'_>, returned: &[u8], block: BlockId) -> Result<()> {
+pub(super) fn dry_run(
+    context: &Context,
+    proposal: &Proposal<'_>,
+    returned: &[u8],
+    block: BlockId,
+) -> Result<()> {
     let outputs = match proposal.subject {
         Subject::Call { function, .. } => Some(read_outputs(function, returned, Reading::Strict)?),
         _ => None,
@@ -79,6 +107,7 @@ pub(super) fn dry_run(context: &Context, proposal: &Proposal<'_>, returned: &[u8
     }
     rows.add("gas", effects.gas_used());
     effects.show(&mut rows);
-    text.append(rows.text()).styled(Style::Dim, "A dry run: nothing was signed or kept.");
+    text.append(rows.text())
+        .styled(Style::Dim, "A dry run: nothing was signed or kept.");
     context.print(text)
 }

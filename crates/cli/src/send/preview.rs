@@ -12,7 +12,11 @@ use super::rows::Rows;
 use crate::contract::{Blanks, Tokens};
 use crate::{Context, Result, Style, Text};
 
-pub(super) fn preview(context: &Context, proposal: &Proposal<'_>, transaction: &Transaction) -> Result<Text> {
+pub(super) fn preview(
+    context: &Context,
+    proposal: &Proposal<'_>,
+    transaction: &Transaction,
+) -> Result<Text> {
     let (mut text, mut rows) = describe(context, proposal)?;
     let chain_id = context.provider()?.chain_id()?;
     if let Some(nonce) = proposal.request.nonce {
@@ -36,21 +40,46 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
     rows.add("chain", chain_name(context)?);
     let mut token = None;
     let (doc, args, call) = match &proposal.subject {
-        Subject::Call { target, function, args } => {
+        Subject::Call {
+            target,
+            function,
+            args,
+        } => {
             let artifact = target.artifact();
-            rows.add("contract", format_args!("{} {}", artifact.name(), target.address(context)?));
+            rows.add(
+                "contract",
+                format_args!("{} {}", artifact.name(), target.address(context)?),
+            );
             let (names, function) = (context.names(false), *function);
-            token = Tokens { names, target, function: Some(function) }.token();
+            token = Tokens {
+                names,
+                target,
+                function: Some(function),
+            }
+            .token();
             let doc = artifact.natspec().function(function.signature());
-            (doc, Some(args), Some(("call", format!("{}({args})", function.name()))))
+            (
+                doc,
+                Some(args),
+                Some(("call", format!("{}({args})", function.name()))),
+            )
         }
         Subject::Deploy { target, code, args } => {
             let (name, size) = (target.artifact().name(), code.len());
             let call = format!("{name}({args}), {size} bytes of code");
-            (target.artifact().natspec().constructor(), Some(args), Some(("deploy", call)))
+            (
+                target.artifact().natspec().constructor(),
+                Some(args),
+                Some(("deploy", call)),
+            )
         }
         Subject::Plain => {
-            rows.add("to", request.to.map_or("a new contract".to_owned(), |to| to.to_string()));
+            rows.add(
+                "to",
+                request
+                    .to
+                    .map_or("a new contract".to_owned(), |to| to.to_string()),
+            );
             let data = (!request.data.is_empty()).then(|| ("data", hex::encode(&request.data)));
             (None, None, data)
         }
@@ -62,7 +91,14 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
         rows.add(label, call);
     }
     if let (Some(token), Some(amount)) = (&token, args.and_then(amount)) {
-        rows.add("amount", if amount == U256::MAX { "the maximum".to_owned() } else { token.show(amount) });
+        rows.add(
+            "amount",
+            if amount == U256::MAX {
+                "the maximum".to_owned()
+            } else {
+                token.show(amount)
+            },
+        );
     }
     if !request.value.is_zero() {
         rows.add("value", coins(request.value, chain_id));
@@ -79,7 +115,9 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
             value: Some(request.value),
             token: token.as_ref(),
         };
-        text.styled(Style::Heading, blanks.fill(notice)).newline().newline();
+        text.styled(Style::Heading, blanks.fill(notice))
+            .newline()
+            .newline();
     }
     Ok((text, rows))
 }

@@ -49,10 +49,15 @@ impl<'a> Proposal<'a> {
         let data = function.encode_call(&args)?;
         // Whatever is wrong with the account is said before a first use deploys anything.
         context.sender()?;
-        let address = target.address_with_code(context, context.block()?.unwrap_or(BlockId::Latest))?;
+        let address =
+            target.address_with_code(context, context.block()?.unwrap_or(BlockId::Latest))?;
         Ok(Self {
             request: Request::call(address, data),
-            subject: Subject::Call { target, function, args },
+            subject: Subject::Call {
+                target,
+                function,
+                args,
+            },
         })
     }
 

@@ -63,7 +63,9 @@ impl Proposal<'_> {
 
         let catalog = Catalog::new(self.target());
         if options.estimate {
-            let gas = provider.estimate_gas(&self.request).map_err(|e| catalog.explain(e))?;
+            let gas = provider
+                .estimate_gas(&self.request)
+                .map_err(|e| catalog.explain(e))?;
             return context.dump("", &gas).map(|()| None);
         }
         let block = block.unwrap_or_default();
@@ -94,13 +96,18 @@ impl Proposal<'_> {
         if let Subject::Call { function, .. } = self.subject
             && Tokens::reports_by_bool(function)
             && returned.get(..32) == Some(&[0; 32])
-            && function.outputs().iter().all(|output| *output.ty() == abide_abi::Type::Bool)
+            && function
+                .outputs()
+                .iter()
+                .all(|output| *output.ty() == abide_abi::Type::Bool)
         {
             let name = function.name();
-            return Err(Error::revert(format!("{name} would return false, and so do nothing"))
-                .with_field("name", json!(null))
-                .with_field("args", json!(null))
-                .with_field("data", json!(returned)));
+            return Err(
+                Error::revert(format!("{name} would return false, and so do nothing"))
+                    .with_field("name", json!(null))
+                    .with_field("args", json!(null))
+                    .with_field("data", json!(returned)),
+            );
         }
         Ok(returned)
     }
@@ -113,7 +120,11 @@ impl Proposal<'_> {
         force: bool,
     ) -> Result<Transaction> {
         let provider = context.provider()?;
-        let populated = || provider.populate(&self.request).map_err(|e| catalog.explain(e));
+        let populated = || {
+            provider
+                .populate(&self.request)
+                .map_err(|e| catalog.explain(e))
+        };
         let doomed = match verdict.and_then(|()| populated()) {
             Err(error) if error.status() == 3 => error,
             other => return other,
@@ -128,7 +139,12 @@ impl Proposal<'_> {
         Ok(provider.populate(&request)?)
     }
 
-    fn send(&self, context: &Context, transaction: Transaction, signer: &dyn Signer) -> Result<Receipt> {
+    fn send(
+        &self,
+        context: &Context,
+        transaction: Transaction,
+        signer: &dyn Signer,
+    ) -> Result<Receipt> {
         let nonce = match self.request.nonce {
             Some(_) => NonceChoice::Given,
             None => NonceChoice::Next,
@@ -137,7 +153,8 @@ impl Proposal<'_> {
         let known = outgoing.hash();
         let announce = |hash| {
             let mut line = Text::new();
-            line.styled(Style::Dim, format_args!("  {:9} ", "hash")).plain(hash);
+            line.styled(Style::Dim, format_args!("  {:9} ", "hash"))
+                .plain(hash);
             context.note(line);
         };
         known.map(announce);
@@ -156,15 +173,20 @@ impl Proposal<'_> {
             let before = BlockId::Number(receipt.block_number.saturating_sub(1));
             let blocks = [before, BlockId::Number(receipt.block_number)];
             let provider = context.provider()?;
-            let reason = blocks.into_iter().find_map(|at| match provider.call(&self.request, at) {
-                Err(ChainError::Reverted { data, message, .. }) => Some((data, message)),
-                _ => None,
-            });
+            let reason = blocks
+                .into_iter()
+                .find_map(|at| match provider.call(&self.request, at) {
+                    Err(ChainError::Reverted { data, message, .. }) => Some((data, message)),
+                    _ => None,
+                });
             let (data, said) = reason.unwrap_or_default();
             return Err(catalog
                 .revert(&data, &said)
                 .with_field("hash", json!(receipt.hash))
-                .with_hint(format!("it was mined in block {}, and its fee is spent", receipt.block_number)));
+                .with_hint(format!(
+                    "it was mined in block {}, and its fee is spent",
+                    receipt.block_number
+                )));
         }
         if let Subject::Deploy { target, code, .. } = &self.subject
             && let Some(address) = receipt.contract_address
@@ -172,7 +194,9 @@ impl Proposal<'_> {
             if let Err(error) = target.remember(context, address, code) {
                 context.warn(format!("the address could not be remembered: {error}"));
             } else if let Ok(Some(other)) = target.given_address(context) {
-                context.warn(format!("commands still go to the configured address, {other}"));
+                context.warn(format!(
+                    "commands still go to the configured address, {other}"
+                ));
             }
         }
         outcome::receipt(context, catalog, receipt)

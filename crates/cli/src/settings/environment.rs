@@ -59,13 +59,17 @@ impl Environment {
 
     /// Those of `names` that are set at the strongest level that sets any of them.
     pub(crate) fn rivals(&self, names: &[&str]) -> Result<Vec<Setting>> {
-        let found = names.iter().filter_map(|name| from_process(name).transpose());
+        let found = names
+            .iter()
+            .filter_map(|name| from_process(name).transpose());
         let found: Vec<Setting> = found.collect::<Result<_>>()?;
         if !found.is_empty() {
             return Ok(found);
         }
         for file in kept(&self.files, || self.read())? {
-            let found = names.iter().filter_map(|name| file.get(name, usize::MAX, 0).transpose());
+            let found = names
+                .iter()
+                .filter_map(|name| file.get(name, usize::MAX, 0).transpose());
             let found: Vec<Setting> = found.collect::<Result<_>>()?;
             if !found.is_empty() {
                 return Ok(found);
@@ -80,7 +84,12 @@ impl Environment {
         let files = paths.map(|path| {
             let text = abide_artifact::read_text(path, LARGEST_FILE).map_err(Error::input)?;
             let entries = dotenv::parse(&Zeroizing::new(text)).map_err(|fault| {
-                Error::input(format!("{}:{}: {}", path.display(), fault.line, fault.cause))
+                Error::input(format!(
+                    "{}:{}: {}",
+                    path.display(),
+                    fault.line,
+                    fault.cause
+                ))
             })?;
             let path = path.clone();
             Ok(File { path, entries })

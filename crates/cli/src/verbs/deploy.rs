@@ -32,10 +32,19 @@ impl Deploy {
             let (name, address) = link
                 .rsplit_once('=')
                 .ok_or_else(|| Error::usage(format!("--link {link}: expected LIB=ADDRESS")))?;
-            let address = context.address(address).map_err(|e| e.within(format!("--link {name}")))?;
+            let address = context
+                .address(address)
+                .map_err(|e| e.within(format!("--link {name}")))?;
             // Code is linked for good, so a wrong address would spoil the whole deployment.
-            if !self.calldata && context.provider()?.code(address, Default::default())?.is_empty() {
-                return Err(Error::input(format!("--link {name}: {address} has no code on this chain")));
+            if !self.calldata
+                && context
+                    .provider()?
+                    .code(address, Default::default())?
+                    .is_empty()
+            {
+                return Err(Error::input(format!(
+                    "--link {name}: {address} has no code on this chain"
+                )));
             }
             Ok((name.to_owned(), address))
         });
@@ -54,7 +63,11 @@ impl Plugin for Deploy {
         };
         let target = Target::open(context, contract)?;
         let prefix = format!("{} {}", context.command(), quoted(contract));
-        Ok(Some(constructor_help(target.artifact(), &prefix, &self.command())))
+        Ok(Some(constructor_help(
+            target.artifact(),
+            &prefix,
+            &self.command(),
+        )))
     }
 
     fn arguments(&mut self, arguments: &mut Arguments) -> Result<()> {
@@ -64,7 +77,9 @@ impl Plugin for Deploy {
 
     fn run(&mut self, context: &Context) -> Result<()> {
         if context.at()?.is_some() {
-            return Err(Error::usage("--at cannot choose where a contract is deployed"));
+            return Err(Error::usage(
+                "--at cannot choose where a contract is deployed",
+            ));
         }
         let target = Target::open(context, &self.contract)?;
         let constructor = target.artifact().interface().constructor();
@@ -72,12 +87,17 @@ impl Plugin for Deploy {
         let args = inputs.parse_values(&self.args, &context.resolver(self.calldata))?;
         let value = context.value()?.unwrap_or_default();
         if !value.is_zero() && !constructor.is_some_and(|c| c.mutability().is_payable()) {
-            return Err(Error::input("the constructor is not payable, so it takes no --value"));
+            return Err(Error::input(
+                "the constructor is not payable, so it takes no --value",
+            ));
         }
         let proposal = Proposal::deploy(context, &target, args, &self.libraries(context)?)?;
         if self.calldata {
             return context.dump("", &hex::encode(&proposal.request().data));
         }
-        proposal.with_value(value).submit(context, &self.options).map(drop)
+        proposal
+            .with_value(value)
+            .submit(context, &self.options)
+            .map(drop)
     }
 }
