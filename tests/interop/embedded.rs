@@ -87,7 +87,7 @@ fn comparable(value: &Value) -> Value {
         Value::Object(fields) => fields
             .iter()
             .filter(|(name, _)| {
-                !OWN.contains(&name.as_str()) && !(*name == "hash" && fields.contains_key("miner"))
+                !(OWN.contains(&name.as_str()) || *name == "hash" && fields.contains_key("miner"))
             })
             .map(|(name, value)| (name.clone(), comparable(value)))
             .collect(),

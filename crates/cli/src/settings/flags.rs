@@ -98,8 +98,9 @@ impl Flags {
 
     pub(crate) fn from_matches(matches: &ArgMatches) -> Result<Self> {
         let mut flags = Self::from_arg_matches(matches).map_err(Error::usage)?;
-        let kinds: [(_, _, fn(String) -> AccountFlag); 3] = [
-            ("account", &flags.account, AccountFlag::Key),
+        let key: fn(String) -> AccountFlag = AccountFlag::Key;
+        let kinds = [
+            ("account", &flags.account, key),
             ("account_rpc", &flags.account_rpc, AccountFlag::Node),
             ("account_void", &flags.account_void, AccountFlag::WatchOnly),
         ];
