@@ -9,3 +9,4 @@ mod node;
 mod sandbox;
 mod sends;
 mod settings;
+mod toolbox;

@@ -6,6 +6,7 @@
 //! | encode or decode for one fragment | [`Function`], [`Event`], [`CustomError`], [`Constructor`] |
 //! | encode or decode bare values | [`Params`] |
 //! | turn text or JSON into values, and back | [`Param::parse_value`], [`Values::to_json`] |
+//! | hash as Solidity packs, or as EIP-712 does | [`Params::encode_packed`], [`TypedData`] |
 //! | look up documentation or storage | [`NatSpec`], [`StorageLayout`] |
 
 mod codec;
@@ -16,12 +17,15 @@ mod json;
 mod layout;
 mod lookup;
 mod natspec;
+mod object;
+mod packed;
 mod param;
 mod path;
 mod readable;
 mod revert;
 mod text;
 mod ty;
+mod typed_data;
 mod value;
 
 pub use codec::{DecodeError, EncodeError, Reading, Warning};
@@ -31,9 +35,12 @@ pub use interface::Interface;
 pub use layout::{StorageKind, StorageLayout, StorageNamespace, StorageType, StorageVariable};
 pub use lookup::{LookupError, closest};
 pub use natspec::{Doc, NatSpec};
+#[doc(hidden)]
+pub use object::RawObject;
 pub use param::{Param, Params};
 pub use readable::ParseError;
 pub use revert::{PanicCode, Revert};
 pub use text::{ResolveError, Resolver, ValueError};
 pub use ty::Type;
+pub use typed_data::TypedData;
 pub use value::{Value, Values};

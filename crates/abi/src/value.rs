@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use abide_primitives::fixed::{self, Fixed};
 use abide_primitives::{Address, B256, Bytes, I256, U256};
 use alloy_primitives::FixedBytes;
 
@@ -70,6 +71,21 @@ impl Value {
             Self::Int(number) => Some(*number),
             _ => None,
         }
+    }
+
+    /// The fixed-point number, if it is one, in a format of 256 bits.
+    pub fn as_fixed(&self) -> Option<Fixed> {
+        let (signed, scaled, decimals) = match *self {
+            Self::Fixed(scaled, decimals) => (true, scaled.into(), decimals),
+            Self::Ufixed(scaled, decimals) => (false, scaled.into(), decimals),
+            _ => return None,
+        };
+        Fixed::from_value(
+            &scaled,
+            decimals,
+            fixed::Format::new(signed, 256, decimals).ok()?,
+        )
+        .ok()
     }
 
     /// The text, if it is a string.
@@ -146,6 +162,17 @@ convert! {
     &str => |text| Self::String(text.to_owned());
     Bytes, &[u8] => |bytes| Self::Bytes(bytes.to_vec());
     Vec<Value> => |items| Self::Array(items);
+}
+
+impl From<&Fixed> for Value {
+    fn from(number: &Fixed) -> Self {
+        // No format has more than 256 bits, so each conversion holds.
+        let (format, scaled) = (number.format(), number.scaled());
+        match format.is_signed() {
+            true => Self::Fixed(scaled.try_into().unwrap_or_default(), format.decimals()),
+            false => Self::Ufixed(scaled.try_into().unwrap_or_default(), format.decimals()),
+        }
+    }
 }
 
 impl<const N: usize> From<FixedBytes<N>> for Value {

@@ -3,10 +3,11 @@
 use std::fmt::{self, Display};
 use std::io;
 
-use abide_abi::{DecodeError, EncodeError, LookupError, ValueError};
+use abide_abi::{DecodeError, EncodeError, LookupError, ParseError, ValueError};
 use abide_artifact::ArtifactError;
 use abide_chain::ChainError;
 use abide_primitives::B256;
+use abide_primitives::units::UnitsError;
 use abide_wallet::SignError;
 use serde_json::{Map, Value, json};
 
@@ -259,4 +260,11 @@ macro_rules! bad_input {
     )*};
 }
 
-bad_input!(ArtifactError, DecodeError, EncodeError, LookupError);
+bad_input!(
+    ArtifactError,
+    DecodeError,
+    EncodeError,
+    LookupError,
+    ParseError,
+    UnitsError
+);

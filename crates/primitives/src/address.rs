@@ -1,7 +1,7 @@
 //! Addresses as text.
 //!
 //! [`Address`]'s own `FromStr` ignores the checksum, so use [`parse`] for whatever a person typed.
-//! Its `Display` is EIP-55.
+//! Its `Display` is EIP-55, and its `create` and `create2` give the addresses of contracts.
 //!
 //! ```
 //! use abide_primitives::address;
@@ -12,8 +12,8 @@
 //! # Ok::<(), address::AddressError>(())
 //! ```
 
-use crate::Address;
 use crate::hex::{self, HexError};
+use crate::{Address, U256};
 
 /// Why text is not an address. It never holds the text, which could be a key.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,10 +32,16 @@ pub enum AddressError {
     /// be what is wrong.
     #[error("the address's checksum (its mixed case) is wrong, so it may be mistyped")]
     Checksum,
+    /// It starts as ICAP does, and is not.
+    #[error("not an ICAP address: {0}")]
+    Icap(&'static str),
 }
 
-/// Reads 40 hex digits. In mixed case they must carry their EIP-55 checksum.
+/// Reads 40 hex digits, which in mixed case must carry their EIP-55 checksum, or ICAP.
 pub fn parse(text: &str) -> Result<Address, AddressError> {
+    if is_icap(text) {
+        return from_icap(text);
+    }
     let is_bare = text.len() == 40 && text.bytes().all(|b| b.is_ascii_hexdigit());
     let digits = if is_bare { text } else { hex::digits(text)? };
     let length = AddressError::Length {
@@ -48,6 +54,56 @@ pub fn parse(text: &str) -> Result<Address, AddressError> {
         return Err(AddressError::Checksum);
     }
     Ok(address)
+}
+
+/// Whether `text` is meant as an address and not as a name, be it right or wrong.
+pub fn is_literal(text: &str) -> bool {
+    let is_hex = text.len() >= 32 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let is_prefixed = matches!(text.as_bytes(), [b'0', b'x' | b'X', ..]);
+    (is_hex || is_prefixed || is_icap(text)) && !text.contains('.')
+}
+
+/// The address as an IBAN of the country `XE`.
+pub fn to_icap(address: Address) -> String {
+    let number = U256::from_be_slice(address.as_slice());
+    let digits: String = number
+        .to_base_be(36)
+        .filter_map(|digit| char::from_digit(digit as u32, 36))
+        .collect();
+    let body = format!("{:0>30}", digits.to_ascii_uppercase());
+    format!("XE{:02}{body}", check_digits(&body))
+}
+
+fn is_icap(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'X', b'E', b'0'..=b'9', b'0'..=b'9', ..])
+}
+
+fn from_icap(text: &str) -> Result<Address, AddressError> {
+    let (check, body) = text[2..].split_at(2);
+    if !(30..=31).contains(&body.len()) || !body.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return Err(AddressError::Icap(
+            "expected 30 or 31 letters and digits after the first four",
+        ));
+    }
+    if check.parse() != Ok(check_digits(body)) {
+        return Err(AddressError::Icap("its checksum is wrong"));
+    }
+    let number = U256::from_str_radix(body, 36)
+        .ok()
+        .filter(|number| number.bit_len() <= 160);
+    let number = number.ok_or(AddressError::Icap("it is more than 160 bits"))?;
+    Ok(Address::from_word(number.into()))
+}
+
+/// ISO 13616's check digits: each letter counts as two decimal digits.
+fn check_digits(body: &str) -> u32 {
+    let values = body
+        .chars()
+        .chain("XE00".chars())
+        .filter_map(|c| c.to_digit(36));
+    98 - values.fold(0, |rest, value| {
+        (rest * if value < 10 { 10 } else { 100 } + value) % 97
+    })
 }
 
 #[cfg(test)]

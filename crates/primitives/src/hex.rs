@@ -62,8 +62,14 @@ pub fn decode_array<const N: usize>(text: &str) -> Result<[u8; N], HexError> {
     })
 }
 
-/// What follows `0x`, if all of it is hex digits.
-pub(crate) fn digits(text: &str) -> Result<&str, HexError> {
+/// A number as JSON-RPC writes it, with no leading zeros: `0x0`, `0x102`.
+pub fn encode_quantity(big_endian: impl AsRef<[u8]>) -> String {
+    let digits = alloy_primitives::hex::encode(big_endian);
+    format!("0x{:0>1}", digits.trim_start_matches('0'))
+}
+
+/// What follows `0x`, if all of it is hex digits, however many.
+pub fn digits(text: &str) -> Result<&str, HexError> {
     let digits = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"));
     let digits = digits.ok_or(HexError::MissingPrefix)?;
     match digits.char_indices().find(|(_, c)| !c.is_ascii_hexdigit()) {

@@ -4,9 +4,16 @@
 //! from the rest of the ecosystem unchanged.
 
 pub mod address;
+pub mod bytes;
+pub mod ens;
 mod excerpt;
+pub mod fixed;
 pub mod hash;
 pub mod hex;
+pub mod integer;
+pub mod maxonrow;
+pub mod random;
+pub mod rlp;
 pub mod signature;
 pub mod text;
 pub mod units;

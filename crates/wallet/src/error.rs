@@ -32,6 +32,6 @@ pub enum KeyError {
     #[error("not an extended key: {0}")]
     ExtendedKey(&'static str),
     /// The system has no randomness to give.
-    #[error("the system's source of randomness failed")]
-    Randomness,
+    #[error(transparent)]
+    Randomness(#[from] abide_primitives::random::RandomError),
 }

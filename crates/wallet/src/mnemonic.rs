@@ -88,7 +88,7 @@ impl Mnemonic {
     /// A new mnemonic of 12, 15, 18, 21 or 24 words, from the system's randomness.
     pub fn random(words: usize, language: Language) -> Result<Self, KeyError> {
         let mut entropy = Zeroizing::new(vec![0; word_count(words)? / 3 * 4]);
-        getrandom::fill(&mut entropy).map_err(|_| KeyError::Randomness)?;
+        abide_primitives::random::fill(&mut entropy)?;
         Self::from_entropy(&entropy, language)
     }
 

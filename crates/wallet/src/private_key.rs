@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use abide_abi::TypedData;
 use abide_primitives::signature::PublicKey;
 use abide_primitives::{Address, B256, Signature, hash};
 use secp256k1::ecdsa::RecoveryId;
@@ -42,7 +43,7 @@ impl PrivateKey {
     /// A new key from the system's randomness.
     pub fn random() -> Result<Self, KeyError> {
         let mut bytes = Zeroizing::new([0; 32]);
-        getrandom::fill(&mut *bytes).map_err(|_| KeyError::Randomness)?;
+        abide_primitives::random::fill(&mut *bytes)?;
         Self::from_bytes(&bytes)
     }
 
@@ -114,5 +115,9 @@ impl Signer for PrivateKey {
 
     fn sign_message(&self, message: &[u8]) -> Result<Signature, SignError> {
         Ok(self.sign_hash(&hash::message(message)))
+    }
+
+    fn sign_typed_data(&self, data: &TypedData) -> Result<Signature, SignError> {
+        Ok(self.sign_hash(&data.digest()))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 
+use abide_abi::TypedData;
 use abide_primitives::{Address, Signature};
 
 use crate::{Transaction, TransactionError};
@@ -16,6 +17,9 @@ pub trait Signer: Debug + Send + Sync {
 
     /// Signs a message as `personal_sign` does.
     fn sign_message(&self, message: &[u8]) -> Result<Signature, SignError>;
+
+    /// Signs EIP-712 data.
+    fn sign_typed_data(&self, data: &TypedData) -> Result<Signature, SignError>;
 
     /// Who holds the key.
     fn custody(&self) -> Custody {
@@ -74,6 +78,10 @@ impl Signer for WatchOnly {
     }
 
     fn sign_message(&self, _: &[u8]) -> Result<Signature, SignError> {
+        Err(SignError::WatchOnly(self.0))
+    }
+
+    fn sign_typed_data(&self, _: &TypedData) -> Result<Signature, SignError> {
         Err(SignError::WatchOnly(self.0))
     }
 

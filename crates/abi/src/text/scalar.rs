@@ -40,11 +40,7 @@ pub(super) fn parse(
 
 fn parse_address(text: &str, resolver: &dyn Resolver) -> Result<Value> {
     // Long hex never goes to the resolver, whose error would repeat what may be a key.
-    let is_hex = text.len() >= 32 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    let is_prefixed = text
-        .get(..2)
-        .is_some_and(|start| start.eq_ignore_ascii_case("0x"));
-    let address = match is_hex || is_prefixed && !text.contains('.') {
+    let address = match address::is_literal(text) {
         true => address::parse(text).map_err(ValueError::new),
         false => resolver.address(text).map_err(ValueError::new),
     };

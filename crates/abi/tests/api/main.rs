@@ -5,6 +5,7 @@
 mod arguments;
 mod decoding;
 mod fragments;
+mod hashing;
 mod logs;
 mod properties;
 

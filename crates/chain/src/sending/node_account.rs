@@ -1,5 +1,6 @@
 //! An account whose key the node holds.
 
+use abide_abi::TypedData;
 use abide_primitives::{Address, Signature, hex, signature};
 use abide_wallet::{Custody, SignError, Signer, Transaction, TransactionType};
 use serde_json::{Value, json};
@@ -64,6 +65,14 @@ impl Signer for NodeAccount {
                     .map_err(|_| first)
             })?;
         self.checked(&reply, abide_primitives::hash::message(message))
+    }
+
+    fn sign_typed_data(&self, data: &TypedData) -> Result<Signature, SignError> {
+        let reply = self.ask(
+            "eth_signTypedData_v4",
+            json!([self.address, data.to_json()]),
+        )?;
+        self.checked(&reply, data.digest())
     }
 
     fn custody(&self) -> Custody {

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 
+use abide_primitives::hex;
 use abide_primitives::text::decode_file;
 
 use super::Context;
@@ -39,6 +40,25 @@ impl Context {
         let bytes = self.read(file)?;
         let text = decode_file(&bytes).map_err(|error| unreadable(file, error))?;
         Ok(text.into_owned())
+    }
+
+    /// The bytes of a HEX argument: `0x…`, or hex text in `@file`, or `-` for standard input.
+    /// In a file the `0x` may be missing, and lines may be broken.
+    pub fn read_hex(&self, argument: &str) -> Result<Vec<u8>> {
+        let Some(file) = argument
+            .strip_prefix('@')
+            .or((argument == "-").then_some("-"))
+        else {
+            return hex::decode(argument.trim()).map_err(Error::input);
+        };
+        let mut digits: String = self.read_text(file)?.split_whitespace().collect();
+        if digits.is_empty() {
+            return Err(unreadable(file, "it is empty"));
+        }
+        if !digits.starts_with("0x") {
+            digits.insert_str(0, "0x");
+        }
+        hex::decode(&digits).map_err(|error| unreadable(file, error))
     }
 }
 

@@ -3,8 +3,8 @@
 use abide_abi::{Function, Reading, Values};
 use abide_chain::Request;
 
-use super::{Catalog, Target};
-use crate::{Context, Error, Result, Style, Text};
+use super::{Catalog, Target, print_values};
+use crate::{Context, Error, Result};
 
 pub(super) fn call(
     context: &Context,
@@ -27,23 +27,13 @@ pub(super) fn call(
         target.address_with_code(context, block)?;
     }
     let outputs = read_outputs(function, &returned, Reading::Lenient)?;
-    for warning in outputs.warnings() {
-        context.warn(warning);
-    }
     if outputs.len() < function.outputs().len() {
         context.warn(format!(
             "{} succeeded and returned nothing",
             function.name()
         ));
     }
-    if context.json() {
-        return context.print_json(&outputs.to_json());
-    }
-    match (outputs.params().first(), &*outputs) {
-        (None, _) => Ok(()),
-        (Some(param), [only]) => context.print(param.to_text(only)),
-        _ => context.print(listed(&outputs)),
-    }
+    print_values(context, &outputs)
 }
 
 /// What a function returned. A write that returns nothing has succeeded whatever it declares, as
@@ -59,24 +49,4 @@ pub(crate) fn read_outputs(function: &Function, data: &[u8], reading: Reading) -
         ))
         .with_hint("the contract at that address may not be the one that this ABI describes")
     })
-}
-
-/// Several outputs, one a line.
-fn listed(outputs: &Values) -> Text {
-    let label = |(index, param): (usize, &abide_abi::Param)| match param.name() {
-        "" => format!("[{index}]"),
-        name => name.to_owned(),
-    };
-    let labels: Vec<String> = outputs.params().iter().enumerate().map(label).collect();
-    let width = labels.iter().map(String::len).max().unwrap_or(0);
-    let mut text = Text::new();
-    for ((label, param), value) in labels
-        .iter()
-        .zip(outputs.params().iter())
-        .zip(outputs.iter())
-    {
-        text.styled(Style::Dim, format_args!("{label:width$}  "));
-        text.plain(param.to_text(value)).newline();
-    }
-    text
 }

@@ -9,6 +9,7 @@ mod notice;
 mod overload;
 mod target;
 mod token;
+mod values;
 
 pub(crate) use call::read_outputs;
 pub(crate) use catalog::Catalog;
@@ -17,3 +18,4 @@ pub(crate) use help::{constructor_help, quoted};
 pub(crate) use notice::{Blanks, short};
 pub use target::Target;
 pub(crate) use token::{Token, Tokens, decimals};
+pub(crate) use values::{listed, print_values};

@@ -1,6 +1,13 @@
 //! The verbs of `abide`, a file each. They are plugins like any team's own.
 
+mod abi;
+mod address;
+mod decode;
 mod deploy;
+mod hash;
+mod message;
+mod text;
+mod units;
 
 use crate::{Cli, Functions};
 
@@ -12,5 +19,11 @@ impl Cli {
             .version(env!("CARGO_PKG_VERSION"))
             .default_plugin(Functions::of_any_contract())
             .plugin("deploy", deploy::Deploy::default())
+            .verb::<decode::Decode>("decode")
+            .verb::<abi::Abi>("abi")
+            .verb::<hash::Hash>("hash")
+            .verb::<address::Addresses>("address")
+            .verb::<units::Units>("units")
+            .verb::<text::Texts>("text")
     }
 }

@@ -2,7 +2,10 @@
 
 use std::str::FromStr;
 
+use num_bigint::BigInt;
+
 use super::UnitsError;
+use crate::integer::{Integer, MOST_BITS};
 use crate::{Sign, U256, excerpt};
 
 /// The digits of the largest `U256`.
@@ -29,10 +32,7 @@ impl Decimal {
         if self.digits.is_empty() {
             return Ok((Sign::Positive, U256::ZERO));
         }
-        let Ok(zeros) = u64::try_from(self.exponent.saturating_add(decimals.into())) else {
-            let text = excerpt(&self.text);
-            return Err(UnitsError::Fraction { text, decimals });
-        };
+        let zeros = self.zeros(decimals)?;
         let digits = Some(&self.digits).filter(|digits| digits.len() <= MOST_DIGITS);
         let size = digits
             .and_then(|digits| U256::from_str_radix(digits, self.radix.into()).ok())
@@ -41,6 +41,32 @@ impl Decimal {
             self.sign,
             size.ok_or_else(|| UnitsError::too_large(&self.text))?,
         ))
+    }
+
+    /// The same with no bound of 256 bits, up to about 2^18.
+    pub fn to_integer(&self, decimals: u8) -> Result<Integer, UnitsError> {
+        let zeros = self.zeros(decimals)?;
+        if zeros.saturating_add(self.digits.len() as u64) > MOST_BITS / 4 {
+            return Err(UnitsError::Enormous {
+                text: excerpt(&self.text),
+            });
+        }
+        let digits = BigInt::parse_bytes(self.digits.as_bytes(), self.radix).unwrap_or_default();
+        let size = Integer(digits * BigInt::from(10).pow(zeros as u32));
+        Ok(if self.sign.is_negative() { -size } else { size })
+    }
+
+    /// How many zeros follow the digits once the number is scaled.
+    fn zeros(&self, decimals: u8) -> Result<u64, UnitsError> {
+        let zeros = if self.digits.is_empty() {
+            0
+        } else {
+            self.exponent.saturating_add(decimals.into())
+        };
+        zeros.try_into().map_err(|_| UnitsError::Fraction {
+            text: excerpt(&self.text),
+            decimals,
+        })
     }
 
     /// Whether it was written with a decimal point.

@@ -27,6 +27,9 @@ pub enum UnitsError {
     /// It needs more than 256 bits.
     #[error("{text} is too large for 256 bits")]
     TooLarge { text: String },
+    /// It has more than 65,536 digits.
+    #[error("{text} has more than the limit of 65536 digits")]
+    Enormous { text: String },
     /// The unit has no such name.
     #[error("{text} is not a unit; the units are wei, kwei, mwei, gwei, szabo, finney and ether")]
     UnknownUnit { text: String },

@@ -22,7 +22,11 @@ pub use decimal::Decimal;
 pub use error::UnitsError;
 pub use unit::Unit;
 
-use crate::{I256, Sign, U256};
+use crate::integer::Integer;
+use crate::{I256, U256};
+
+/// The sign for ether, a Greek Xi.
+pub const ETHER_SYMBOL: char = 'Ξ';
 
 /// Reads an amount of `unit` as a count of its smallest parts.
 pub fn parse(text: &str, unit: Unit) -> Result<U256, UnitsError> {
@@ -53,9 +57,56 @@ pub fn format(value: U256, unit: Unit) -> String {
 
 /// The same, for an amount that may be negative.
 pub fn format_signed(value: I256, unit: Unit) -> String {
-    let (sign, size) = value.into_sign_and_abs();
-    let minus = if sign == Sign::Negative { "-" } else { "" };
-    format!("{minus}{}", format(size, unit))
+    format_integer(&value.into(), unit)
+}
+
+/// The same, for an amount of any size. [`Decimal::to_integer`] reads one.
+pub fn format_integer(value: &Integer, unit: Unit) -> String {
+    let minus = if value.is_negative() { "-" } else { "" };
+    format!(
+        "{minus}{}",
+        place_point(&value.abs().to_string(), unit.decimals())
+    )
+}
+
+/// Puts commas among the thousands of a formatted amount: `1,000.0`.
+pub fn commify(amount: &str) -> Result<String, UnitsError> {
+    let (minus, whole, fraction) = parts(amount)?;
+    let groups: Vec<&[u8]> = whole.as_bytes().rchunks(3).rev().collect();
+    let whole = String::from_utf8_lossy(&groups.join(&b',')).into_owned();
+    Ok(format!(
+        "{minus}{whole}{}",
+        fraction.map(|f| format!(".{f:0<1}")).unwrap_or_default()
+    ))
+}
+
+/// Adds zeros to a formatted amount until it has all of its unit's decimals: `1.500`.
+pub fn pad(amount: &str, unit: Unit) -> Result<String, UnitsError> {
+    let (minus, whole, fraction) = parts(amount)?;
+    Ok(match (usize::from(unit.decimals()), fraction) {
+        (0, None) => format!("{minus}{whole}"),
+        (width, fraction) => format!("{minus}{whole}.{:0<width$}", fraction.unwrap_or_default()),
+    })
+}
+
+/// The sign, whole part and fraction of an amount in plain digits.
+fn parts(amount: &str) -> Result<(&str, &str, Option<&str>), UnitsError> {
+    let (minus, size) = amount.split_at(usize::from(amount.starts_with('-')));
+    let (whole, fraction) = size
+        .split_once('.')
+        .map_or((size, None), |(whole, f)| (whole, Some(f)));
+    let mut digits = whole
+        .bytes()
+        .chain(fraction.unwrap_or_default().bytes())
+        .peekable();
+    if digits.peek().is_none() || !digits.all(|byte| byte.is_ascii_digit()) {
+        return Err(UnitsError::syntax(
+            amount,
+            "expected plain digits, with at most one point",
+        ));
+    }
+    let whole = whole.trim_start_matches('0');
+    Ok((minus, if whole.is_empty() { "0" } else { whole }, fraction))
 }
 
 fn place_point(digits: &str, decimals: u8) -> String {

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::UnitsError;
-use crate::excerpt;
+use crate::{U256, excerpt};
 
 const NAMES: [(&str, u8); 8] = [
     ("wei", 0),
@@ -43,6 +43,11 @@ impl Unit {
             .ok_or_else(|| UnitsError::UnknownUnit {
                 text: excerpt(name),
             })
+    }
+
+    /// One of the unit in its smallest parts, if that fits: for ether, 10^18 wei.
+    pub fn one(self) -> Option<U256> {
+        U256::from(10).checked_pow(U256::from(self.0))
     }
 
     /// Its count of decimals.

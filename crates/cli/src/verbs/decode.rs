@@ -1,0 +1,103 @@
+//! `abide decode`.
+
+use abide_abi::{Interface, Reading, Revert, Values};
+use abide_primitives::hex;
+use clap::Args;
+use serde_json::json;
+
+use crate::contract::{Blanks, listed};
+use crate::{Context, Error, Result, Style, Target, Text, Verb};
+
+/// Decode calldata or revert data
+#[derive(Args)]
+pub(super) struct Decode {
+    /// The contracts that it may belong to
+    #[arg(value_name = "CONTRACT", required = true)]
+    contracts: Vec<String>,
+    /// Calldata or revert data, or @FILE
+    #[arg(long, value_name = "HEX", required = true)]
+    data: String,
+}
+
+impl Verb for Decode {
+    fn run(self, context: &Context) -> Result<()> {
+        let targets = self
+            .contracts
+            .iter()
+            .map(|contract| Target::open(context, contract));
+        let targets: Vec<Target> = targets.collect::<Result<_>>()?;
+        let own = targets.iter().map(|target| target.artifact().interface());
+        let related = targets.iter().map(|target| target.artifact().related());
+        let interface: Interface = own
+            .chain(related)
+            .flat_map(Interface::fragments)
+            .cloned()
+            .collect();
+        decode_data(
+            context,
+            &targets,
+            &interface,
+            &context.read_hex(&self.data)?,
+        )
+    }
+}
+
+fn decode_data(
+    context: &Context,
+    targets: &[Target],
+    interface: &Interface,
+    data: &[u8],
+) -> Result<()> {
+    let Some(selector) = data.get(..4).map(hex::encode) else {
+        return Err(Error::input(
+            "the data is shorter than a selector, which has 4 bytes",
+        ));
+    };
+    let revert = interface.parse_revert(data);
+    let (kind, name, signature, args): (_, _, _, Values) = match (
+        interface.parse_call(data, Reading::Lenient)?,
+        revert.error().zip(revert.args()),
+    ) {
+        (Some((function, args)), _) => ("function", function.name(), function.signature(), args),
+        (None, Some((error, args))) => ("error", error.name(), error.signature(), args),
+        (None, None) => {
+            // If the selector is a known error's, what is wrong is its arguments.
+            interface
+                .error(&selector)
+                .ok()
+                .map(|error| error.decode(data, Reading::Lenient))
+                .transpose()?;
+            return Err(Error::input(format!(
+                "no function or error here fits the selector {selector}"
+            )));
+        }
+    };
+    args.warnings()
+        .iter()
+        .for_each(|warning| context.warn(warning));
+    if context.json() {
+        return context.print_json(
+            &json!({"kind": kind, "name": name, "signature": signature, "args": args.to_json()}),
+        );
+    }
+    let mut text = Text::new();
+    text.styled(Style::Dim, kind)
+        .plain(" ")
+        .styled(Style::Heading, signature)
+        .newline();
+    let mut docs = targets.iter().map(|target| target.artifact().natspec());
+    let doc = docs.find_map(|docs| {
+        if kind == "error" {
+            docs.error(signature)
+        } else {
+            docs.function(signature)
+        }
+    });
+    if let Some(notice) = doc.and_then(|doc| doc.notice.as_ref()) {
+        text.plain(Blanks::new(&args).fill(notice)).newline();
+    } else if let Revert::Panic(code) = revert {
+        text.plain(code).newline();
+    }
+    text.append(&listed(&args));
+    context.print(text)
+}
