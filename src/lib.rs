@@ -5,6 +5,7 @@
 //! | [`primitives`] | bytes, text, numbers, units, hashes, addresses | always |
 //! | [`abi`] | interfaces, the codec, NatSpec, values as text | always |
 //! | `artifact` | reading a contract from a file | `artifact` |
+//! | `asm` | the assembler, the disassembler, opcodes | `asm` |
 //! | `wallet` | keys, transactions, signers | `wallet` |
 //! | `chain` | nodes, contracts, simulation, the embedded chain | `chain` |
 //! | `cli` | the command line and its framework | `cli`, the default |
@@ -12,6 +13,8 @@
 pub use abide_abi as abi;
 #[cfg(feature = "artifact")]
 pub use abide_artifact as artifact;
+#[cfg(feature = "asm")]
+pub use abide_asm as asm;
 #[cfg(feature = "chain")]
 pub use abide_chain as chain;
 #[cfg(feature = "cli")]

@@ -2,6 +2,7 @@
 
 mod dump;
 mod page;
+mod snippet;
 mod text;
 
 use std::fs::File;
@@ -9,6 +10,7 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 
 pub(crate) use dump::dump;
 pub(crate) use page::Page;
+pub(crate) use snippet::snippet;
 pub use text::{Style, Text};
 pub(crate) use text::{escape, escape_json};
 

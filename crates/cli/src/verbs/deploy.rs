@@ -1,16 +1,20 @@
 //! `abide deploy`.
 
-use abide_abi::Params;
+use std::path::Path;
+
+use abide_abi::{Constructor, Fragment, Mutability, Params};
+use abide_artifact::Artifact;
 use abide_primitives::{Address, hex};
 use clap::{Args, Command};
 
+use super::asm::{AsmFlags, is_assembly};
 use crate::contract::{constructor_help, quoted};
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Target, Text};
 
 /// Deploy a contract, and remember its address on that chain
 #[derive(Args, Debug, Default)]
 pub(super) struct Deploy {
-    /// The contract, with its bytecode
+    /// The contract, with its bytecode, or a program in a .asm file
     contract: String,
     /// The constructor's arguments; `deploy CONTRACT --help` explains them
     #[arg(value_name = "ARG")]
@@ -24,9 +28,42 @@ pub(super) struct Deploy {
     calldata: bool,
     #[command(flatten)]
     options: SendOptions,
+    #[command(flatten)]
+    assembling: AsmFlags,
 }
 
 impl Deploy {
+    fn target(&self, context: &Context) -> Result<Target> {
+        if is_assembly(&self.contract) {
+            return self.program(context).map(Target::from);
+        }
+        if self.assembling != AsmFlags::default() {
+            return Err(Error::usage("the options for assembling need a .asm file"));
+        }
+        Target::open(context, &self.contract)
+    }
+
+    /// An assembled program, as a contract that has only its creation code.
+    fn program(&self, context: &Context) -> Result<Artifact> {
+        if !self.args.is_empty() {
+            return Err(
+                Error::input("a program has no ABI, so it takes no arguments")
+                    .with_hint("give its scripts values with --define NAME=VALUE"),
+            );
+        }
+        let code = self.assembling.assemble(context, &self.contract)?;
+        if code.is_empty() {
+            return Err(Error::input("the program has no code to deploy").within(&self.contract));
+        }
+        // Only running the code can tell whether it takes ether, and the simulation does that.
+        let constructor = Constructor::new(Vec::new(), Mutability::Payable);
+        let interface = [Fragment::Constructor(constructor)].into_iter().collect();
+        // With its extension, the name cannot be remembered in place of a contract's.
+        let name = Path::new(&self.contract).file_name().unwrap_or_default();
+        let bytecode = hex::encode(code).parse().map_err(Error::failed)?;
+        Ok(Artifact::new(name.to_string_lossy(), interface).with_bytecode(bytecode))
+    }
+
     fn libraries(&self, context: &Context) -> Result<Vec<(String, Address)>> {
         let libraries = self.link.iter().map(|link| {
             let (name, address) = link
@@ -58,7 +95,7 @@ impl Plugin for Deploy {
     }
 
     fn help(&self, words: &[String], context: &Context) -> Result<Option<Text>> {
-        let Some(contract) = words.first() else {
+        let Some(contract) = words.first().filter(|word| !is_assembly(word)) else {
             return Ok(None);
         };
         let target = Target::open(context, contract)?;
@@ -81,7 +118,7 @@ impl Plugin for Deploy {
                 "--at cannot choose where a contract is deployed",
             ));
         }
-        let target = Target::open(context, &self.contract)?;
+        let target = self.target(context)?;
         let constructor = target.artifact().interface().constructor();
         let inputs = constructor.map_or_else(|| Params::from(Vec::new()), |c| c.inputs().clone());
         let args = inputs.parse_values(&self.args, &context.resolver(self.calldata))?;

@@ -2,8 +2,10 @@
 
 mod abi;
 mod address;
+mod asm;
 mod decode;
 mod deploy;
+mod disasm;
 mod hash;
 mod message;
 mod text;
@@ -25,5 +27,7 @@ impl Cli {
             .verb::<address::Addresses>("address")
             .verb::<units::Units>("units")
             .verb::<text::Texts>("text")
+            .verb::<asm::Asm>("asm")
+            .verb::<disasm::Disasm>("disasm")
     }
 }
