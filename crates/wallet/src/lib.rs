@@ -1,4 +1,4 @@
-//! Ethereum keys, transactions and signers. Nothing here touches the network.
+//! Ethereum keys, transactions and signers. Nothing here talks to a node.
 //!
 //! Every secret is wiped when it is dropped, and appears in no error and no `Debug`.
 //!
@@ -17,6 +17,8 @@ mod derivation_path;
 mod dev;
 mod error;
 mod hd_node;
+mod keystore;
+mod ledger;
 mod mnemonic;
 mod private_key;
 mod signer;
@@ -26,6 +28,8 @@ pub use derivation_path::DerivationPath;
 pub use dev::DEV_ADDRESSES;
 pub use error::KeyError;
 pub use hd_node::HdNode;
+pub use keystore::{Keystore, KeystoreError};
+pub use ledger::{Exchange, Ledger, LedgerError};
 pub use mnemonic::{Language, Mnemonic};
 pub use private_key::PrivateKey;
 pub use signer::{Custody, SignError, Signer, WatchOnly};

@@ -146,8 +146,7 @@ fn namehash() {
 #[test]
 #[ignore = "needs ABIDE_VECTORS"]
 fn nameprep() {
-    let utf8 =
-        |field: &Value| String::from_utf8(serde_json::from_value(field.clone()).unwrap()).ok();
+    let utf8 = |field: &Value| String::from_utf8(serde_json::from_value(field.clone()).ok()?).ok();
     for case in cases("nameprep") {
         // The one input that is not UTF-8 holds a surrogate, and is to be refused.
         let prepared =

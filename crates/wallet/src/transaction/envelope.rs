@@ -108,7 +108,7 @@ impl Transaction {
             TransactionType::Legacy => write(
                 signature,
                 &alloy!(tx as TxLegacy {
-                    chain_id: tx.chain_id,
+                    chain_id: tx.chain_id.filter(|&id| id != 0),
                     to: tx.to.into(),
                     gas_price: tx.gas_price,
                 }),

@@ -56,7 +56,7 @@ impl Serialize for Transaction {
         if let Some(signature) = &self.signature {
             let chain_id = self
                 .chain_id
-                .filter(|_| self.kind == TransactionType::Legacy);
+                .filter(|&id| id != 0 && self.kind == TransactionType::Legacy);
             put("signature", parts(signature, chain_id));
         }
         map.serialize(serializer)

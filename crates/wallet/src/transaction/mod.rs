@@ -2,6 +2,7 @@
 
 mod envelope;
 mod json;
+mod reading;
 
 use abide_primitives::{Address, B256, Bytes, Signature, U256, keccak256, signature};
 
@@ -118,7 +119,7 @@ impl TransactionError {
 pub struct Transaction {
     /// Its type.
     pub kind: TransactionType,
-    /// The chain that it is for. A legacy transaction with none can be replayed on any.
+    /// The chain that it is for. A legacy transaction with none, or with zero, can be replayed on any.
     pub chain_id: Option<u64>,
     /// Who is meant to sign it. This is not encoded; see [`sender`](Self::sender).
     pub from: Option<Address>,

@@ -1,0 +1,83 @@
+//! The commands of the Ethereum app.
+
+use abide_primitives::B256;
+use abide_primitives::rlp::Item;
+
+use super::LedgerError;
+use crate::DerivationPath;
+
+const CLASS: u8 = 0xe0;
+const GET_ADDRESS: u8 = 0x02;
+const SIGN_TRANSACTION: u8 = 0x04;
+const SIGN_MESSAGE: u8 = 0x08;
+const SIGN_TYPED_DATA: u8 = 0x0c;
+/// The first parameter of every command that continues another.
+const MORE: u8 = 0x80;
+const LARGEST_CHUNK: usize = 255;
+/// What Ledger's own library uses for messages.
+const MESSAGE_CHUNK: usize = 150;
+
+type Commands = Result<Vec<Vec<u8>>, LedgerError>;
+
+pub(super) fn get_address(path: &DerivationPath) -> Commands {
+    Ok(chunked(GET_ADDRESS, &encode_path(path)?, LARGEST_CHUNK))
+}
+
+pub(super) fn sign_transaction(path: &DerivationPath, unsigned: &[u8]) -> Commands {
+    let payload = [&encode_path(path)?, unsigned].concat();
+    // If a chunk of a legacy transaction ends at or inside its EIP-155 tail, the app takes the
+    // transaction to be complete, and signs it for every chain.
+    let tail = match Item::decode(unsigned) {
+        Ok(Item::List(fields)) => fields
+            .iter()
+            .rev()
+            .take(3)
+            .map(|field| field.encode().len())
+            .sum(),
+        _ => 0,
+    };
+    let is_safe =
+        |size: &usize| payload.len() <= *size || !(1..=tail).contains(&(payload.len() % size));
+    let size = (1..=LARGEST_CHUNK).rev().find(is_safe).unwrap_or(1);
+    Ok(chunked(SIGN_TRANSACTION, &payload, size))
+}
+
+pub(super) fn sign_message(path: &DerivationPath, message: &[u8]) -> Commands {
+    let length =
+        u32::try_from(message.len()).map_err(|_| LedgerError::Unsupported("a message of 4 GiB"))?;
+    let payload = [&encode_path(path)?, &length.to_be_bytes()[..], message].concat();
+    Ok(chunked(SIGN_MESSAGE, &payload, MESSAGE_CHUNK))
+}
+
+pub(super) fn sign_typed_hashes(path: &DerivationPath, domain: B256, message: B256) -> Commands {
+    let payload = [&encode_path(path)?, domain.as_slice(), message.as_slice()].concat();
+    Ok(chunked(SIGN_TYPED_DATA, &payload, LARGEST_CHUNK))
+}
+
+fn encode_path(path: &DerivationPath) -> Result<Vec<u8>, LedgerError> {
+    let steps = path.steps();
+    if !path.is_absolute() || !(1..=10).contains(&steps.len()) {
+        return Err(LedgerError::Unsupported(
+            "a path other than m and 1 to 10 steps",
+        ));
+    }
+    let steps = steps.iter().flat_map(|step| step.to_be_bytes());
+    Ok([path.steps().len() as u8]
+        .into_iter()
+        .chain(steps)
+        .collect())
+}
+
+fn chunked(instruction: u8, payload: &[u8], size: usize) -> Vec<Vec<u8>> {
+    let commands = payload.chunks(size).enumerate().map(|(index, chunk)| {
+        let header = [
+            CLASS,
+            instruction,
+            if index == 0 { 0 } else { MORE },
+            0,
+            chunk.len() as u8,
+        ];
+        [&header, chunk].concat()
+    });
+    commands.collect()
+}
