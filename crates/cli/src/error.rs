@@ -120,10 +120,15 @@ impl Error {
         Self::new(Kind::Revert, message)
     }
 
-    pub(crate) fn pending(message: impl Display, hash: Option<B256>, nonce: u64) -> Self {
-        let hint = match hash {
-            Some(hash) => format!("do not send it again before looking up {hash}"),
-            None => format!("do not send it again before checking the account's nonce {nonce}"),
+    pub(crate) fn pending(message: impl Display, hash: Option<B256>, nonce: Option<u64>) -> Self {
+        let hint = match (hash, nonce) {
+            (Some(hash), _) => {
+                format!("do not send it again; `abide tx show {hash} --wait` resumes the wait")
+            }
+            (None, Some(nonce)) => format!(
+                "do not send it again before checking what used the account's nonce {nonce}"
+            ),
+            (None, None) => "do not send it again".to_owned(),
         };
         Self::new(Kind::Pending, message)
             .with_hint(hint)
@@ -150,35 +155,41 @@ impl Error {
         self.0.kind == Kind::Help
     }
 
-    /// Shows the error, and returns the exit status.
-    pub(crate) fn report(self, json: bool) -> u8 {
-        let status = self.status();
-        let parts = *self.0;
-        let kind = match parts.kind {
-            Kind::Help | Kind::ClosedPipe => return status,
+    /// The object under `error` in `--json`, if there is one.
+    pub(crate) fn to_json(&self) -> Option<Map<String, Value>> {
+        let kind = match self.0.kind {
+            Kind::Help | Kind::ClosedPipe => return None,
             Kind::Failed => "failed",
             Kind::Usage => "usage",
             Kind::Input => "input",
             Kind::Revert => "revert",
             Kind::Pending => "pending",
         };
-        let mut text = labelled(Style::Bad, "error", &parts.message);
-        if let Some(hint) = &parts.hint {
+        let mut error = Map::from_iter([("kind".to_owned(), json!(kind))]);
+        error.extend(self.0.fields.clone()?);
+        error.entry("message").or_insert(json!(self.0.message));
+        Some(error)
+    }
+
+    /// Shows the error, and returns the exit status.
+    pub(crate) fn report(self, json: bool) -> u8 {
+        if self.status() == 0 {
+            return 0;
+        }
+        let mut text = labelled(Style::Bad, "error", &self.0.message);
+        if let Some(hint) = &self.0.hint {
             text.append(&labelled(Style::Name, "hint", hint));
         }
-        if let Some(usage) = &parts.usage {
+        if let Some(usage) = &self.0.usage {
             text.newline().append(usage);
         }
         console::remark(&text);
-        if let (true, Some(fields)) = (json, parts.fields) {
-            let mut error = Map::from_iter([("kind".to_owned(), json!(kind))]);
-            error.extend(fields);
-            error.entry("message").or_insert(json!(parts.message));
+        if let Some(error) = self.to_json().filter(|_| json) {
             let object = json!({ "error": error }).to_string();
             // The error is already on standard error, and its status must not be lost.
             let _ = console::print(&escape_json(&object).as_ref().into());
         }
-        status
+        self.status()
     }
 }
 
@@ -221,17 +232,28 @@ impl From<ChainError> for Error {
                 .with_field("name", Value::Null)
                 .with_field("args", Value::Null)
                 .with_field("data", json!(data)),
-            ChainError::Unknown { hash, nonce, .. } => Self::pending(message, hash, nonce),
+            ChainError::Unknown { hash, nonce, .. } => Self::pending(message, hash, Some(nonce)),
             ChainError::Replaced {
                 hash, nonce, by, ..
-            } => Self::pending(message, Some(hash), nonce)
+            } => Self::pending(message, Some(hash), Some(nonce))
                 .with_hint(format!("see what {by} did before sending it again"))
                 .with_field("replacedBy", json!(by)),
-            ChainError::Request(_)
-            | ChainError::Sign(SignError::Transaction(_) | SignError::WatchOnly(_)) => {
-                Self::input(message)
-            }
+            ChainError::Sign(error) => error.into(),
+            ChainError::Request(_) => Self::input(message),
             _ => Self::failed(message),
+        }
+    }
+}
+
+impl From<SignError> for Error {
+    fn from(error: SignError) -> Self {
+        match error {
+            SignError::Transaction(_) | SignError::WatchOnly(_) => Self::input(error),
+            // A keystore fails with an error of ours, such as for a wrong password.
+            SignError::Other(cause) => cause
+                .downcast::<Self>()
+                .map_or_else(|other| Self::failed(escape(&other.to_string())), |own| *own),
+            _ => Self::failed(error),
         }
     }
 }

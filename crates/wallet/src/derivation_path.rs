@@ -42,11 +42,20 @@ impl DerivationPath {
         &self.steps
     }
 
-    /// The path less its last step, and that step.
-    pub fn split_last(&self) -> Option<(Self, u32)> {
-        let mut parent = self.clone();
-        let last = parent.steps.pop()?;
-        Some((parent, last))
+    /// The path with `count` added to its step at `place`, counted from 0.
+    pub fn advanced(&self, place: usize, count: u32) -> Result<Self, KeyError> {
+        let mut path = self.clone();
+        let step = path
+            .steps
+            .get_mut(place)
+            .filter(|step| (**step & !HARDENED).saturating_add(count) < HARDENED);
+        *step.ok_or_else(|| {
+            KeyError::Path(format!(
+                "step {} of {self} cannot count that far",
+                place + 1
+            ))
+        })? += count;
+        Ok(path)
     }
 
     pub(crate) fn root() -> Self {

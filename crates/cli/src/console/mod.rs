@@ -8,6 +8,7 @@ mod text;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 
+use abide_wallet::Zeroizing;
 pub(crate) use dump::dump;
 pub(crate) use page::Page;
 pub(crate) use snippet::snippet;
@@ -50,6 +51,15 @@ pub(crate) fn ask(question: &str) -> io::Result<Option<String>> {
     let mut answer = String::new();
     keyboard.read_line(&mut answer)?;
     Ok(Some(answer))
+}
+
+/// The same, with the answer hidden as it is typed.
+pub(crate) fn ask_unseen(question: &str) -> io::Result<Option<Zeroizing<String>>> {
+    if !io::stderr().is_terminal() {
+        return Ok(None);
+    }
+    let answer = rpassword::prompt_password(format!("{} ", escape(question)))?;
+    Ok(Some(Zeroizing::new(answer)))
 }
 
 /// The columns that help is wrapped to.

@@ -41,6 +41,18 @@ impl Context {
         flag("--block", &self.flags.block).map(parse).transpose()
     }
 
+    /// `--confirmations`: how many blocks deep a transaction must be, counting its own. The
+    /// embedded chain is final at once, and makes no blocks to wait for.
+    pub fn confirmations(&self) -> Result<u64> {
+        let asked = flag("--confirmations", &self.flags.confirmations)
+            .map(count)
+            .transpose()?;
+        if asked > Some(1) && self.network()?.is_local() {
+            return Ok(1);
+        }
+        Ok(asked.unwrap_or(1))
+    }
+
     /// Fills in the nonce, gas limit and fees that the settings give and `request` leaves open.
     pub fn apply_settings(&self, request: &mut Request) -> Result<()> {
         request.nonce = request.nonce.or(self.nonce()?);

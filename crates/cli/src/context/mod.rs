@@ -15,7 +15,7 @@ use abide_chain::{Provider, Transport};
 use abide_primitives::{Address, B256};
 use abide_wallet::Signer;
 
-pub(crate) use accounts::dev_account;
+pub(crate) use accounts::dev_key;
 pub(crate) use names::Names;
 pub use network::Network;
 
@@ -44,7 +44,7 @@ pub struct Context {
     environment: OnceCell<Environment>,
     network: OnceCell<Network>,
     provider: OnceCell<Provider>,
-    accounts: OnceCell<Vec<Arc<dyn Signer>>>,
+    accounts: OnceCell<Vec<accounts::Account>>,
     /// The names that were resolved, to be shown beside their addresses.
     names: RefCell<Vec<(String, Address)>>,
     /// The hash and nonce of the last transaction that went out.
@@ -118,7 +118,7 @@ impl Context {
             (Some((hash, nonce)), 1 | 2) => Error::pending(
                 format!("{error}, after a transaction was sent"),
                 Some(hash),
-                nonce,
+                Some(nonce),
             ),
             _ => error,
         }

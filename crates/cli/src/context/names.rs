@@ -120,8 +120,8 @@ impl Context {
         self.names.borrow().clone()
     }
 
-    /// Refuses any dev account that was named, now that the node has said which chain it is on.
-    pub(crate) fn check_dev_names(&self, chain_id: u64) -> Result<()> {
+    /// Refuses to go on with chain `chain_id` if a dev account was named, and has no place there.
+    pub fn check_chain(&self, chain_id: u64) -> Result<()> {
         let names = self.resolved_names();
         let mut dev = names.iter().filter(|(name, _)| dev_index(name).is_some());
         dev.try_for_each(|(name, _)| self.allow_dev(name, Some(chain_id)))

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use abide_chain::{Embedded, Provider, Transport};
 
@@ -92,8 +93,15 @@ impl Context {
                 Endpoint::Url(url) => Provider::connect(&url.value).map_err(|e| url.fault(e))?,
                 Endpoint::Supplied(transport) => Provider::from_arc(Arc::clone(transport)),
             };
+            let seconds = flag("--timeout", &self.flags.timeout)
+                .map(count)
+                .transpose()?;
             network.check(|| Ok(provider.chain_id()?))?;
-            Ok(provider.with_lock_dir(self.lock_folder()?))
+            let provider = provider.with_lock_dir(self.lock_folder()?);
+            Ok(seconds
+                .into_iter()
+                .map(Duration::from_secs)
+                .fold(provider, Provider::with_timeout))
         })
     }
 

@@ -9,7 +9,7 @@ use abide_primitives::{Address, B256, Bytes, keccak256};
 
 use super::Catalog;
 use super::deployments::{Deployment, Deployments, chain_key};
-use crate::context::dev_account;
+use crate::context::dev_key;
 use crate::settings::kept;
 use crate::{Context, Error, Result};
 
@@ -175,9 +175,9 @@ impl Target {
         if let Some(known) = self.remembered(context)?.filter(is_current) {
             return Ok(known.address);
         }
-        let (provider, deployer) = (context.provider()?, dev_account(0)?);
+        let (provider, deployer) = (context.provider()?, dev_key(0)?);
         let receipt = provider
-            .send(&Request::deploy(code.clone()), deployer.as_ref())
+            .send(&Request::deploy(code.clone()), &deployer)
             .and_then(|pending| pending.wait())
             .map_err(|e| {
                 Catalog::new(Some(self))

@@ -78,8 +78,9 @@ enum Counts {
 
 impl Tokens<'_> {
     /// The token that the function's amount is in, if that is certain and the token answers.
-    pub(crate) fn token(&self) -> Option<Token> {
-        Token::at(self.names.context, self.token_address().ok()?).ok()
+    pub(crate) fn token(&self, contract: Address) -> Option<Token> {
+        let context = self.names.context;
+        Token::at(context, self.counts()?.token(context, contract).ok()?).ok()
     }
 
     /// Whether a `false` from the function means that it did nothing.
@@ -107,10 +108,16 @@ impl Tokens<'_> {
                 .with_hint("name the token, as in 2.5@0xA0b8…eB48, or give the smallest units")
         })?;
         let context = self.names.online("a token's decimals")?;
-        let own = self.target.address(context)?;
-        match counts {
-            Counts::OwnToken => Ok(own),
-            Counts::VaultAsset => ask(context, own, "asset() returns (address)")?
+        counts.token(context, self.target.address(context)?)
+    }
+}
+
+impl Counts {
+    /// The token's address, for a function of the contract at `own`.
+    fn token(self, context: &Context, own: Address) -> Result<Address> {
+        match self {
+            Self::OwnToken => Ok(own),
+            Self::VaultAsset => ask(context, own, "asset() returns (address)")?
                 .as_address()
                 .ok_or_else(|| Error::failed("the vault's asset() is not an address")),
         }

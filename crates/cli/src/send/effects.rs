@@ -25,6 +25,9 @@ impl<'a> Effects<'a> {
         proposal: &Proposal<'a>,
         block: BlockId,
     ) -> Result<Self> {
+        if proposal.is_beyond_a_call() {
+            return Err(Error::failed("blobs and authorisations are not simulated"));
+        }
         let provider = context.provider()?;
         let simulation = provider.simulate(&proposal.request, block);
         let simulation =

@@ -7,7 +7,10 @@ mod preview;
 mod proposal;
 mod rows;
 mod submission;
+mod summary;
 
-pub(crate) use network_name::chain_name;
+pub(crate) use network_name::{chain_name, coins};
+pub(crate) use outcome::{mined_revert, receipt_json, receipt_text};
 pub use proposal::Proposal;
 pub use submission::SendOptions;
+pub(crate) use summary::{call_json, essentials, summary};

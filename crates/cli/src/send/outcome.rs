@@ -1,9 +1,9 @@
 //! What a transaction did, or in a dry run would do.
 
 use abide_abi::Reading;
-use abide_chain::{BlockId, Receipt};
+use abide_chain::{BlockId, ChainError, Provider, Receipt, Request};
 use abide_primitives::U256;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::effects::{Effects, log_json, log_text};
 use super::network_name::coins;
@@ -11,74 +11,107 @@ use super::preview::describe;
 use super::proposal::{Proposal, Subject};
 use super::rows::Rows;
 use crate::contract::{Catalog, read_outputs};
-use crate::{Context, Result, Style, Text};
+use crate::{Context, Error, Result, Style, Text};
 
-/// Prints the receipt of a transaction that succeeded.
-pub(crate) fn receipt(context: &Context, catalog: &Catalog<'_>, receipt: &Receipt) -> Result<()> {
-    let (chain_id, local) = (
-        context.provider()?.chain_id()?,
-        context.network()?.is_local(),
-    );
-    let reading = Reading::Lenient;
-    for (name, args) in receipt
+pub(crate) fn receipt_json(
+    context: &Context,
+    catalog: &Catalog<'_>,
+    receipt: &Receipt,
+) -> Result<Value> {
+    warn_of_flaws(context, catalog, receipt);
+    let events: Vec<_> = receipt
         .logs
         .iter()
-        .filter_map(|log| catalog.event(log, reading))
-    {
-        args.warnings()
-            .iter()
-            .for_each(|warning| context.warn(format!("{name}: {warning}")));
-    }
-    if context.json() {
-        let events: Vec<_> = receipt
-            .logs
-            .iter()
-            .map(|log| log_json(catalog, log, reading))
-            .collect();
-        return context.print_json(&json!({
-            "hash": receipt.hash,
-            "status": "success",
-            "chainId": chain_id,
-            "local": local,
-            "from": receipt.from.to_string(),
-            "to": receipt.to.map(|address| address.to_string()),
-            "blockNumber": receipt.block_number,
-            "gasUsed": receipt.gas_used,
-            "contractAddress": receipt.contract_address.map(|address| address.to_string()),
-            "events": events,
-        }));
-    }
+        .map(|log| log_json(catalog, log, Reading::Lenient))
+        .collect();
+    Ok(json!({
+        "hash": receipt.hash,
+        "status": if receipt.success { "success" } else { "reverted" },
+        "chainId": context.provider()?.chain_id()?,
+        "local": context.network()?.is_local(),
+        "from": receipt.from.to_string(),
+        "to": receipt.to.map(|address| address.to_string()),
+        "blockNumber": receipt.block_number,
+        "gasUsed": receipt.gas_used,
+        "contractAddress": receipt.contract_address.map(|address| address.to_string()),
+        "events": events,
+    }))
+}
 
+pub(crate) fn receipt_text(
+    context: &Context,
+    catalog: &Catalog<'_>,
+    receipt: &Receipt,
+) -> Result<Text> {
+    warn_of_flaws(context, catalog, receipt);
     let mut rows = Rows::default();
     rows.add("hash", receipt.hash);
     if let Some(address) = receipt.contract_address {
         rows.add("address", address);
     }
-    let fee = receipt
-        .effective_gas_price
-        .map(|price| U256::from(price) * U256::from(receipt.gas_used));
-    match fee {
-        Some(fee) => rows.add(
-            "gas",
-            format_args!("{}, for {}", receipt.gas_used, coins(fee, chain_id)),
-        ),
+    match receipt.effective_gas_price {
+        Some(price) => {
+            let fee = coins(
+                U256::from(price) * U256::from(receipt.gas_used),
+                context.provider()?.chain_id()?,
+            );
+            rows.add("gas", format_args!("{}, for {fee}", receipt.gas_used));
+        }
         None => rows.add("gas", receipt.gas_used),
     }
     let home = receipt.to.or(receipt.contract_address);
     for log in &receipt.logs {
-        rows.add("emitted", log_text(catalog, log, home, reading));
+        rows.add("emitted", log_text(catalog, log, home, Reading::Lenient));
     }
-    let place = if local {
+    let mut text = Text::new();
+    match receipt.success {
+        true => text.styled(Style::Good, "Success"),
+        false => text.styled(Style::Bad, "Reverted"),
+    };
+    let place = if context.network()?.is_local() {
         " of the local embedded chain"
     } else {
         ""
     };
-    let mut text = Text::new();
-    text.styled(Style::Good, "Success");
     text.plain(format_args!(" in block {}{place}", receipt.block_number))
-        .newline();
-    text.append(rows.text());
-    context.print(text)
+        .newline()
+        .append(rows.text());
+    Ok(text)
+}
+
+fn warn_of_flaws(context: &Context, catalog: &Catalog<'_>, receipt: &Receipt) {
+    for (name, args) in receipt
+        .logs
+        .iter()
+        .filter_map(|log| catalog.event(log, Reading::Lenient))
+    {
+        args.warnings()
+            .iter()
+            .for_each(|warning| context.warn(format!("{name}: {warning}")));
+    }
+}
+
+/// Why a mined transaction reverted. A receipt does not say, so it is run again before its block,
+/// and then after it, in case another transaction there was the cause.
+pub(crate) fn mined_revert(
+    provider: &Provider,
+    catalog: &Catalog<'_>,
+    request: &Request,
+    receipt: &Receipt,
+) -> Error {
+    let number = receipt.block_number;
+    let reason = [number.saturating_sub(1), number]
+        .into_iter()
+        .find_map(|at| match provider.call(request, at.into()) {
+            Err(ChainError::Reverted { data, message, .. }) => Some((data, message)),
+            _ => None,
+        });
+    let (data, said) = reason.unwrap_or_default();
+    let hint = format!("it was mined in block {number}, and its fee is spent");
+    catalog
+        .revert(&data, &said)
+        .with_field("hash", json!(receipt.hash))
+        .with_hint(hint)
 }
 
 /// Prints what a transaction would do. `returned` is the node's own answer to it as a call.

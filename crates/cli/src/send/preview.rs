@@ -9,6 +9,7 @@ use super::effects::Effects;
 use super::network_name::{chain_name, coins, rounded_up};
 use super::proposal::{Proposal, Subject};
 use super::rows::Rows;
+use super::summary::terms;
 use crate::contract::{Blanks, Tokens};
 use crate::{Context, Result, Style, Text};
 
@@ -22,8 +23,16 @@ pub(super) fn preview(
     if let Some(nonce) = proposal.request.nonce {
         rows.add("nonce", nonce);
     }
-    let fee = coins(rounded_up(transaction.fee_limit()), chain_id);
-    rows.add("fee", format_args!("at most {fee}"));
+    match proposal.signed {
+        Some(_) => terms(transaction, &mut rows),
+        None => rows.add(
+            "fee",
+            format_args!(
+                "at most {}",
+                coins(rounded_up(transaction.fee_limit()), chain_id)
+            ),
+        ),
+    }
     match Effects::simulate(context, proposal, BlockId::Latest) {
         Ok(effects) => effects.show(&mut rows),
         Err(error) => rows.styled(Style::Warning, "effects", format_args!("unknown: {error}")),
@@ -45,18 +54,15 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
             function,
             args,
         } => {
-            let artifact = target.artifact();
-            rows.add(
-                "contract",
-                format_args!("{} {}", artifact.name(), target.address(context)?),
-            );
+            let (artifact, address) = (target.artifact(), request.to.unwrap_or_default());
+            rows.add("contract", format_args!("{} {address}", artifact.name()));
             let (names, function) = (context.names(false), *function);
             token = Tokens {
                 names,
                 target,
                 function: Some(function),
             }
-            .token();
+            .token(address);
             let doc = artifact.natspec().function(function.signature());
             (
                 doc,

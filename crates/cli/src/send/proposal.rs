@@ -3,7 +3,9 @@
 use abide_abi::{Function, Values};
 use abide_chain::{BlockId, Request};
 use abide_primitives::{Address, Bytes, U256};
+use abide_wallet::{Transaction, TransactionType};
 
+use super::summary::read_call;
 use crate::{Context, Error, Result, Target};
 
 /// What a transaction means, beyond its bytes.
@@ -28,6 +30,8 @@ pub(super) enum Subject<'a> {
 pub struct Proposal<'a> {
     pub(super) request: Request,
     pub(super) subject: Subject<'a>,
+    /// The whole transaction, if it was signed elsewhere.
+    pub(super) signed: Option<Transaction>,
 }
 
 impl<'a> Proposal<'a> {
@@ -36,6 +40,7 @@ impl<'a> Proposal<'a> {
         Self {
             request,
             subject: Subject::Plain,
+            signed: None,
         }
     }
 
@@ -52,6 +57,7 @@ impl<'a> Proposal<'a> {
         let address =
             target.address_with_code(context, context.block()?.unwrap_or(BlockId::Latest))?;
         Ok(Self {
+            signed: None,
             request: Request::call(address, data),
             subject: Subject::Call {
                 target,
@@ -76,8 +82,32 @@ impl<'a> Proposal<'a> {
         };
         target.check_memory(context)?;
         Ok(Self {
+            signed: None,
             request: Request::deploy(data),
             subject: Subject::Deploy { target, code, args },
+        })
+    }
+
+    /// A transaction that was signed elsewhere. With a `target`, its call is shown decoded.
+    pub fn signed(mut transaction: Transaction, target: Option<&'a Target>) -> Result<Self> {
+        transaction.from = Some(transaction.sender().map_err(Error::input)?);
+        let mut request = Request::deploy(transaction.data.clone());
+        (request.to, request.value) = (transaction.to, transaction.value);
+        (request.nonce, request.gas_limit) = (Some(transaction.nonce), Some(transaction.gas_limit));
+        let call = target.map(|target| {
+            read_call(target, &transaction).map(|(function, args)| Subject::Call {
+                target,
+                function,
+                args,
+            })
+        });
+        let subject = call
+            .transpose()
+            .map_err(|cause| Error::input(cause).within("--contract"))?;
+        Ok(Self {
+            request,
+            subject: subject.unwrap_or(Subject::Plain),
+            signed: Some(transaction),
         })
     }
 
@@ -91,6 +121,13 @@ impl<'a> Proposal<'a> {
     /// The transaction, as far as it is decided.
     pub fn request(&self) -> &Request {
         &self.request
+    }
+
+    /// Whether it has blobs or authorisations, which a call or a simulation would leave out.
+    pub(super) fn is_beyond_a_call(&self) -> bool {
+        self.signed
+            .as_ref()
+            .is_some_and(|signed| signed.kind > TransactionType::Eip1559)
     }
 
     pub(super) fn target(&self) -> Option<&'a Target> {

@@ -1,16 +1,18 @@
 //! The steps between a proposal and its receipt.
 
-use abide_chain::{BlockId, ChainError, NonceChoice, Receipt};
-use abide_primitives::{Bytes, U256};
-use abide_wallet::{Custody, Signer, Transaction};
+use abide_abi::Type;
+use abide_chain::{BlockId, NonceChoice, Outgoing, Pending, Receipt};
+use abide_primitives::{Address, Bytes};
+use abide_wallet::{Custody, Transaction};
 use clap::Args;
 use serde_json::json;
 
 use super::network_name::coins;
 use super::proposal::Subject;
+use super::rows::Rows;
 use super::{Proposal, outcome, preview};
 use crate::contract::{Catalog, Tokens};
-use crate::{Context, Error, Result, Style, Text};
+use crate::{Context, Error, Result};
 
 /// The gas for a forced send, which has no estimate because it reverts.
 const FORCED_GAS: u64 = 1_000_000;
@@ -47,50 +49,102 @@ impl Proposal<'_> {
     ///
     /// On any chain but the embedded one, nothing is signed before it is confirmed.
     pub fn submit(mut self, context: &Context, options: &SendOptions) -> Result<Option<Receipt>> {
-        let block = context.block()?;
+        let (block, confirmations) = (context.block()?, context.confirmations()?);
         if block.is_some() && !options.dry_run {
             return Err(Error::input("--block is for a call or a --dry-run")
                 .with_hint("a transaction always runs at the head of the chain"));
         }
-        context.apply_settings(&mut self.request)?;
-        let (signer, provider) = (context.sender()?, context.provider()?);
-        if options.sends() && signer.custody() == Custody::WatchOnly {
-            return Err(Error::input("--account-void can only simulate")
-                .with_hint("add --dry-run, --estimate or --populate, or give an --account"));
-        }
-        self.request.from = Some(signer.address());
-        context.check_dev_names(provider.chain_id()?)?;
-
-        let catalog = Catalog::new(self.target());
+        let from = self.settle_sender(context, options)?;
+        let (provider, catalog) = (context.provider()?, Catalog::new(self.target()));
         if options.estimate {
             let gas = provider
                 .estimate_gas(&self.request)
                 .map_err(|e| catalog.explain(e))?;
             return context.dump("", &gas).map(|()| None);
         }
-        let block = block.unwrap_or_default();
-        let verdict = self.rehearse(context, &catalog, block);
-        if options.dry_run {
-            return outcome::dry_run(context, &self, &verdict?, block).map(|()| None);
+        let pending = match self.already_out(context, options)? {
+            Some(pending) => pending,
+            None => {
+                let block = block.unwrap_or_default();
+                let verdict = self.rehearse(context, &catalog, block);
+                if options.dry_run {
+                    return outcome::dry_run(context, &self, &verdict?, block).map(|()| None);
+                }
+                let transaction =
+                    self.populate(context, &catalog, verdict.map(drop), options.force)?;
+                if options.populate {
+                    return context.print_json(&transaction).map(|()| None);
+                }
+                check_funds(context, from, &transaction)?;
+                context.note(preview::preview(context, &self, &transaction)?);
+                if !context.network()?.is_local() {
+                    context.confirm("Send it?")?;
+                }
+                broadcast(context, self.sign(context, transaction)?)?
+            }
+        };
+        context.record_sent(pending.hash(), pending.nonce());
+        let receipt = pending.wait_for(confirmations)?;
+        if receipt.hash != pending.hash() {
+            context.warn(format!(
+                "it was sent again with other fees, and mined as {}",
+                receipt.hash
+            ));
         }
-        let transaction = self.populate(context, &catalog, verdict.map(drop), options.force)?;
-        if options.populate {
-            return context.print_json(&transaction).map(|()| None);
-        }
+        self.conclude(context, &catalog, &receipt)
+            .map(|()| Some(receipt))
+    }
 
-        check_funds(context, signer.as_ref(), &transaction)?;
-        context.note(preview::preview(context, &self, &transaction)?);
-        if !context.network()?.is_local() {
-            context.confirm("Send it?")?;
-        }
-        let receipt = self.send(context, transaction, signer.as_ref())?;
-        self.conclude(context, &catalog, &receipt)?;
-        Ok(Some(receipt))
+    /// Decides who it is from, and refuses an account that has no place on this chain.
+    fn settle_sender(&mut self, context: &Context, options: &SendOptions) -> Result<Address> {
+        let from = match &self.signed {
+            Some(signed) => {
+                let from = signed.from.unwrap_or_default();
+                context.refuse_stand_in(from)?;
+                context.provider()?.signed(signed.clone())?;
+                from
+            }
+            None => {
+                context.apply_settings(&mut self.request)?;
+                let signer = context.sender()?;
+                if options.sends() && signer.custody() == Custody::WatchOnly {
+                    return Err(
+                        Error::input("this account has no key, and can only simulate").with_hint(
+                            "add --dry-run, --estimate or --populate, or give an --account",
+                        ),
+                    );
+                }
+                signer.address()
+            }
+        };
+        self.request.from = Some(from);
+        context
+            .check_chain(context.provider()?.chain_id()?)
+            .map(|()| from)
+    }
+
+    /// A transaction signed elsewhere may have been broadcast before, and is then only waited for.
+    fn already_out(&self, context: &Context, options: &SendOptions) -> Result<Option<Pending>> {
+        let hash = self
+            .signed
+            .as_ref()
+            .and_then(|signed| signed.hash().ok())
+            .filter(|_| options.sends());
+        let Some(hash) = hash else {
+            return Ok(None);
+        };
+        let pending = context.provider()?.pending(hash)?;
+        Ok(pending
+            .inspect(|_| context.note(format!("{hash} is out already, and is not sent again."))))
     }
 
     /// Has the node run the transaction as a call. Its word decides, since a chain's EVM may
     /// differ from ours.
     fn rehearse(&self, context: &Context, catalog: &Catalog<'_>, block: BlockId) -> Result<Bytes> {
+        // As a plain call, without its authorisations or blobs, it would be another transaction.
+        if self.is_beyond_a_call() {
+            return Ok(Bytes::new());
+        }
         let returned = context.provider()?.call(&self.request, block);
         let returned = returned.map_err(|error| catalog.explain(error))?;
         if let Subject::Call { function, .. } = self.subject
@@ -99,7 +153,7 @@ impl Proposal<'_> {
             && function
                 .outputs()
                 .iter()
-                .all(|output| *output.ty() == abide_abi::Type::Bool)
+                .all(|output| *output.ty() == Type::Bool)
         {
             let name = function.name();
             return Err(
@@ -120,12 +174,13 @@ impl Proposal<'_> {
         force: bool,
     ) -> Result<Transaction> {
         let provider = context.provider()?;
-        let populated = || {
-            provider
-                .populate(&self.request)
-                .map_err(|e| catalog.explain(e))
+        let complete = |request| match &self.signed {
+            Some(signed) => Ok(signed.clone()),
+            None => provider
+                .populate(request)
+                .map_err(|error| catalog.explain(error)),
         };
-        let doomed = match verdict.and_then(|()| populated()) {
+        let doomed = match verdict.and_then(|()| complete(&self.request)) {
             Err(error) if error.status() == 3 => error,
             other => return other,
         };
@@ -134,59 +189,33 @@ impl Proposal<'_> {
         }
         context.warn(format!("going on because of --force, although it {doomed}"));
         let mut request = self.request.clone();
-        let estimate = || provider.estimate_gas(&request).ok();
+        let estimate = || provider.estimate_gas(&self.request).ok();
         request.gas_limit = request.gas_limit.or_else(estimate).or(Some(FORCED_GAS));
-        Ok(provider.populate(&request)?)
+        complete(&request)
     }
 
-    fn send(
-        &self,
-        context: &Context,
-        transaction: Transaction,
-        signer: &dyn Signer,
-    ) -> Result<Receipt> {
-        let nonce = match self.request.nonce {
-            Some(_) => NonceChoice::Given,
-            None => NonceChoice::Next,
+    fn sign(&self, context: &Context, transaction: Transaction) -> Result<Outgoing> {
+        let provider = context.provider()?;
+        let nonce = if self.request.nonce.is_some() {
+            NonceChoice::Given
+        } else {
+            NonceChoice::Next
         };
-        let outgoing = context.provider()?.sign(transaction, nonce, signer)?;
-        let known = outgoing.hash();
-        let announce = |hash| {
-            let mut line = Text::new();
-            line.styled(Style::Dim, format_args!("  {:9} ", "hash"))
-                .plain(hash);
-            context.note(line);
-        };
-        known.map(announce);
-        let pending = outgoing.broadcast()?;
-        context.record_sent(pending.hash(), pending.nonce());
-        if known.is_none() {
-            announce(pending.hash());
-        }
-        Ok(pending.wait()?)
+        Ok(match self.signed {
+            Some(_) => provider.signed(transaction)?,
+            None => provider.sign(transaction, nonce, context.sender()?.as_ref())?,
+        })
     }
 
     /// Reports a mined transaction.
     fn conclude(&self, context: &Context, catalog: &Catalog<'_>, receipt: &Receipt) -> Result<()> {
         if !receipt.success {
-            // A receipt has no reason, so the transaction is run again where it ran.
-            let before = BlockId::Number(receipt.block_number.saturating_sub(1));
-            let blocks = [before, BlockId::Number(receipt.block_number)];
-            let provider = context.provider()?;
-            let reason = blocks
-                .into_iter()
-                .find_map(|at| match provider.call(&self.request, at) {
-                    Err(ChainError::Reverted { data, message, .. }) => Some((data, message)),
-                    _ => None,
-                });
-            let (data, said) = reason.unwrap_or_default();
-            return Err(catalog
-                .revert(&data, &said)
-                .with_field("hash", json!(receipt.hash))
-                .with_hint(format!(
-                    "it was mined in block {}, and its fee is spent",
-                    receipt.block_number
-                )));
+            return Err(outcome::mined_revert(
+                context.provider()?,
+                catalog,
+                &self.request,
+                receipt,
+            ));
         }
         if let Subject::Deploy { target, code, .. } = &self.subject
             && let Some(address) = receipt.contract_address
@@ -199,17 +228,38 @@ impl Proposal<'_> {
                 ));
             }
         }
-        outcome::receipt(context, catalog, receipt)
+        match context.json() {
+            true => context.print_json(&outcome::receipt_json(context, catalog, receipt)?),
+            false => context.print(outcome::receipt_text(context, catalog, receipt)?),
+        }
     }
 }
 
+/// Sends it, with its hash shown first wherever that is known first.
+fn broadcast(context: &Context, outgoing: Outgoing) -> Result<Pending> {
+    let announce = |hash| {
+        let mut rows = Rows::default();
+        rows.add("sending", hash);
+        context.note(rows.text().clone());
+    };
+    let known = outgoing.hash().inspect(|&hash| announce(hash));
+    let pending = outgoing.broadcast()?;
+    if known.is_none() {
+        announce(pending.hash());
+    }
+    Ok(pending)
+}
+
 /// Says in plain words what the node would refuse.
-fn check_funds(context: &Context, signer: &dyn Signer, transaction: &Transaction) -> Result<()> {
-    let (provider, from) = (context.provider()?, signer.address());
-    let needs: U256 = transaction.fee_limit().saturating_add(transaction.value);
-    let holds = |block| provider.balance(from, block);
-    let has = holds(BlockId::Latest)?;
-    if has >= needs || holds(BlockId::Pending).is_ok_and(|soon| soon >= needs) {
+fn check_funds(context: &Context, from: Address, transaction: &Transaction) -> Result<()> {
+    let provider = context.provider()?;
+    let needs = transaction.fee_limit().saturating_add(transaction.value);
+    let has = provider.balance(from, BlockId::Latest)?;
+    if has >= needs
+        || provider
+            .balance(from, BlockId::Pending)
+            .is_ok_and(|soon| soon >= needs)
+    {
         return Ok(());
     }
     let chain = provider.chain_id()?;

@@ -38,7 +38,8 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "BLOCK", help_heading = CHAIN)]
     pub(crate) block: Option<String>,
 
-    /// Who signs: dev0 to dev9, or env:NAME. Also PRIVATE_KEY or KEY_MNEMONIC
+    /// Who signs: dev0 to dev9, a keystore's file or Foundry name, env:NAME, ledger, or - to type a
+    /// secret. Also PRIVATE_KEY or KEY_MNEMONIC
     #[arg(long, value_name = "ACCOUNT", help_heading = ACCOUNT)]
     account: Vec<String>,
     /// An account that the node signs for
@@ -50,12 +51,19 @@ pub(crate) struct Flags {
     /// The three options above, in the order typed.
     #[arg(skip)]
     pub(crate) accounts: Vec<AccountFlag>,
-    /// The key's path under a mnemonic (default: m/44'/60'/0'/0/0)
+    /// The key's path under a mnemonic or on a Ledger, or ledger-live:N or ledger-legacy:N
+    /// (default: m/44'/60'/0'/0/0)
     #[arg(long, value_name = "PATH", help_heading = ACCOUNT)]
     pub(crate) hd_path: Option<String>,
     /// A file with the mnemonic's BIP-39 passphrase
     #[arg(long, value_name = "FILE", help_heading = ACCOUNT)]
     pub(crate) passphrase_file: Option<PathBuf>,
+    /// A file with the keystore's password (default: ask)
+    #[arg(long, value_name = "FILE", help_heading = ACCOUNT)]
+    pub(crate) password_file: Option<PathBuf>,
+    /// Use the Speculos emulator at this port in place of a Ledger on USB
+    #[arg(long, value_name = "HOST:PORT", help_heading = ACCOUNT)]
+    pub(crate) ledger_tcp: Option<String>,
 
     /// Ether to send along: wei, or with a unit, as in 0.5ether
     #[arg(long, value_name = "AMOUNT", help_heading = TRANSACTION)]
@@ -76,6 +84,12 @@ pub(crate) struct Flags {
     /// The part of that which is a tip (default: estimated)
     #[arg(long, value_name = "AMOUNT", help_heading = TRANSACTION)]
     pub(crate) priority_fee: Option<String>,
+    /// Wait until the transaction's block is this many deep (default: 1)
+    #[arg(long, value_name = "N", help_heading = TRANSACTION)]
+    pub(crate) confirmations: Option<String>,
+    /// How long to wait for that before exiting with 4 (default: 300)
+    #[arg(long, value_name = "SECONDS", help_heading = TRANSACTION)]
+    pub(crate) timeout: Option<String>,
     /// Go on without asking
     #[arg(long, short, help_heading = TRANSACTION)]
     pub(crate) yes: bool,

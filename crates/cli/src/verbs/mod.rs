@@ -3,13 +3,17 @@
 mod abi;
 mod address;
 mod asm;
+mod balance;
 mod decode;
 mod deploy;
 mod disasm;
 mod hash;
 mod message;
+mod send;
 mod text;
+mod tx;
 mod units;
+mod wallet;
 
 use crate::{Cli, Functions};
 
@@ -22,6 +26,10 @@ impl Cli {
             .default_plugin(Functions::of_any_contract())
             .plugin("deploy", deploy::Deploy::default())
             .verb::<decode::Decode>("decode")
+            .verb::<send::Payment>("send")
+            .verb::<balance::Balance>("balance")
+            .verb::<tx::Tx>("tx")
+            .verb::<wallet::Wallet>("wallet")
             .verb::<abi::Abi>("abi")
             .verb::<hash::Hash>("hash")
             .verb::<address::Addresses>("address")

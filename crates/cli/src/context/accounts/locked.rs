@@ -1,0 +1,81 @@
+//! A keystore that asks for its password only when it must sign.
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+use abide_abi::TypedData;
+use abide_primitives::{Address, Signature};
+use abide_wallet::{Keystore, PrivateKey, SignError, Signer, Transaction};
+
+use super::secret::{ask_password, read_password};
+use crate::{Error, Result};
+
+#[derive(Debug)]
+pub(in crate::context) struct Locked {
+    keystore: Keystore,
+    name: String,
+    key: OnceLock<PrivateKey>,
+}
+
+impl Locked {
+    /// It is opened at once if the password is at hand, or if only that can tell its address.
+    pub(super) fn new(
+        keystore: Keystore,
+        path: &Path,
+        password_file: Option<&Path>,
+    ) -> Result<Self> {
+        let locked = Self {
+            keystore,
+            name: path.display().to_string(),
+            key: OnceLock::new(),
+        };
+        if let Some(file) = password_file {
+            locked.open(&read_password(file)?)?;
+        } else if locked.keystore.address().is_none() {
+            locked.key()?;
+        }
+        Ok(locked)
+    }
+
+    pub(super) fn key(&self) -> Result<&PrivateKey> {
+        match self.key.get() {
+            Some(key) => Ok(key),
+            None => self.open(&ask_password(&format!("Password for {}:", self.name))?),
+        }
+    }
+
+    fn open(&self, password: &str) -> Result<&PrivateKey> {
+        let key = self
+            .keystore
+            .decrypt(password)
+            .map_err(|error| Error::input(error).within(&self.name))?;
+        Ok(self.key.get_or_init(|| key))
+    }
+
+    fn signer(&self) -> Result<&PrivateKey, SignError> {
+        self.key()
+            .map_err(|error| SignError::Other(Box::new(error)))
+    }
+}
+
+impl Signer for Locked {
+    fn address(&self) -> Address {
+        self.key
+            .get()
+            .map(PrivateKey::address)
+            .or(self.keystore.address())
+            .unwrap_or_default()
+    }
+
+    fn sign_transaction(&self, transaction: &Transaction) -> Result<Signature, SignError> {
+        self.signer()?.sign_transaction(transaction)
+    }
+
+    fn sign_message(&self, message: &[u8]) -> Result<Signature, SignError> {
+        self.signer()?.sign_message(message)
+    }
+
+    fn sign_typed_data(&self, data: &TypedData) -> Result<Signature, SignError> {
+        self.signer()?.sign_typed_data(data)
+    }
+}

@@ -1,0 +1,206 @@
+//! From what names an account to the account.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use abide_chain::NodeAccount;
+use abide_wallet::{DerivationPath, HdNode, Keystore, Ledger, Mnemonic, WatchOnly};
+
+use super::secret::{ask_secret, read_password};
+use super::{Account, Locked, dev_key};
+use crate::context::names::dev_index;
+use crate::settings::{AccountFlag, Setting};
+use crate::{Context, Error, Result, console};
+
+const SECRET_VARIABLES: [&str; 2] = ["PRIVATE_KEY", "KEY_MNEMONIC"];
+const WHY_NOT_ARGUMENTS: &str =
+    "other users can read a command's arguments, so a secret is never taken from them";
+
+impl Context {
+    pub(super) fn open_accounts(&self) -> Result<Vec<Account>> {
+        let flags = &self.flags;
+        let accounts: Vec<Account> = if !flags.accounts.is_empty() {
+            flags
+                .accounts
+                .iter()
+                .map(|flag| self.open_account(flag))
+                .collect::<Result<_>>()?
+        } else if flags.ledger_tcp.is_some() {
+            vec![self.open_ledger()?]
+        } else if !self.supplied.signers.is_empty() {
+            self.supplied
+                .signers
+                .iter()
+                .cloned()
+                .map(Account::Other)
+                .collect()
+        } else {
+            self.secret_variable()?
+                .iter()
+                .map(|secret| self.from_secret(secret))
+                .collect::<Result<_>>()?
+        };
+        // Passing over one of these would sign with another key than the one that was meant.
+        let has_mnemonic =
+            |a: &Account| matches!(a, Account::Derived(nodes) if nodes.1.mnemonic().is_some());
+        let has_path = |a: &Account| matches!(a, Account::Derived(_) | Account::Ledger(_));
+        if flags.hd_path.is_some() && !accounts.iter().any(has_path) {
+            return Err(Error::input(
+                "--hd-path is for a mnemonic, an extended key or a Ledger",
+            ));
+        }
+        if flags.passphrase_file.is_some() && !accounts.iter().any(has_mnemonic) {
+            return Err(Error::input("--passphrase-file is for a mnemonic"));
+        }
+        Ok(accounts)
+    }
+
+    fn open_account(&self, flag: &AccountFlag) -> Result<Account> {
+        match flag {
+            AccountFlag::Key(text) => self.named_account(text),
+            AccountFlag::Node(text) => {
+                let address = self.address(text).map_err(|e| e.within("--account-rpc"))?;
+                Ok(Account::Other(Arc::new(NodeAccount::new(
+                    self.provider()?.clone(),
+                    address,
+                ))))
+            }
+            AccountFlag::WatchOnly(text) => {
+                let address = self
+                    .address_or_zero(text)
+                    .map_err(|e| e.within("--account-void"))?;
+                Ok(Account::Other(Arc::new(WatchOnly::new(address))))
+            }
+        }
+    }
+
+    /// No error repeats `text` if it could be a secret typed in the wrong place.
+    fn named_account(&self, text: &str) -> Result<Account> {
+        if let Some(index) = dev_index(text) {
+            // A transaction checks again, against the node's own word.
+            self.allow_dev(text, self.network()?.chain_id())?;
+            let key = dev_key(index)?;
+            self.name(text, key.address());
+            return Ok(Account::Key(key));
+        }
+        if let Some(name) = text.strip_prefix("env:") {
+            if could_be_secret(name) || name.is_empty() {
+                return Err(
+                    Error::input("--account: expected a variable's name after env:")
+                        .with_hint(WHY_NOT_ARGUMENTS),
+                );
+            }
+            let secret = self.environment()?.get(name)?;
+            return self.from_secret(
+                &secret.ok_or_else(|| Error::input(format!("--account: {name} is not set")))?,
+            );
+        }
+        match text {
+            "ledger" => self.open_ledger(),
+            "-" => {
+                let value = ask_secret("Private key or mnemonic:")?;
+                self.from_secret(&Setting {
+                    value,
+                    origin: "the secret given".to_owned(),
+                })
+            }
+            _ => self.open_keystore(&find_keystore(text)?),
+        }
+    }
+
+    fn open_keystore(&self, path: &Path) -> Result<Account> {
+        let text = abide_wallet::Zeroizing::new(
+            abide_artifact::read_text(path, 1 << 20).map_err(Error::input)?,
+        );
+        let keystore: Keystore = text
+            .parse()
+            .map_err(|error| Error::input(error).within(path.display()))?;
+        let locked = Locked::new(keystore, path, self.flags.password_file.as_deref())?;
+        Ok(Account::Locked(Arc::new(locked)))
+    }
+
+    fn open_ledger(&self) -> Result<Account> {
+        let path = self.hd_path()?.unwrap_or_default();
+        let ledger = match &self.flags.ledger_tcp {
+            Some(address) => Ledger::tcp(address, path),
+            None => Ledger::usb(path),
+        };
+        let prompt = || console::remark(&"Check it on the Ledger, and approve it there.".into());
+        Ok(Account::Ledger(
+            ledger.map_err(Error::failed)?.with_prompt(prompt),
+        ))
+    }
+
+    fn secret_variable(&self) -> Result<Option<Setting>> {
+        let mut secrets = self.environment()?.rivals(&SECRET_VARIABLES)?;
+        // A template `.env` has both, and one is filled in.
+        if secrets.iter().any(|secret| !secret.value.trim().is_empty()) {
+            secrets.retain(|secret| !secret.value.trim().is_empty());
+        }
+        match secrets.as_slice() {
+            [a, b] if !a.value.trim().is_empty() => Err(Error::input(format!(
+                "both {} and {} are set",
+                a.origin, b.origin
+            ))
+            .with_hint("unset one, or choose with --account env:NAME")),
+            _ => Ok(secrets.pop()),
+        }
+    }
+
+    /// A private key, or the key at `--hd-path` under a mnemonic or an extended key.
+    fn from_secret(&self, secret: &Setting) -> Result<Account> {
+        let (text, fault) = (secret.value.trim(), |error| secret.fault(error));
+        let root: HdNode = if text.is_empty() {
+            return Err(secret.fault("it is empty"));
+        } else if ["xprv", "xpub"]
+            .iter()
+            .any(|prefix| text.starts_with(prefix))
+        {
+            text.parse().map_err(fault)?
+        } else if text.is_ascii() && !text.contains(char::is_whitespace) {
+            return text.parse().map(Account::Key).map_err(fault);
+        } else {
+            let mnemonic: Mnemonic = text.parse().map_err(fault)?;
+            let passphrase = self
+                .flags
+                .passphrase_file
+                .as_deref()
+                .map(read_password)
+                .transpose()?;
+            HdNode::from_mnemonic(&mnemonic, &passphrase.unwrap_or_default()).map_err(fault)?
+        };
+        let node = match self.hd_path()? {
+            // `44'/60'/0'/0/0` is clear enough, but a bare `1` is not the second account.
+            Some(path) if root.depth() == 0 && !path.is_absolute() && path.steps().len() < 3 => {
+                return Err(Error::input(
+                    "--hd-path: expected a whole path, such as m/44'/60'/0'/0/1",
+                ));
+            }
+            Some(path) => root.derive(&path),
+            None if root.depth() == 0 => root.derive(&DerivationPath::default()),
+            None => Ok(root.clone()),
+        };
+        Ok(Account::Derived(Box::new((node.map_err(fault)?, root))))
+    }
+}
+
+/// A keystore's file, by its path or by its name among Foundry's.
+fn find_keystore(text: &str) -> Result<PathBuf> {
+    let foundry = std::env::home_dir().map(|home| home.join(".foundry/keystores").join(text));
+    let mut places = std::iter::once(PathBuf::from(text)).chain(foundry);
+    places.find(|path| path.exists() && !path.is_dir()).ok_or_else(|| {
+        let forms = "dev0 to dev9, a keystore's file or Foundry name, env:NAME, ledger, or - to type a secret";
+        match could_be_secret(text) {
+            true => Error::input(format!("--account: expected {forms}")).with_hint(WHY_NOT_ARGUMENTS),
+            false => Error::input(format!("--account: there is no keystore {text}")).with_hint(format!("it takes {forms}")),
+        }
+    })
+}
+
+fn could_be_secret(text: &str) -> bool {
+    let longest_run = text
+        .split(|c: char| !c.is_alphanumeric())
+        .map(str::len)
+        .max();
+    longest_run > Some(30) || text.split_whitespace().count() > 5
+}

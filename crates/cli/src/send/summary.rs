@@ -1,0 +1,140 @@
+//! A transaction described from its own fields, with no chain to ask.
+
+use abide_abi::{Function, Reading, Values};
+use abide_primitives::units::{self, Unit};
+use abide_primitives::{U256, hex};
+use abide_wallet::{Transaction, TransactionType};
+use serde_json::{Value, json};
+
+use super::network_name::{coins, name_of, rounded_up};
+use super::rows::Rows;
+use crate::contract::Blanks;
+use crate::{Style, Target, Text};
+
+/// Every field that is signed. With a `target`, the call is decoded under its notice.
+pub(crate) fn summary(transaction: &Transaction, target: Option<&Target>) -> Text {
+    let (mut text, mut rows) = essentials(transaction, target);
+    terms(transaction, &mut rows);
+    if let Ok(hash) = transaction.hash() {
+        rows.add("hash", hash);
+    }
+    text.append(rows.text());
+    text
+}
+
+/// The notice, and what the transaction does.
+pub(crate) fn essentials(transaction: &Transaction, target: Option<&Target>) -> (Text, Rows) {
+    let (mut text, mut rows) = (Text::new(), Rows::default());
+    let chain_id = transaction.chain_id.unwrap_or(0);
+    match chain_id {
+        0 => rows.styled(Style::Warning, "chain", "none: it can be replayed on any"),
+        id => rows.add("chain", name_of(id)),
+    }
+    if let Some(from) = transaction.from {
+        rows.add("from", from);
+    }
+    match transaction.to {
+        Some(to) => rows.add("to", to),
+        None => rows.styled(Style::Warning, "to", "a new contract"),
+    }
+    match target.map(|target| (target, read_call(target, transaction))) {
+        Some((target, Ok((function, args)))) => {
+            let doc = target.artifact().natspec().function(function.signature());
+            if let Some(notice) = doc.and_then(|doc| doc.notice.as_ref()) {
+                let blanks = Blanks {
+                    sender: transaction.from,
+                    value: Some(transaction.value),
+                    ..Blanks::new(&args)
+                };
+                text.styled(Style::Heading, blanks.fill(notice))
+                    .newline()
+                    .newline();
+            }
+            rows.add("call", format_args!("{}({args})", function.name()));
+        }
+        unread => {
+            if let Some((_, Err(cause))) = unread {
+                rows.styled(Style::Warning, "call", format_args!("not decoded: {cause}"));
+            }
+            if !transaction.data.is_empty() {
+                rows.add("data", hex::encode(&transaction.data));
+            }
+        }
+    }
+    rows.add("value", coins(transaction.value, chain_id));
+    rows.add("nonce", transaction.nonce);
+    (text, rows)
+}
+
+/// Its fees, and what its type adds.
+pub(super) fn terms(transaction: &Transaction, rows: &mut Rows) {
+    let gwei = |wei: u128| format!("{} gwei", units::format(U256::from(wei), Unit::GWEI));
+    let price = match transaction.kind {
+        TransactionType::Legacy | TransactionType::Eip2930 => gwei(transaction.gas_price),
+        _ => format!(
+            "up to {}, with a tip of {}",
+            gwei(transaction.max_fee),
+            gwei(transaction.priority_fee)
+        ),
+    };
+    rows.add("type", transaction.kind as u8);
+    let most = coins(
+        rounded_up(transaction.fee_limit()),
+        transaction.chain_id.unwrap_or(0),
+    );
+    rows.add(
+        "fee",
+        format_args!("at most {most}: {} gas at {price}", transaction.gas_limit),
+    );
+    for item in &transaction.access_list {
+        rows.add(
+            "access",
+            format_args!("{} {:?}", item.address, item.storage_keys),
+        );
+    }
+    for hash in &transaction.blob_hashes {
+        rows.add(
+            "blob",
+            format_args!("{hash} at up to {}", gwei(transaction.max_blob_fee)),
+        );
+    }
+    for consent in &transaction.authorizations {
+        let who = consent
+            .authority()
+            .map_or("an invalid signer".to_owned(), |who| who.to_string());
+        let chain = if consent.chain_id.is_zero() {
+            "every chain".to_owned()
+        } else {
+            format!("chain {}", consent.chain_id)
+        };
+        let (code, nonce) = (consent.address, consent.nonce);
+        rows.styled(
+            Style::Warning,
+            "delegates",
+            format_args!("{who} to the code of {code}, on {chain}, at nonce {nonce}"),
+        );
+    }
+}
+
+/// The decoded call for `--json`, or null.
+pub(crate) fn call_json(target: &Target, transaction: &Transaction) -> Value {
+    read_call(target, transaction).map_or(Value::Null, |(function, args)| {
+        json!({"name": function.name(), "signature": function.signature(), "args": args.to_json()})
+    })
+}
+
+/// Read strictly, since it may be about to be signed.
+pub(super) fn read_call<'a>(
+    target: &'a Target,
+    transaction: &Transaction,
+) -> Result<(&'a Function, Values), String> {
+    let artifact = target.artifact();
+    match artifact
+        .interface()
+        .parse_call(&transaction.data, Reading::Strict)
+    {
+        Ok(Some(call)) if transaction.to.is_some() => Ok(call),
+        Ok(_) => Err(format!("it calls no function of {}", artifact.name())),
+        Err(error) => Err(error.to_string()),
+    }
+}

@@ -1,0 +1,176 @@
+//! `abide tx`.
+
+mod show;
+
+use abide_primitives::hex;
+use abide_wallet::Transaction;
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use crate::send::{call_json, summary};
+use crate::{Context, Error, Proposal, Result, SendOptions, Target, Verb};
+
+/// Encode, sign, decode, broadcast and look up transactions
+#[derive(Args)]
+pub(super) struct Tx {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+struct Reader {
+    /// Decode the call by this contract's ABI, and show its notice
+    #[arg(long)]
+    contract: Option<String>,
+}
+
+impl Reader {
+    fn target(&self, context: &Context) -> Result<Option<Target>> {
+        self.contract
+            .as_ref()
+            .map(|contract| Target::open(context, contract))
+            .transpose()
+    }
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// From JSON to bytes, offline
+    Encode {
+        /// JSON with ethers' field names, as --populate prints it
+        file: String,
+    },
+    /// Sign a transaction offline, and print its bytes
+    Sign {
+        /// JSON with ethers' field names, as --populate prints it
+        file: String,
+        #[command(flatten)]
+        reader: Reader,
+    },
+    /// From bytes to fields, with hash and sender, offline
+    Decode {
+        /// The transaction, signed or not, or @FILE
+        hex: String,
+        #[command(flatten)]
+        reader: Reader,
+    },
+    /// Send a signed transaction, and wait for it
+    Broadcast {
+        /// The signed transaction, or @FILE
+        hex: String,
+        #[command(flatten)]
+        reader: Reader,
+        #[command(flatten)]
+        options: SendOptions,
+    },
+    /// Show a transaction on the chain, with its events or why it reverted
+    Show {
+        /// Its hash
+        hash: String,
+        #[command(flatten)]
+        reader: Reader,
+        /// Wait until it is mined, and exit as its send would have
+        #[arg(long)]
+        wait: bool,
+    },
+}
+
+impl Verb for Tx {
+    fn run(self, context: &Context) -> Result<()> {
+        let from_json = |file: &str| {
+            Transaction::from_json(&context.read_text(file)?)
+                .map_err(|e| Error::input(e).within(file))
+        };
+        let from_hex =
+            |hex: &str| Transaction::decode(&context.read_hex(hex)?).map_err(Error::input);
+        match self.action {
+            Action::Encode { file } => context.dump(
+                "",
+                &hex::encode(from_json(&file)?.encode().map_err(Error::input)?),
+            ),
+            Action::Sign { file, reader } => {
+                sign(context, from_json(&file)?, reader.target(context)?.as_ref())
+            }
+            Action::Decode { hex, reader } => {
+                decode(context, from_hex(&hex)?, reader.target(context)?.as_ref())
+            }
+            Action::Broadcast {
+                hex,
+                reader,
+                options,
+            } => {
+                let target = reader.target(context)?;
+                Proposal::signed(from_hex(&hex)?, target.as_ref())?
+                    .submit(context, &options)
+                    .map(drop)
+            }
+            Action::Show { hash, reader, wait } => {
+                let hash =
+                    super::address::word(context, &hash).map_err(|error| error.within("HASH"))?;
+                show::show(context, hash, reader.target(context)?.as_ref(), wait)
+            }
+        }
+    }
+}
+
+fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>) -> Result<()> {
+    match transaction.chain_id {
+        None => {
+            return Err(Error::input(
+                "chainId is missing, and without one the transaction is valid on every chain",
+            )
+            .with_hint("if that is really meant, give 0"));
+        }
+        Some(0) => {
+            context.warn("chainId is 0, so this is bound to no chain, and may be replayed on any")
+        }
+        Some(_) => {}
+    }
+    if transaction.signature.is_some() {
+        return Err(Error::input("the transaction is signed already"));
+    }
+    if context.value()?.is_some() || context.nonce()?.is_some() {
+        return Err(Error::usage(
+            "--value and --nonce do not change a file; edit the JSON",
+        ));
+    }
+    transaction.encode().map_err(Error::input)?;
+    let signer = context.signer()?;
+    context.check_chain(transaction.chain_id.unwrap_or(0))?;
+    let from = *transaction.from.get_or_insert(signer.address());
+    if from != signer.address() {
+        return Err(Error::input(format!(
+            "from is {from}, and the account is {}",
+            signer.address()
+        )));
+    }
+    if transaction.gas_limit < 21_000 {
+        context.warn("gasLimit is below 21000, so no chain will take this");
+    }
+    context.note(summary(&transaction, target));
+    context.confirm("Sign it?")?;
+    transaction.sign(signer.as_ref())?;
+    let raw = hex::encode(transaction.encode().map_err(Error::failed)?);
+    match context.json() {
+        true => context
+            .print_json(&json!({"raw": raw, "hash": transaction.hash().map_err(Error::failed)?})),
+        false => context.print(raw),
+    }
+}
+
+fn decode(context: &Context, mut transaction: Transaction, target: Option<&Target>) -> Result<()> {
+    if transaction.signature.is_some() {
+        transaction.from = Some(transaction.sender().map_err(Error::input)?);
+    }
+    if !context.json() {
+        return context.print(summary(&transaction, target));
+    }
+    let mut fields = json!(transaction);
+    fields["from"] = json!(transaction.from.map(|from| from.to_string()));
+    fields["hash"] = json!(transaction.hash().ok());
+    if let Some(target) = target {
+        fields["call"] = call_json(target, &transaction);
+    }
+    context.print_json(&fields)
+}

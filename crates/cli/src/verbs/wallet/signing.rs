@@ -1,0 +1,114 @@
+//! Signatures over messages and typed data.
+
+use abide_abi::TypedData;
+use abide_primitives::{hash, hex, maxonrow, signature};
+use abide_wallet::PrivateKey;
+use clap::Args;
+use serde_json::json;
+
+use crate::console::dump;
+use crate::verbs::hash::typed_data;
+use crate::verbs::message::Message;
+use crate::{Context, Error, Result};
+
+/// A longer message is shown by its start and its hash.
+const LONGEST_SHOWN: usize = 4096;
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub(super) struct Signable {
+    #[command(flatten)]
+    message: Message,
+    /// The JSON of eth_signTypedData_v4, in place of a message
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["hex", "text", "file", "mxw"])]
+    typed_data: Option<String>,
+    /// Use Maxonrow's scheme: SHA-256 with no prefix, and mxw1… addresses
+    #[arg(long)]
+    mxw: bool,
+}
+
+impl Signable {
+    pub(super) fn sign(self, context: &Context) -> Result<()> {
+        let signature = if let Some(file) = &self.typed_data {
+            let (data, signer) = (typed_data(context, file)?, context.signer()?);
+            show_typed(context, &data, &signer.address().to_string())?;
+            signer.sign_typed_data(&data)?
+        } else if self.mxw {
+            let (message, key) = (self.message.read(context)?, context.private_key()?);
+            show(context, &message, &maxonrow_address(&key))?;
+            key.sign_hash(&hash::sha256(message))
+        } else {
+            let (message, signer) = (self.message.read(context)?, context.signer()?);
+            show(context, &message, &signer.address().to_string())?;
+            signer.sign_message(&message)?
+        };
+        context.dump("", &hex::encode(signature.as_bytes()))
+    }
+
+    pub(super) fn recover(self, context: &Context, signature: &str) -> Result<()> {
+        let bytes = context
+            .read_hex(signature)
+            .map_err(|error| error.within("SIGNATURE"))?;
+        if self.mxw {
+            let (message, readings) = (
+                self.message.read(context)?,
+                maxonrow::decode_signature(&bytes).map_err(Error::input)?,
+            );
+            if readings.len() > 1 {
+                context.warn(
+                    "a signature of 64 bytes has no parity, so either address may have made it",
+                );
+            }
+            return readings.iter().try_for_each(|reading| {
+                let signer = maxonrow::recover(&message, reading).map_err(Error::input)?;
+                context.dump("", &maxonrow::format_address(signer))
+            });
+        }
+        let digest = match &self.typed_data {
+            Some(file) => typed_data(context, file)?.digest(),
+            None => hash::message(self.message.read(context)?),
+        };
+        let key =
+            signature::decode(&bytes).and_then(|signature| signature::recover(&digest, &signature));
+        context.dump("", &key.map_err(Error::input)?.address().to_string())
+    }
+}
+
+pub(super) fn maxonrow_address(key: &PrivateKey) -> String {
+    maxonrow::format_address(maxonrow::address(&key.public_key()))
+}
+
+fn show(context: &Context, message: &[u8], signer: &str) -> Result<()> {
+    let start = message.get(..LONGEST_SHOWN).unwrap_or(message);
+    let mut shown = json!({"account": signer, "bytes": message.len()});
+    match str::from_utf8(start)
+        .ok()
+        .filter(|text| !text.contains('\0'))
+    {
+        Some(text) => shown["text"] = json!(text),
+        None => shown["hex"] = json!(hex::encode(start)),
+    }
+    if start.len() < message.len() {
+        shown["more"] = json!(format!(
+            "not shown; Keccak-256 of the whole is {}",
+            hash::keccak256(message)
+        ));
+    }
+    context.note(dump("Sign a message", &shown));
+    context.confirm("Sign it?")
+}
+
+fn show_typed(context: &Context, data: &TypedData, signer: &str) -> Result<()> {
+    let shown = json!({
+        "account": signer,
+        "domain": data.domain(),
+        "message": data.message(),
+        "domain hash": data.domain_separator(),
+        "message hash": data.message_hash(),
+    });
+    context.note(dump(
+        &format!("Sign typed data: {}", data.primary_type()),
+        &shown,
+    ));
+    context.confirm("Sign it?")
+}
