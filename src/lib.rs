@@ -4,6 +4,7 @@
 //! | --- | --- | --- |
 //! | [`primitives`] | bytes, text, numbers, units, hashes, addresses | always |
 //! | [`abi`] | interfaces, the codec, NatSpec, values as text | always |
+//! | `solidity` | ABI, NatSpec and layout from source; version pragmas; lint | `solidity` |
 //! | `artifact` | reading a contract from a file | `artifact` |
 //! | `asm` | the assembler, the disassembler, opcodes | `asm` |
 //! | `wallet` | keys, transactions, signers | `wallet` |
@@ -20,5 +21,7 @@ pub use abide_chain as chain;
 #[cfg(feature = "cli")]
 pub use abide_cli as cli;
 pub use abide_primitives as primitives;
+#[cfg(feature = "solidity")]
+pub use abide_solidity as solidity;
 #[cfg(feature = "wallet")]
 pub use abide_wallet as wallet;

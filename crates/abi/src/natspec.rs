@@ -18,7 +18,7 @@ pub struct Doc {
     pub notice: Option<String>,
     /// `@dev`: details for developers.
     pub details: Option<String>,
-    /// Each `@param`, by the parameter's name.
+    /// Each `@param`, by the parameter's name, or by its position (`_0`) if it has none.
     pub params: Vec<(String, String)>,
     /// Each `@return`, by the output's name, or by its position (`_0`) if it has none.
     pub returns: Vec<(String, String)>,
@@ -30,6 +30,12 @@ impl Doc {
     /// The text about a parameter.
     pub fn param(&self, name: &str) -> Option<&str> {
         text_of(&self.params, name)
+    }
+
+    /// The text about the input at `index`, whose name may be empty, as a getter's are.
+    pub fn input(&self, index: usize, name: &str) -> Option<&str> {
+        self.param(name)
+            .or_else(|| self.param(&format!("_{index}")))
     }
 
     /// The text about the output at `index`, whose name may be empty.

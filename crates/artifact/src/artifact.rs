@@ -8,6 +8,7 @@ use abide_primitives::Address;
 
 use crate::Bytecode;
 use crate::related::Related;
+use crate::source::Source;
 
 /// A contract's ABI, with whatever else its file gave: documentation, layout, code and addresses.
 #[derive(Clone, Debug)]
@@ -20,6 +21,7 @@ pub struct Artifact {
     pub(crate) bytecode: Option<Bytecode>,
     pub(crate) addresses: BTreeMap<u64, Address>,
     pub(crate) related: Arc<Related>,
+    pub(crate) source: Option<Arc<Source>>,
 }
 
 impl Artifact {
@@ -34,6 +36,7 @@ impl Artifact {
             bytecode: None,
             addresses: BTreeMap::new(),
             related: Arc::default(),
+            source: None,
         }
     }
 
@@ -82,7 +85,7 @@ impl Artifact {
         self.source_path.as_deref()
     }
 
-    /// The ABI.
+    /// The ABI. That of source has only the errors and events that the contract declares or inherits.
     pub fn interface(&self) -> &Interface {
         &self.interface
     }
@@ -102,7 +105,8 @@ impl Artifact {
         self.storage_layout.as_ref()
     }
 
-    /// The creation code. An interface or an abstract contract has none.
+    /// The creation code. An interface or an abstract contract has none, and nor has source:
+    /// see [`Artifact::compile`].
     pub fn bytecode(&self) -> Option<&Bytecode> {
         self.bytecode.as_ref()
     }

@@ -89,7 +89,7 @@ pub(crate) fn by_name(labels: &[&Label], file: &str, name: Option<&str>) -> Resu
     }
 }
 
-/// The contract asked for, else the one named like the file, else the only concrete leaf.
+/// The contract of a compiler's output that is meant.
 pub(crate) fn choose<'c, 'a>(
     compilation: &'c Compilation<'a>,
     file: &str,
@@ -97,26 +97,37 @@ pub(crate) fn choose<'c, 'a>(
 ) -> Result<&'c Contract<'a>> {
     let contracts = &compilation.contracts;
     let labels: Vec<&Label> = contracts.iter().map(|contract| &contract.label).collect();
-    let all = positions(&labels, |_| true);
+    let leaves = || recorded_leaves(compilation).unwrap_or_else(|| inferred_leaves(contracts));
+    among(contracts, &labels, file, name, leaves)
+}
 
-    let mut meant = Vec::from_iter(by_name(&labels, file, name)?);
+/// The contract asked for, else the one named like the file, else the only concrete leaf.
+pub(crate) fn among<'c, T>(
+    contracts: &'c [T],
+    labels: &[&Label],
+    file: &str,
+    name: Option<&str>,
+    leaves: impl FnOnce() -> Vec<usize>,
+) -> Result<&'c T> {
+    let all = positions(labels, |_| true);
+    let mut meant = Vec::from_iter(by_name(labels, file, name)?);
     if meant.is_empty() {
-        meant = positions(&labels, |label| {
+        meant = positions(labels, |label| {
             labels.len() == 1 || label.name == stem(file)
         });
     }
     if meant.is_empty() {
-        meant = positions(&labels, |label| label.name.eq_ignore_ascii_case(stem(file)));
+        meant = positions(labels, |label| label.name.eq_ignore_ascii_case(stem(file)));
     }
     if meant.is_empty() {
-        meant = recorded_leaves(compilation).unwrap_or_else(|| inferred_leaves(contracts));
+        meant = leaves();
     }
     match meant[..] {
         [only] => contracts
             .get(only)
-            .ok_or_else(|| ambiguous(&labels, &all, file)),
-        [] => Err(ambiguous(&labels, &all, file)),
-        _ => Err(ambiguous(&labels, &meant, file)),
+            .ok_or_else(|| ambiguous(labels, &all, file)),
+        [] => Err(ambiguous(labels, &all, file)),
+        _ => Err(ambiguous(labels, &meant, file)),
     }
 }
 
@@ -209,7 +220,7 @@ impl Outline {
     }
 }
 
-fn positions<T>(items: &[T], test: impl Fn(&T) -> bool) -> Vec<usize> {
+pub(crate) fn positions<T>(items: &[T], test: impl Fn(&T) -> bool) -> Vec<usize> {
     items
         .iter()
         .enumerate()

@@ -11,6 +11,9 @@ pub enum ArtifactError {
     /// The file cannot be read as text.
     #[error(transparent)]
     Read(#[from] ReadError),
+    /// Solidity source, or a file that it imports, is wrong.
+    #[error(transparent)]
+    Source(#[from] abide_solidity::SourceError),
     /// Something is wrong at one place in the file.
     #[error("{file}:{line}:{column}: {message}")]
     #[non_exhaustive]

@@ -70,6 +70,15 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, ReadError> {
     }
 }
 
+/// Reads one byte past `limit` at most, so that the caller can tell that it was passed.
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let size = file.metadata()?.len().min(limit);
+    let mut bytes = Vec::with_capacity(usize::try_from(size).unwrap_or(0));
+    file.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
 pub(crate) fn decode<'a>(
     bytes: &'a [u8],
     file: &str,
@@ -92,7 +101,7 @@ pub(crate) fn check_size(size: u64, file: &str, limit: u64) -> Result<(), ReadEr
     Ok(())
 }
 
-fn in_words(error: &io::Error) -> String {
+pub(crate) fn in_words(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "no such file".to_owned(),
         io::ErrorKind::IsADirectory => "this is a folder, not a file".to_owned(),

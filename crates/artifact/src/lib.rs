@@ -2,6 +2,7 @@
 //!
 //! [`Artifact::load`] recognises a file by its content, in any encoding:
 //!
+//! - Solidity source, whose imports a [`Project`] finds and whose bytecode [`Solc`] makes;
 //! - a JSON ABI of any age, bare or under `abi`, or a human-readable one;
 //! - combined JSON of solc, zksolc and Vyper; standard JSON output; solc's metadata; build-info files;
 //! - artifacts of Foundry, Hardhat, hardhat-deploy, Truffle, Waffle, Brownie, Ape and Remix;
@@ -30,8 +31,10 @@ mod etherscan;
 mod file;
 mod json;
 mod load;
+mod project;
 mod related;
 mod sibling;
+mod solc;
 mod source;
 
 pub use artifact::Artifact;
@@ -39,3 +42,5 @@ pub use bytecode::{Bytecode, BytecodeError, LinkError};
 pub use error::ArtifactError;
 pub use file::{ReadError, read_text};
 pub use load::split_contract_name;
+pub use project::{Project, Remapping, RemappingError};
+pub use solc::{Compiled, Solc, SolcError};

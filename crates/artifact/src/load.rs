@@ -22,7 +22,8 @@ impl Artifact {
     /// `name` is `Name` or `path/Source.sol:Name`. Without it, the contract named like the file is
     /// meant, or else the only concrete one that no other inherits from.
     ///
-    /// Two kinds of file beside it are read too: hardhat-deploy's record of the chain that an
+    /// Source is read with all that it imports. Two kinds of file beside an artifact are read too:
+    /// hardhat-deploy's record of the chain that an
     /// address belongs to, and Hardhat's build-info, which has the NatSpec that its artifacts lack.
     pub fn load(
         path: impl AsRef<Path>,
@@ -82,7 +83,11 @@ fn read(text: &str, file: &str, path: Option<&Path>, name: Option<&str>) -> Resu
     } else if source::is_solidity(text) {
         return source::read(text, file, path, name);
     } else {
-        Artifact::new(choice::stem(file), read_lines(text, file)?)
+        match read_lines(text, file) {
+            // Cut or garbled source deserves the error that points into it.
+            Err(_) if file.ends_with(".sol") => return source::read(text, file, path, name),
+            interface => Artifact::new(choice::stem(file), interface?),
+        }
     };
     let label = Label {
         path: artifact.source_path.clone(),

@@ -1,27 +1,168 @@
 //! Solidity source.
 
+use std::borrow::Cow;
 use std::iter;
 use std::path::Path;
+use std::sync::Arc;
 
-use crate::Artifact;
+use abide_abi::Interface;
+use abide_solidity::{Contract, Loader, Origin, Program, Sources};
+use serde_json::json;
+
+use crate::choice::{self, Label};
 use crate::error::{ArtifactError, Result};
-use crate::file::{self, MIB};
+use crate::{Artifact, Bytecode, Project, Solc, SolcError, file};
 
-const MAX_SIZE: u64 = 16 * MIB;
+/// What an artifact was read from, kept for the work that few commands need.
+#[derive(Debug)]
+pub(crate) struct Source {
+    project: Project,
+    sources: Sources,
+    /// The contract's position among the program's.
+    position: usize,
+}
+
+/// A project, with the text of one file that has been read already and may have been a pipe.
+struct Opened<'a> {
+    project: &'a Project,
+    origin: &'a Origin,
+    text: &'a str,
+}
+
+impl Loader for Opened<'_> {
+    fn resolve(&self, importer: &Origin, import: &str) -> std::result::Result<Origin, String> {
+        self.project.resolve(importer, import)
+    }
+
+    fn read(&self, file: &Origin) -> std::result::Result<Vec<u8>, String> {
+        if file == self.origin {
+            Ok(self.text.into())
+        } else {
+            self.project.read(file)
+        }
+    }
+}
 
 /// Reads the contract `name` from source. `path` is where its imports are found from.
 pub(crate) fn read(
     text: &str,
     file: &str,
-    _path: Option<&Path>,
-    _name: Option<&str>,
+    path: Option<&Path>,
+    name: Option<&str>,
 ) -> Result<Artifact> {
-    file::check_size(text.len() as u64, file, MAX_SIZE)?;
-    Err(ArtifactError::unusable(
-        file,
-        "this is Solidity source, which is not read yet; \
-         use the output of `solc --combined-json abi,bin,userdoc,devdoc,storage-layout`",
-    ))
+    file::check_size(text.len() as u64, file, Sources::MAX_FILE_SIZE)?;
+    let (project, sources) = match path {
+        Some(path) => {
+            let project = Project::containing(path)?;
+            let origin = &project.origin(path);
+            let sources = Sources::load(
+                std::slice::from_ref(origin),
+                &Opened {
+                    project: &project,
+                    origin,
+                    text,
+                },
+            )?;
+            (project, sources)
+        }
+        None => (Project::detached()?, Sources::from_texts(&[(file, text)])?),
+    };
+    let (mut artifact, position) = describe(&sources, file, name)?;
+    artifact.source = Some(Arc::new(Source {
+        project,
+        sources,
+        position,
+    }));
+    Ok(artifact)
+}
+
+fn describe(sources: &Sources, file: &str, name: Option<&str>) -> Result<(Artifact, usize)> {
+    let program = Program::new(sources)?;
+    let all: Vec<(usize, Contract<'_, '_>)> = program.contracts().enumerate().collect();
+    if all.is_empty() {
+        return Err(ArtifactError::unusable(
+            file,
+            "the source declares no contract",
+        ));
+    }
+    // The file's own contracts come first. An imported one can be meant only if none of them is.
+    let is_own = |contract: &Contract<'_, '_>| {
+        sources
+            .files()
+            .first()
+            .is_some_and(|own| std::ptr::eq(own, contract.file()))
+    };
+    let own = &all[..all.partition_point(|(_, contract)| is_own(contract))];
+    let is_among_own = own
+        .iter()
+        .any(|(_, contract)| name.is_none_or(|name| name == contract.name()));
+    let candidates = if is_among_own { own } else { &all };
+
+    let label = |(_, contract): &(_, Contract<'_, '_>)| Label {
+        path: Some(contract.file().origin().name().to_owned()),
+        name: contract.name().to_owned(),
+    };
+    let labels: Vec<Label> = candidates.iter().map(label).collect();
+    let leaves = || {
+        choice::positions(candidates, |(_, contract)| {
+            contract.is_concrete()
+                && !candidates
+                    .iter()
+                    .any(|(_, other)| other.inherits_from(contract))
+        })
+    };
+    let (position, contract) =
+        choice::among(candidates, &Vec::from_iter(&labels), file, name, leaves)?;
+
+    let mut artifact = Artifact::new(contract.name(), contract.interface()?)
+        .with_natspec(contract.natspec()?)
+        .with_storage_layout(contract.storage_layout()?)
+        .with_related(program.errors_and_events());
+    artifact.source_path = Some(contract.file().origin().name().to_owned());
+    Ok((artifact, *position))
+}
+
+impl Artifact {
+    /// Whether it was read from Solidity source, so that its bytecode takes a compiler.
+    pub fn is_source(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// The ABI as a compiler gives it, with every error and event that the contract's code can reach.
+    ///
+    /// For source this parses function bodies. For any other file it is [`Artifact::interface`].
+    pub fn full_interface(&self) -> std::result::Result<Cow<'_, Interface>, ArtifactError> {
+        let Some(source) = &self.source else {
+            return Ok(Cow::Borrowed(self.interface()));
+        };
+        let program = Program::new(&source.sources)?;
+        let full = program
+            .contracts()
+            .nth(source.position)
+            .map(|contract| contract.full_interface());
+        Ok(full
+            .transpose()?
+            .map_or(Cow::Borrowed(self.interface()), Cow::Owned))
+    }
+
+    /// The creation code: compiled if this is source, and else [`Artifact::bytecode`].
+    pub fn compile(&self, solc: &Solc) -> std::result::Result<Option<Bytecode>, SolcError> {
+        let (None, Some(source), Some(path)) = (self.bytecode(), &self.source, self.source_path())
+        else {
+            return Ok(self.bytecode().cloned());
+        };
+        let outputs = ["abi", "evm.bytecode.object", "evm.bytecode.linkReferences"];
+        let compiled = solc.compile(
+            &source.project,
+            &source.sources,
+            json!({ path: { self.name(): outputs } }),
+        )?;
+        let name = format!("{path}:{}", self.name());
+        let artifact = Self::from_bytes(compiled.output.as_bytes(), "its output", Some(&name));
+        Ok(artifact
+            .map_err(|error| SolcError::failed(Path::new("solc"), error))?
+            .bytecode)
+    }
 }
 
 /// Whether text has what only source has, and a human-readable ABI never does.

@@ -4,10 +4,11 @@ use std::fmt::{self, Display};
 use std::io;
 
 use abide_abi::{DecodeError, EncodeError, LookupError, ParseError, ValueError};
-use abide_artifact::ArtifactError;
+use abide_artifact::{ArtifactError, SolcError};
 use abide_chain::ChainError;
 use abide_primitives::B256;
 use abide_primitives::units::UnitsError;
+use abide_solidity::SourceError;
 use abide_wallet::SignError;
 use serde_json::{Map, Value, json};
 
@@ -272,6 +273,17 @@ impl From<ValueError> for Error {
     }
 }
 
+impl From<SolcError> for Error {
+    fn from(error: SolcError) -> Self {
+        match error {
+            SolcError::NoneFits { .. } => Self::input(error)
+                .with_hint("a compiler that is installed elsewhere is named by --solc or SOLC"),
+            SolcError::Refused { .. } => Self::input(error),
+            _ => Self::failed(error),
+        }
+    }
+}
+
 macro_rules! bad_input {
     ($($source:ty),*) => {$(
         impl From<$source> for Error {
@@ -288,5 +300,6 @@ bad_input!(
     EncodeError,
     LookupError,
     ParseError,
+    SourceError,
     UnitsError
 );

@@ -6,6 +6,7 @@ mod input;
 mod names;
 mod network;
 mod output;
+mod solc;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::path::{Path, PathBuf};

@@ -198,7 +198,8 @@ fn describe(page: &mut Page, doc: &Doc) {
 fn arguments(page: &mut Page, inputs: &Params, doc: &Doc) {
     let rows = inputs
         .iter()
-        .flat_map(|param| parameter(param, doc.param(param.name()), 0));
+        .enumerate()
+        .flat_map(|(index, param)| parameter(param, doc.input(index, param.name()), 0));
     page.list("Arguments", &rows.collect::<Vec<_>>());
 }
 

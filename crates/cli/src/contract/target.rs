@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
-use abide_artifact::Artifact;
+use abide_artifact::{Artifact, SolcError};
 use abide_chain::{BlockId, FileLock, Request};
 use abide_primitives::{Address, B256, Bytes, keccak256};
 
@@ -85,11 +85,14 @@ impl Target {
         )))
     }
 
-    /// The creation code, with `libraries` filled in.
+    /// The creation code, with `libraries` filled in. Source is compiled, if need be by a compiler
+    /// that came with its project, so this is only for a deployment that was asked for.
     pub fn code(&self, context: &Context, libraries: &[(String, Address)]) -> Result<Bytes> {
-        let _ = context;
+        let bytecode = self
+            .artifact
+            .compile(&context.solc().with_project_compilers(true))?;
         let name = self.artifact.name();
-        let bytecode = self.artifact.bytecode().ok_or_else(|| {
+        let bytecode = bytecode.ok_or_else(|| {
             Error::input(format!("{name} has no bytecode to deploy"))
                 .with_hint("it is an interface or abstract, or the file holds only its ABI")
         })?;
@@ -152,7 +155,11 @@ impl Target {
 
     fn local_address(&self, context: &Context) -> Result<Address> {
         let name = self.artifact.name();
-        let code = self.code(context, &[]).ok();
+        let bytecode = match self.artifact.compile(&context.solc()) {
+            Err(SolcError::NoneFits { .. }) => None,
+            compiled => compiled?,
+        };
+        let code = bytecode.and_then(|bytecode| bytecode.link(&[]).ok());
         let built: Option<B256> = code.as_ref().map(keccak256);
         let is_current = |known: &Deployment| built.is_none_or(|hash| hash == known.bytecode_hash);
         let known = self.remembered(context)?;
@@ -216,7 +223,7 @@ impl Target {
         if context.network()?.is_local() {
             hint.push_str(" with --rpc-url URL");
         }
-        if self.artifact.bytecode().is_some() {
+        if self.artifact.bytecode().is_some() || self.artifact.is_source() {
             hint.push_str(&format!(", or run `{} deploy` first", context.program()));
         }
         Ok(Error::input(format!("no address is known for {name} on {chain}")).with_hint(hint))

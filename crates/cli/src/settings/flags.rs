@@ -94,6 +94,9 @@ pub(crate) struct Flags {
     #[arg(long, short, help_heading = TRANSACTION)]
     pub(crate) yes: bool,
 
+    /// The compiler for source: a path, or an installed version. Also SOLC
+    #[arg(long, value_name = "PATH", help_heading = GENERAL)]
+    pub(crate) solc: Option<PathBuf>,
     /// Print results and errors as JSON
     #[arg(long, help_heading = GENERAL)]
     pub(crate) json: bool,

@@ -164,7 +164,7 @@ impl Verb for Abi {
 
 fn format(context: &Context, contract: &str, form: Form) -> Result<()> {
     let target = Target::open(context, contract)?;
-    let interface = target.artifact().interface();
+    let interface = &*target.artifact().full_interface()?;
     let format = match form {
         Form::Json if context.json() => return context.print_json(interface),
         Form::Json => {

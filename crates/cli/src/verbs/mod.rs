@@ -8,8 +8,11 @@ mod decode;
 mod deploy;
 mod disasm;
 mod hash;
+mod inspect;
+mod lint;
 mod message;
 mod send;
+mod source_files;
 mod text;
 mod tx;
 mod units;
@@ -30,6 +33,8 @@ impl Cli {
             .verb::<balance::Balance>("balance")
             .verb::<tx::Tx>("tx")
             .verb::<wallet::Wallet>("wallet")
+            .verb::<inspect::Inspect>("inspect")
+            .verb::<lint::Lint>("lint")
             .verb::<abi::Abi>("abi")
             .verb::<hash::Hash>("hash")
             .verb::<address::Addresses>("address")

@@ -1,0 +1,127 @@
+//! From an import to a file.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+
+use abide_solidity::{Loader, Origin, Sources};
+
+use super::remapping::remap;
+use super::{Project, Remapping, libraries, paths};
+use crate::file;
+
+impl Loader for Project {
+    fn resolve(&self, importer: &Origin, import: &str) -> Result<Origin, String> {
+        let name = importer.import_name(import);
+        let remapped = remap(&self.remappings, importer.name(), &name);
+        let importer_path = self.current_folder.join(importer.path());
+        let folder = importer_path.parent().unwrap_or(&self.root);
+        let is_relative = matches!(import.split('/').next(), Some("." | ".."));
+        if is_relative {
+            // solc's name is wrong for a path that climbs out of the folder that names start from.
+            let top = importer.name().matches('/').count();
+            let climbs_out = import
+                .split('/')
+                .take_while(|part| matches!(*part, "." | ".."))
+                .filter(|part| *part == "..")
+                .count()
+                > top;
+            let path = paths::tidy(&folder.join(import));
+            if climbs_out {
+                return Ok(self.origin(path));
+            }
+            if remapped.is_none() {
+                return Ok(self.located(name, &path));
+            }
+        }
+        let wanted = remapped.as_deref().unwrap_or(&name);
+        let under = |base: &Path, name: &str| {
+            Some(paths::tidy(&base.join(name))).filter(|path| path.is_file())
+        };
+        let mut bases = [&self.root].into_iter().chain(&self.include_paths);
+        if let Some(path) = bases.find_map(|base| under(base, wanted)) {
+            return Ok(self.located(wanted.to_owned(), &path));
+        }
+        if remapped.is_none() {
+            for name in self.inferred_names(importer.name(), wanted) {
+                if let Some(path) = under(&self.root, &name) {
+                    return Ok(self.located(name, &path));
+                }
+            }
+        }
+        if let Some(path) = in_node_modules(folder, wanted) {
+            return Ok(self.located(wanted.to_owned(), &path));
+        }
+        match (
+            folder.ancestors().find_map(|base| under(base, wanted)),
+            remapped.as_ref(),
+        ) {
+            (Some(path), None) => Ok(self.origin(path)),
+            (_, Some(name)) => Err(format!(
+                "it is remapped to `{name}`, and {} has no such file",
+                self.root.display()
+            )),
+            (None, None) => Err(format!(
+                "no such file is in {}, its libraries or node_modules; install it, or add a line to remappings.txt",
+                self.root.display()
+            )),
+        }
+    }
+
+    fn read(&self, file: &Origin) -> Result<Vec<u8>, String> {
+        let bytes = file::read_bytes(
+            &self.current_folder.join(file.path()),
+            Sources::MAX_FILE_SIZE,
+        );
+        bytes.map_err(|error| file::in_words(&error))
+    }
+}
+
+impl Project {
+    /// What Foundry's inferred remappings could make of an import, the closest match first.
+    fn inferred_names(&self, importer: &str, import: &str) -> impl Iterator<Item = String> + use<> {
+        let inferred = self
+            .inferred
+            .get_or_init(|| libraries::infer(&self.root, &self.foundry));
+        let mut names: Vec<_> = inferred
+            .iter()
+            .filter_map(|remapping| remapping.apply(importer, import))
+            .collect();
+        names.sort_by_key(|(_, closeness)| Reverse(*closeness));
+        names.into_iter().map(|(name, _)| name)
+    }
+
+    /// The remappings with which solc comes to the same file for each import as this project did.
+    pub(crate) fn remappings_for(&self, sources: &Sources) -> Vec<String> {
+        let mut all = self.remappings.clone();
+        for file in sources.files() {
+            let importer = file.origin();
+            for (import, target) in file.imports() {
+                let name = importer.import_name(import);
+                let Some(target) = sources.files().get(target).map(|file| file.origin().name())
+                else {
+                    continue;
+                };
+                if remap(&all, importer.name(), &name)
+                    .as_deref()
+                    .unwrap_or(&name)
+                    != target
+                {
+                    all.push(Remapping {
+                        context: importer.name().to_owned(),
+                        prefix: name,
+                        target: target.to_owned(),
+                    });
+                }
+            }
+        }
+        all.iter().map(Remapping::to_string).collect()
+    }
+}
+
+/// As Node does, this follows links, so that a package that pnpm links to twice is one package.
+fn in_node_modules(folder: &Path, name: &str) -> Option<PathBuf> {
+    let mut paths = folder
+        .ancestors()
+        .map(|base| base.join("node_modules").join(name));
+    paths.find(|path| path.is_file())?.canonicalize().ok()
+}

@@ -1,0 +1,232 @@
+//! The folder that source belongs to, and how its imports are found.
+
+mod foundry;
+mod imports;
+mod libraries;
+mod paths;
+mod remapping;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use abide_solidity::{Origin, Sources};
+
+pub(crate) use foundry::Foundry;
+pub use remapping::{Remapping, RemappingError};
+
+use crate::error::{ArtifactError, Result};
+use crate::file::{self, MIB};
+
+/// Files that say where a project's root is, and how to find its imports.
+const CONFIGURATIONS: &[&str] = &[
+    "foundry.toml",
+    "remappings.txt",
+    "hardhat.config.ts",
+    "hardhat.config.js",
+    "hardhat.config.cjs",
+    "truffle-config.js",
+];
+/// What marks a root where none of those does.
+const LANDMARKS: &[&str] = &["package.json", "abide.toml", ".git"];
+
+/// A folder of Solidity source. It is the [`Loader`](abide_solidity::Loader) for files on disk.
+///
+/// An import is remapped by any [`Remapping`] that was added, `remappings.txt` and `foundry.toml`.
+/// It is then looked for under the root, the include paths, Foundry's libraries, `node_modules` up
+/// the tree, and the folders that the importing file is in.
+///
+/// ```no_run
+/// use abide_artifact::Project;
+/// use abide_solidity::Program;
+///
+/// let project = Project::containing("src/Shop.sol")?.with_remapping("@acme/=vendor/".parse()?);
+/// let sources = project.sources(&["src/Shop.sol"])?;
+/// let names: Vec<&str> = Program::new(&sources)?.contracts().map(|c| c.name()).collect();
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Project {
+    /// Absolute, as every folder here is.
+    root: PathBuf,
+    current_folder: PathBuf,
+    /// Of two that match equally well, the later wins.
+    remappings: Vec<Remapping>,
+    include_paths: Vec<PathBuf>,
+    pub(crate) foundry: Foundry,
+    /// Those that Foundry would infer. Few imports need them, and they take a walk to find.
+    inferred: OnceLock<Vec<Remapping>>,
+}
+
+impl Project {
+    /// The project whose root is `folder`.
+    pub fn at(folder: impl AsRef<Path>) -> std::result::Result<Self, ArtifactError> {
+        let mut project = Self::detached()?;
+        project.root = paths::absolute(&project.current_folder, folder.as_ref());
+        let shown = paths::relative(&project.current_folder, &project.root);
+        project.foundry = Foundry::read(shown)?;
+        project.remappings = project.foundry.remappings()?;
+        project.remappings.extend(listed_remappings(shown)?);
+        Ok(project)
+    }
+
+    /// For source that is in no file. It has no configuration, and its root is the current folder.
+    pub(crate) fn detached() -> Result<Self> {
+        let current_folder = paths::current_folder()?;
+        Ok(Self {
+            root: current_folder.clone(),
+            current_folder,
+            remappings: Vec::new(),
+            include_paths: Vec::new(),
+            foundry: Foundry::default(),
+            inferred: OnceLock::new(),
+        })
+    }
+
+    /// The project that a file is in: the nearest folder above it with a framework's configuration,
+    /// else with `package.json`, `abide.toml` or `.git`, else the file's own.
+    pub fn containing(file: impl AsRef<Path>) -> std::result::Result<Self, ArtifactError> {
+        let file = paths::absolute(&paths::current_folder()?, file.as_ref());
+        let folder = file.parent().unwrap_or(&file);
+        Self::at(Roots::default().above(folder).unwrap_or(folder))
+    }
+
+    /// Sorts files by their projects, as solc's command line sees them: a file that is in no marked
+    /// project is in that of the current folder.
+    pub fn group<F: AsRef<Path>>(
+        files: impl IntoIterator<Item = F>,
+    ) -> std::result::Result<Vec<(Self, Vec<F>)>, ArtifactError> {
+        let current_folder = paths::current_folder()?;
+        let mut roots = Roots::default();
+        let mut groups: Vec<(Self, Vec<F>)> = Vec::new();
+        for file in files {
+            let path = paths::absolute(&current_folder, file.as_ref());
+            let root = path
+                .parent()
+                .and_then(|folder| roots.above(folder))
+                .unwrap_or(&current_folder);
+            match groups.iter_mut().find(|(project, _)| project.root == root) {
+                Some((_, files)) => files.push(file),
+                None => groups.push((Self::at(root)?, vec![file])),
+            }
+        }
+        Ok(groups)
+    }
+
+    /// Adds a remapping, which outranks those of the project's files where they match equally well.
+    #[must_use]
+    pub fn with_remapping(mut self, remapping: Remapping) -> Self {
+        self.remappings.push(remapping);
+        self
+    }
+
+    /// Adds a folder in which imports are looked for after the root.
+    #[must_use]
+    pub fn with_include_path(mut self, folder: impl AsRef<Path>) -> Self {
+        self.include_paths
+            .push(paths::absolute(&self.current_folder, folder.as_ref()));
+        self
+    }
+
+    /// Its root, as an absolute path.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// How a file is known among this project's sources.
+    pub fn origin(&self, file: impl AsRef<Path>) -> Origin {
+        let path = paths::absolute(&self.current_folder, file.as_ref());
+        let mut bases = [&self.root].into_iter().chain(&self.include_paths);
+        let name = bases
+            .find_map(|base| path.strip_prefix(base).ok())
+            .unwrap_or(&path);
+        self.located(paths::with_slashes(name), &path)
+    }
+
+    /// Reads files and all that they import.
+    pub fn sources(
+        &self,
+        files: &[impl AsRef<Path>],
+    ) -> std::result::Result<Sources, ArtifactError> {
+        let origins: Vec<Origin> = files.iter().map(|file| self.origin(file)).collect();
+        Ok(Sources::load(&origins, self)?)
+    }
+
+    /// The path is kept as a message should show it.
+    fn located(&self, name: String, path: &Path) -> Origin {
+        Origin::new(name, paths::relative(&self.current_folder, path))
+    }
+}
+
+/// Finds roots, and looks into each folder once.
+#[derive(Default)]
+struct Roots(HashMap<PathBuf, Marks>);
+
+#[derive(Clone, Copy)]
+struct Marks {
+    is_configured: bool,
+    is_landmark: bool,
+    is_repository: bool,
+}
+
+impl Roots {
+    fn above<'p>(&mut self, start: &'p Path) -> Option<&'p Path> {
+        let mut landmark = None;
+        for folder in start.ancestors() {
+            let marks = self.marks(folder);
+            if marks.is_configured {
+                return Some(folder);
+            }
+            landmark = landmark.or(marks.is_landmark.then_some(folder));
+            if marks.is_repository {
+                break;
+            }
+        }
+        landmark
+    }
+
+    fn marks(&mut self, folder: &Path) -> Marks {
+        if let Some(marks) = self.0.get(folder) {
+            return *marks;
+        }
+        let has = |names: &[&str]| names.iter().any(|name| folder.join(name).exists());
+        let is_landmark = has(LANDMARKS);
+        let marks = Marks {
+            is_configured: has(CONFIGURATIONS),
+            is_landmark,
+            is_repository: is_landmark && has(&[".git"]),
+        };
+        self.0.insert(folder.to_owned(), marks);
+        marks
+    }
+}
+
+/// The lines of a folder's `remappings.txt`.
+fn listed_remappings(folder: &Path) -> Result<Vec<Remapping>> {
+    let path = folder.join("remappings.txt");
+    if !path.is_file() {
+        return Ok(Vec::new());
+    }
+    let text = file::read_text(&path, MIB)?;
+    let (mut remappings, mut offset) = (Vec::new(), 0);
+    for whole_line in text.split_inclusive(['\n', '\r']) {
+        let line = whole_line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}');
+        if !line.is_empty() && !line.starts_with('#') && !line.starts_with("//") {
+            let refusal = |error: RemappingError| {
+                ArtifactError::at(
+                    &path.display().to_string(),
+                    &text,
+                    offset,
+                    error.to_string(),
+                )
+            };
+            remappings.push(
+                line.parse()
+                    .map(Remapping::as_foundry_reads_it)
+                    .map_err(refusal)?,
+            );
+        }
+        offset += whole_line.len();
+    }
+    Ok(remappings)
+}

@@ -1,0 +1,257 @@
+//! A cursor over one file's tokens.
+
+use abide_primitives::excerpt;
+
+use super::{Name, Path};
+use crate::error::{DEEPEST, Fault, Result, Span};
+use crate::lexer::{Kind, Token};
+use crate::sources::File;
+
+pub(super) struct Parser<'a> {
+    pub(super) file: &'a File,
+    pub(super) position: usize,
+    /// The current token's kind and text.
+    pub(super) kind: Kind,
+    pub(super) text: &'a str,
+    depth: usize,
+}
+
+/// The words that no version allows as a name. The others are keywords only where they fit.
+pub(super) fn is_keyword(word: &str) -> bool {
+    matches!(
+        word,
+        "anonymous"
+            | "as"
+            | "assembly"
+            | "break"
+            | "constant"
+            | "continue"
+            | "contract"
+            | "delete"
+            | "do"
+            | "else"
+            | "enum"
+            | "event"
+            | "external"
+            | "false"
+            | "for"
+            | "function"
+            | "if"
+            | "import"
+            | "indexed"
+            | "interface"
+            | "internal"
+            | "is"
+            | "library"
+            | "mapping"
+            | "memory"
+            | "modifier"
+            | "new"
+            | "payable"
+            | "pragma"
+            | "private"
+            | "public"
+            | "pure"
+            | "return"
+            | "returns"
+            | "storage"
+            | "struct"
+            | "true"
+            | "using"
+            | "view"
+            | "while"
+    )
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn new(file: &'a File, position: usize) -> Self {
+        let mut parser = Self {
+            file,
+            position,
+            kind: Kind::End,
+            text: "",
+            depth: 0,
+        };
+        parser.seek(position);
+        parser
+    }
+
+    fn token(&self, position: usize) -> Token {
+        let end = self.file.text.len() as u32;
+        self.file
+            .tokens
+            .list
+            .get(position)
+            .copied()
+            .unwrap_or(Token {
+                kind: Kind::End,
+                is_documented: false,
+                start: end,
+                end,
+            })
+    }
+
+    fn span_of(&self, position: usize) -> Span {
+        let Token { start, end, .. } = self.token(position);
+        let file = self.file.id;
+        Span { file, start, end }
+    }
+
+    pub(super) fn seek(&mut self, position: usize) {
+        self.position = position;
+        self.kind = self.peek_kind(0);
+        self.text = self.peek(0);
+    }
+
+    pub(super) fn span(&self) -> Span {
+        self.span_of(self.position)
+    }
+
+    /// From `start` to the end of the last token that was taken.
+    pub(super) fn since(&self, start: Span) -> Span {
+        start.to(self.span_of(self.position.saturating_sub(1)))
+    }
+
+    pub(super) fn peek(&self, ahead: usize) -> &'a str {
+        self.file.slice(self.span_of(self.position + ahead))
+    }
+
+    pub(super) fn peek_kind(&self, ahead: usize) -> Kind {
+        self.token(self.position + ahead).kind
+    }
+
+    /// The documentation comment before the current token.
+    pub(super) fn comment(&self) -> Option<Span> {
+        if !self.token(self.position).is_documented {
+            return None;
+        }
+        let comments = &self.file.tokens.comments;
+        let found = comments.binary_search_by_key(&self.position, |(position, _)| *position);
+        Some(comments.get(found.ok()?)?.1)
+    }
+
+    pub(super) fn take(&mut self) -> Name<'a> {
+        let (text, span) = (self.text, self.span());
+        self.seek(self.position + 1);
+        Name { text, span }
+    }
+
+    #[inline]
+    pub(super) fn eat(&mut self, text: &str) -> bool {
+        let is_there = self.text == text;
+        if is_there {
+            self.seek(self.position + 1);
+        }
+        is_there
+    }
+
+    #[inline]
+    pub(super) fn expect(&mut self, text: &str) -> Result<()> {
+        if self.eat(text) {
+            return Ok(());
+        }
+        Err(self.expected(&format!("`{text}`")))
+    }
+
+    #[cold]
+    pub(super) fn expected(&self, wanted: &str) -> Fault {
+        if self.kind == Kind::End {
+            let last = self.span_of(self.position.saturating_sub(1));
+            return last.fault(format!("expected {wanted} after this, but the file ends"));
+        }
+        let found = excerpt(self.text);
+        self.span()
+            .fault(format!("expected {wanted}, found {found}"))
+    }
+
+    pub(super) fn at_name(&self) -> bool {
+        self.kind == Kind::Word && !is_keyword(self.text)
+    }
+
+    pub(super) fn name(&mut self) -> Result<Name<'a>> {
+        if !self.at_name() {
+            return Err(self.expected("a name"));
+        }
+        Ok(self.take())
+    }
+
+    pub(super) fn optional_name(&mut self) -> Name<'a> {
+        if self.at_name() {
+            return self.take();
+        }
+        let span = self.span_of(self.position.saturating_sub(1));
+        Name { text: "", span }
+    }
+
+    pub(super) fn path(&mut self) -> Result<Path<'a>> {
+        let (first, mut rest) = (self.name()?, Vec::new());
+        while self.eat(".") {
+            rest.push(self.name()?);
+        }
+        Ok(Path { first, rest })
+    }
+
+    /// Items with commas between them, from `open` to `close`.
+    pub(super) fn list<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        self.expect(open)?;
+        let mut items = Vec::new();
+        if self.eat(close) {
+            return Ok(items);
+        }
+        loop {
+            items.push(item(self)?);
+            if self.eat(close) {
+                return Ok(items);
+            }
+            if !self.eat(",") {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+        }
+    }
+
+    /// Goes `levels` deeper, which [`Parser::leave`] undoes. A fault ends the parse, so needs none.
+    pub(super) fn enter(&mut self, levels: usize) -> Result<()> {
+        self.depth += levels;
+        if self.depth > DEEPEST {
+            return Err(self.span().too_deep());
+        }
+        Ok(())
+    }
+
+    pub(super) fn leave(&mut self, levels: usize) {
+        self.depth -= levels;
+    }
+
+    /// The position after the bracket that closes the one at `position`.
+    pub(super) fn after_brackets(&self, position: usize, [open, close]: [u8; 2]) -> Option<usize> {
+        let bytes = self.file.text.as_bytes();
+        let mut depth = 0_usize;
+        let length = self
+            .file
+            .tokens
+            .list
+            .get(position..)?
+            .iter()
+            .position(|token| {
+                let first = bytes.get(token.start as usize);
+                depth += usize::from(first == Some(&open));
+                depth = depth.saturating_sub(usize::from(first == Some(&close)));
+                depth == 0
+            })?;
+        Some(position + length + 1)
+    }
+
+    /// Steps over a block without parsing it.
+    pub(super) fn skip_block(&mut self) -> Result<()> {
+        if self.text != "{" {
+            return Err(self.expected("`{`"));
+        }
+        let after = self.after_brackets(self.position, *b"{}");
+        self.seek(after.ok_or_else(|| self.span().fault("this `{` is never closed"))?);
+        Ok(())
+    }
+}
