@@ -77,8 +77,8 @@ fn errors_name_the_file_the_place_and_the_cause() {
         ("0x6080604052348015", "f.json: ", "bytecode alone"),
         (
             "/* a */ error No();\nabstract contract A is B {}",
-            "f.json: ",
-            "Solidity source",
+            "f.json:2:24: ",
+            "no contract named `B`",
         ),
     ] {
         let message = Artifact::from_bytes(text.as_bytes(), "f.json", None)
