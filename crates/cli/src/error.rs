@@ -5,7 +5,7 @@ use std::io;
 
 use abide_abi::{DecodeError, EncodeError, LookupError, ParseError, ValueError};
 use abide_artifact::{ArtifactError, SolcError};
-use abide_chain::ChainError;
+use abide_chain::{ChainError, EnsError, StorageError};
 use abide_primitives::B256;
 use abide_primitives::units::UnitsError;
 use abide_solidity::SourceError;
@@ -242,6 +242,25 @@ impl From<ChainError> for Error {
             ChainError::Sign(error) => error.into(),
             ChainError::Request(_) => Self::input(message),
             _ => Self::failed(message),
+        }
+    }
+}
+
+impl From<StorageError> for Error {
+    fn from(error: StorageError) -> Self {
+        match error {
+            StorageError::Chain(error) => error.into(),
+            StorageError::Key(error) => error.into(),
+            other => Self::input(other),
+        }
+    }
+}
+
+impl From<EnsError> for Error {
+    fn from(error: EnsError) -> Self {
+        match error {
+            EnsError::Chain(error) => error.into(),
+            other => Self::input(other),
         }
     }
 }

@@ -3,6 +3,7 @@
 use abide_primitives::U256;
 
 use super::StorageVariable;
+use crate::Type;
 
 /// How values of a type are laid out. Other types are named by id.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,6 +43,7 @@ pub struct StorageType {
     size: U256,
     kind: StorageKind,
     enum_members: Option<Vec<String>>,
+    underlying: Option<Type>,
 }
 
 impl StorageType {
@@ -52,6 +54,7 @@ impl StorageType {
             size,
             kind,
             enum_members: None,
+            underlying: None,
         }
     }
 
@@ -80,5 +83,27 @@ impl StorageType {
     /// An enum's members, where the source gave them.
     pub fn enum_members(&self) -> Option<&[String]> {
         self.enum_members.as_deref()
+    }
+
+    /// Sets the type under a user-defined value type, which solc's JSON does not tell.
+    #[must_use]
+    pub fn with_underlying(mut self, underlying: Type) -> Self {
+        self.underlying = Some(underlying);
+        self
+    }
+
+    /// The ABI's type for a value, string or bytes, where that is known.
+    pub fn abi_type(&self) -> Option<Type> {
+        let size: u16 = self.size.saturating_to();
+        self.underlying
+            .clone()
+            .or_else(|| match self.label.split([' ', '(']).next()? {
+                _ if !matches!(self.kind, StorageKind::Value | StorageKind::Bytes) => None,
+                "contract" => Some(Type::Address),
+                "enum" => Some(Type::Uint(size.saturating_mul(8))),
+                // An internal function is a place in the code, and takes fewer bytes.
+                "function" => (size == 24).then_some(Type::Function),
+                name => Type::elementary(name),
+            })
     }
 }

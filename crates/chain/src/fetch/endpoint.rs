@@ -54,6 +54,16 @@ impl Endpoint {
         })
     }
 
+    pub(crate) fn socket(path: &std::path::Path) -> Self {
+        Self {
+            scheme: "ipc".to_owned(),
+            host: String::new(),
+            place: path.display().to_string(),
+            path: Zeroizing::default(),
+            credentials: None,
+        }
+    }
+
     pub(crate) fn scheme(&self) -> &str {
         &self.scheme
     }

@@ -3,7 +3,7 @@
 mod fees;
 mod reading;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 
 use crate::quantity::Quantity;
 use crate::transport::Retrying;
-use crate::{BlockId, ChainError, Http, Transport};
+use crate::{BlockId, ChainError, FetchError, Http, Socket, Transport};
 
 /// A connection to a chain. It is cheap to clone, and safe to share between threads.
 ///
@@ -51,9 +51,25 @@ impl Provider {
         }
     }
 
-    /// The node at an `http(s)://` URL. Nothing is opened until the first request.
+    /// The node at an `http(s)://` or `ws(s)://` URL, or at the path of an IPC socket. Nothing is
+    /// opened until the first request.
     pub fn connect(url: &str) -> Result<Self, ChainError> {
-        Ok(Self::new(Http::new(url)?))
+        let url = url.trim();
+        let scheme = url
+            .split_once("://")
+            .map(|(scheme, _)| scheme.to_ascii_lowercase());
+        // A URL that lacks its scheme is not taken for a path, as errors would then show its key.
+        let is_path =
+            url.starts_with(['/', '.', '\\']) || url.ends_with(".ipc") || Path::new(url).exists();
+        match scheme.as_deref() {
+            Some("http" | "https") => Ok(Self::new(Http::new(url)?)),
+            Some("ws" | "wss") => Ok(Self::new(Socket::websocket(url)?)),
+            None if is_path => Ok(Self::new(Socket::ipc(Path::new(url)))),
+            _ => Err(FetchError::Url(
+                "expected http://, https://, ws://, wss:// or the path of an IPC socket",
+            )
+            .into()),
+        }
     }
 
     /// Keeps nonce locks in `folder`, so that sends from one account stay apart between processes.

@@ -1,8 +1,11 @@
 //! The one way to reach a chain: EIP-1193's `request`.
 
 mod http;
+mod ipc;
 mod retrying;
 mod rpc;
+mod socket;
+mod websocket;
 
 use std::fmt::Debug;
 
@@ -10,6 +13,7 @@ pub use http::Http;
 pub(crate) use retrying::{Retrying, pause_before_retry};
 pub use rpc::RpcError;
 use serde_json::Value;
+pub use socket::Socket;
 
 use crate::FetchError;
 

@@ -1,6 +1,7 @@
 //! Whatever stands for an address.
 
 use abide_abi::{Param, ResolveError, Resolver, Type};
+use abide_chain::Ens;
 use abide_primitives::Address;
 use abide_wallet::DEV_ADDRESSES;
 
@@ -40,9 +41,13 @@ impl<'a> Names<'a> {
 
     fn look_up(self, name: &str) -> Result<Address> {
         let context = self.context;
+        if name.contains('.') {
+            let provider = self.online("an ENS name's address")?.provider()?;
+            return Ok(Ens::new(provider.clone(), Ens::REGISTRY).resolve(name)?);
+        }
         let Some(address) = dev_index(name).and_then(|index| DEV_ADDRESSES.get(index)) else {
             return Err(Error::input(format!(
-                "`{name}` is not an address: expected 0x and 40 hex digits, or dev0 to dev9"
+                "`{name}` is not an address: expected 0x and 40 hex digits, an ENS name, or dev0 to dev9"
             )));
         };
         let chain = match context.network()?.chain_id() {

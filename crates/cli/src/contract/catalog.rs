@@ -1,6 +1,7 @@
 //! Names for the logs and reverts that a contract, or one that it calls, produces.
 
 use std::cell::OnceCell;
+use std::iter::{once, once_with};
 
 use abide_abi::{Interface, Reading, Revert, Values};
 use abide_artifact::Artifact;
@@ -25,12 +26,18 @@ impl<'a> Catalog<'a> {
         }
     }
 
-    /// A log's event name and arguments.
+    pub(crate) fn has_contract(&self) -> bool {
+        self.artifact.is_some()
+    }
+
+    /// A log's event name and arguments, by what the contract and its neighbours declare.
     pub(crate) fn event(&self, log: &Log, reading: Reading) -> Option<(&str, Values)> {
-        let (event, values) = self
-            .interfaces()
-            .find_map(|(_, interface)| interface.parse_log(&log.topics, &log.data, reading))?;
-        Some((event.name(), values))
+        first_event(self.own(), log, reading)
+    }
+
+    /// The same by the token standards, which it must fit exactly.
+    pub(crate) fn standard_event(&self, log: &Log) -> Option<(&str, Values)> {
+        first_event(self.standards(), log, Reading::Strict)
     }
 
     /// A chain's error, with the reason decoded if it is a revert.
@@ -44,7 +51,8 @@ impl<'a> Catalog<'a> {
     /// The error for revert `data`. `said` is what the node made of it.
     pub(crate) fn revert(&self, data: &[u8], said: &str) -> Error {
         let mut reverts = self
-            .interfaces()
+            .own()
+            .chain(self.standards())
             .map(|(owner, i)| (owner, i.parse_revert(data)));
         let known = reverts.find(|(_, revert)| !matches!(revert, Revert::Unknown(_)));
         let (owner, revert) = match known {
@@ -78,18 +86,35 @@ impl<'a> Catalog<'a> {
             .with_field("message", json!(exact))
     }
 
-    /// Each interface with the artifact that documents it. The standards are parsed only if reached.
-    fn interfaces(&self) -> impl Iterator<Item = (&Artifact, &Interface)> {
-        let own = self.artifact.into_iter().flat_map(|a| {
-            let related = std::iter::once_with(move || (a, a.related()));
-            std::iter::once((a, a.interface())).chain(related)
-        });
-        let standards = std::iter::once_with(|| {
-            let builtins = Artifact::BUILTINS
-                .iter()
-                .filter_map(|name| Artifact::builtin(name));
-            self.standards.get_or_init(|| builtins.collect())
-        });
-        own.chain(standards.flatten().map(|a| (a, a.interface())))
+    fn own(&self) -> impl Iterator<Item = Documented<'_>> {
+        self.artifact
+            .into_iter()
+            .flat_map(|a| once((a, a.interface())).chain(once_with(move || (a, a.related()))))
     }
+
+    /// They are parsed only if they are reached.
+    fn standards(&self) -> impl Iterator<Item = Documented<'_>> {
+        let builtins = || {
+            Artifact::BUILTINS
+                .iter()
+                .filter_map(|name| Artifact::builtin(name))
+                .collect()
+        };
+        once_with(move || self.standards.get_or_init(builtins))
+            .flatten()
+            .map(|a| (a, a.interface()))
+    }
+}
+
+/// An interface, with the artifact that documents it.
+type Documented<'a> = (&'a Artifact, &'a Interface);
+
+fn first_event<'a>(
+    mut interfaces: impl Iterator<Item = Documented<'a>>,
+    log: &Log,
+    reading: Reading,
+) -> Option<(&'a str, Values)> {
+    let (event, values) = interfaces
+        .find_map(|(_, interface)| interface.parse_log(&log.topics, &log.data, reading))?;
+    Some((event.name(), values))
 }

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
+use abide_abi::Interface;
 use abide_artifact::{Artifact, SolcError};
 use abide_chain::{BlockId, FileLock, Request};
 use abide_primitives::{Address, B256, Bytes, keccak256};
@@ -52,6 +53,15 @@ impl Target {
     /// What is known of the contract.
     pub fn artifact(&self) -> &Artifact {
         &self.artifact
+    }
+
+    /// Its ABI, with the events and errors that its sources or neighbours declare besides.
+    pub fn declared(&self) -> Interface {
+        let (own, related) = (self.artifact.interface(), self.artifact.related());
+        own.fragments()
+            .chain(related.fragments())
+            .cloned()
+            .collect()
     }
 
     /// The contract's address: `--at`, `CONTRACT_ADDRESS`, the artifact's own for this chain, or

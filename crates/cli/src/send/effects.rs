@@ -1,18 +1,19 @@
 //! What a transaction does, as far as a local simulation can tell.
 
 use abide_abi::Reading;
-use abide_chain::{BlockId, Log, Simulation};
+use abide_chain::{BlockId, Change, Log, ProxySlot, Simulation, Storage};
 use abide_primitives::{Address, B256, hex};
 use serde_json::{Value, json};
 
 use super::Proposal;
 use super::network_name::coins;
 use super::rows::Rows;
-use crate::contract::{Catalog, short};
+use crate::contract::{Catalog, short, stored_json, stored_text};
 use crate::{Context, Error, Result};
 
 pub(super) struct Effects<'a> {
     simulation: Simulation,
+    changes: Vec<(Address, Change)>,
     catalog: Catalog<'a>,
     /// The contract that the transaction goes to or creates.
     home: Option<Address>,
@@ -35,10 +36,36 @@ impl<'a> Effects<'a> {
         if !simulation.success {
             return Err(Error::failed("it reverts in local simulation"));
         }
+        let home = proposal.request.to.or(simulation.created);
+        let layout = proposal
+            .target()
+            .and_then(|target| target.artifact().storage_layout());
+        // Names are a help: without them every change is still shown, raw.
+        let named = home.zip(layout).and_then(|(home, layout)| {
+            let storage = Storage::new(
+                provider.clone(),
+                home,
+                layout,
+                simulation.block_number.into(),
+            )
+            .ok()?;
+            Some((home, storage.changes(&simulation).ok()?))
+        });
+        let raw = simulation
+            .storage
+            .iter()
+            .filter(|c| named.as_ref().is_none_or(|(home, _)| c.address != *home));
+        let raw: Vec<_> = raw
+            .map(|c| (c.address, Change::raw(c.slot, c.before, c.after)))
+            .collect();
+        let named = named
+            .into_iter()
+            .flat_map(|(home, changes)| changes.into_iter().map(move |change| (home, change)));
         Ok(Self {
+            changes: named.chain(raw).collect(),
             catalog: Catalog::new(proposal.target()),
-            home: proposal.request.to.or(simulation.created),
             chain_id: provider.chain_id()?,
+            home,
             simulation,
         })
     }
@@ -47,29 +74,54 @@ impl<'a> Effects<'a> {
         self.simulation.gas_used
     }
 
+    /// Adds its rows. An address that the rows above show whole is shortened; any other is not,
+    /// since one with the same ends is easy to make.
     pub(super) fn show(&self, rows: &mut Rows) {
+        let known = rows.addresses();
+        let is_unique = |address: &&Address| {
+            known
+                .iter()
+                .filter(|other| short(**other) == short(**address))
+                .count()
+                == 1
+        };
+        let brief = |text: String| {
+            known
+                .iter()
+                .filter(is_unique)
+                .fold(text, |text, a| text.replace(&a.to_string(), &short(*a)))
+        };
         for log in &self.simulation.logs {
             rows.add(
                 "emits",
-                log_text(&self.catalog, log, self.home, Reading::Strict),
+                brief(log_text(&self.catalog, log, self.home, Reading::Strict)),
             );
         }
         for moved in &self.simulation.transfers {
-            let amount = coins(moved.value, self.chain_id);
             rows.add(
                 "moves",
-                format_args!("{amount} from {} to {}", moved.from, moved.to),
+                brief(format!(
+                    "{} from {} to {}",
+                    coins(moved.value, self.chain_id),
+                    moved.from,
+                    moved.to
+                )),
             );
         }
-        for change in &self.simulation.storage {
-            let place = format!(
-                "slot {:#x}{}",
-                change.slot,
-                elsewhere(change.address, self.home)
-            );
+        for (address, change) in &self.changes {
+            let raw = || {
+                ProxySlot::at(change.slot).map_or(format!("slot {:#x}", change.slot), |slot| {
+                    slot.name().to_owned()
+                })
+            };
+            let place = change.path.clone().unwrap_or_else(raw) + &elsewhere(*address, self.home);
             rows.add(
                 "changes",
-                format_args!("{place}  {} -> {}", change.before, change.after),
+                brief(format!(
+                    "{place}  {} -> {}",
+                    stored_text(&change.before),
+                    stored_text(&change.after)
+                )),
             );
         }
     }
@@ -81,20 +133,21 @@ impl<'a> Effects<'a> {
     }
 
     pub(super) fn storage_json(&self) -> Vec<Value> {
-        let changes = self.simulation.storage.iter().map(|change| {
+        let changes = self.changes.iter().map(|(address, change)| {
             json!({
-                "address": change.address.to_string(),
+                "address": address.to_string(),
                 "slot": B256::from(change.slot),
-                "path": null,
-                "before": change.before,
-                "after": change.after,
+                "path": change.path,
+                "before": stored_json(&change.before),
+                "after": stored_json(&change.after),
             })
         });
         changes.collect()
     }
 }
 
-/// `Transfer(from: …)`, or the raw log. One from another contract than `home` says whose it is.
+/// `Transfer(from: …)`, or the raw log. One from another contract than `home` says whose it is,
+/// and may be a standard token's.
 pub(super) fn log_text(
     catalog: &Catalog<'_>,
     log: &Log,
@@ -102,13 +155,18 @@ pub(super) fn log_text(
     reading: Reading,
 ) -> String {
     let place = elsewhere(log.address, home);
-    match catalog.event(log, reading) {
+    let standard = || {
+        catalog
+            .standard_event(log)
+            .filter(|_| !place.is_empty() || !catalog.has_contract())
+    };
+    match catalog.event(log, reading).or_else(standard) {
         Some((name, args)) => format!("{name}({args}){place}"),
-        None => {
-            let topics: Vec<String> = log.topics.iter().map(B256::to_string).collect();
-            let (topics, data) = (topics.join(", "), hex::encode(&log.data));
-            format!("unknown event, topics [{topics}], data {data}{place}")
-        }
+        None => format!(
+            "unknown event, topics {:?}, data {}{place}",
+            log.topics,
+            hex::encode(&log.data)
+        ),
     }
 }
 
@@ -122,7 +180,8 @@ pub(super) fn log_json(catalog: &Catalog<'_>, log: &Log, reading: Reading) -> Va
 
 fn elsewhere(address: Address, home: Option<Address>) -> String {
     if Some(address) == home {
-        return String::new();
+        String::new()
+    } else {
+        format!(" at {address}")
     }
-    format!(" at {}", short(address))
 }

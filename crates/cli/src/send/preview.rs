@@ -56,6 +56,13 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
         } => {
             let (artifact, address) = (target.artifact(), request.to.unwrap_or_default());
             rows.add("contract", format_args!("{} {address}", artifact.name()));
+            let block = context.block()?.unwrap_or_default();
+            if let Ok(Some(implementation)) = context.provider()?.implementation(address, block) {
+                rows.add(
+                    "proxy",
+                    format_args!("EIP-1967, for the implementation {implementation}"),
+                );
+            }
             let (names, function) = (context.names(false), *function);
             token = Tokens {
                 names,

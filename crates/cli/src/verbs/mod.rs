@@ -10,9 +10,11 @@ mod disasm;
 mod hash;
 mod inspect;
 mod lint;
+mod logs;
 mod message;
 mod send;
 mod source_files;
+mod storage;
 mod text;
 mod tx;
 mod units;
@@ -28,6 +30,8 @@ impl Cli {
             .version(env!("CARGO_PKG_VERSION"))
             .default_plugin(Functions::of_any_contract())
             .plugin("deploy", deploy::Deploy::default())
+            .verb::<logs::Logs>("logs")
+            .verb::<storage::Variables>("storage")
             .verb::<decode::Decode>("decode")
             .verb::<send::Payment>("send")
             .verb::<balance::Balance>("balance")

@@ -1,5 +1,9 @@
 //! `abide decode`.
 
+mod record;
+mod source;
+mod stream;
+
 use abide_abi::{Interface, Reading, Revert, Values};
 use abide_primitives::hex;
 use clap::Args;
@@ -8,15 +12,18 @@ use serde_json::json;
 use crate::contract::{Blanks, listed};
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
-/// Decode calldata or revert data
+/// Decode calldata, revert data, or a dump of logs
 #[derive(Args)]
 pub(super) struct Decode {
     /// The contracts that it may belong to
     #[arg(value_name = "CONTRACT", required = true)]
     contracts: Vec<String>,
     /// Calldata or revert data, or @FILE
-    #[arg(long, value_name = "HEX", required = true)]
-    data: String,
+    #[arg(long, value_name = "HEX", conflicts_with = "logs")]
+    data: Option<String>,
+    /// eth_getLogs objects as JSON Lines, an array or a whole reply, to print as JSON Lines
+    #[arg(long, value_name = "FILE")]
+    logs: Option<String>,
 }
 
 impl Verb for Decode {
@@ -33,12 +40,11 @@ impl Verb for Decode {
             .flat_map(Interface::fragments)
             .cloned()
             .collect();
-        decode_data(
-            context,
-            &targets,
-            &interface,
-            &context.read_hex(&self.data)?,
-        )
+        match (&self.data, &self.logs) {
+            (Some(data), _) => decode_data(context, &targets, &interface, &context.read_hex(data)?),
+            (_, Some(file)) => stream::decode_logs(context, &interface, file),
+            _ => Err(Error::usage("say what to decode, with --data or --logs")),
+        }
     }
 }
 

@@ -1,0 +1,230 @@
+//! From a changed slot to the variable that it belongs to.
+//!
+//! A slot inside a mapping or a dynamic array lies at, or a little past, a Keccak hash whose input
+//! ends in the slot of that mapping or array. The inputs seen during execution therefore lead back,
+//! step by step, to a variable, and give each key on the way.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use abide_abi::{Params, Reading, StorageKind, Type, Value};
+use abide_primitives::{B256, Bytes, U256, keccak256};
+
+use super::place::{Place, key_text};
+use super::reading::{Reader, span};
+use super::{DEEPEST, Result, Storage, Stored};
+use crate::Simulation;
+
+/// No array reaches further than this past its start.
+const REACH: U256 = U256::from_limbs([0, 0, 1, 0]);
+
+/// One variable's change, or where no variable is known, one slot's.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Change {
+    /// The slot, or for a long string the one with its length.
+    pub slot: U256,
+    /// The variable, as [`Storage::locate`] takes it.
+    pub path: Option<String>,
+    /// Its value before, or the raw word.
+    pub before: Stored,
+    /// Its value after, or the raw word.
+    pub after: Stored,
+}
+
+impl Storage<'_> {
+    /// What a simulation changes in this contract, by name. This storage must be at its block.
+    pub fn changes(&self, simulation: &Simulation) -> Result<Vec<Change>> {
+        let own = || {
+            simulation
+                .storage
+                .iter()
+                .filter(|change| change.address == self.address)
+        };
+        let (old, new): (HashMap<_, _>, HashMap<_, _>) = own()
+            .map(|c| ((c.slot, c.before), (c.slot, c.after)))
+            .unzip();
+        let old_word = |slot| {
+            old.get(&slot)
+                .map_or_else(|| self.word(slot), |word| Ok(*word))
+        };
+        let new_word = |slot| {
+            new.get(&slot)
+                .map_or_else(|| self.word(slot), |word| Ok(*word))
+        };
+        let namer = Namer::new(
+            self.variables()?,
+            &simulation.preimages,
+            old.keys().copied(),
+        );
+
+        let (mut changes, mut named) = (Vec::new(), HashSet::new());
+        for change in own() {
+            let mut unexplained = change.before ^ change.after;
+            for place in namer.places(change.slot, 0) {
+                let place = if matches!(place.ty.kind(), StorageKind::Array { .. }) {
+                    place.length()
+                } else {
+                    place
+                };
+                let read = |words| Reader::new(words, 1).read(&place, 0);
+                let bytes = span(&place)
+                    .ok()
+                    .filter(|bytes| change.before[bytes.clone()] != change.after[bytes.clone()]);
+                let Some((bytes, (Ok(before), Ok(after)))) =
+                    bytes.map(|bytes| (bytes, (read(&old_word), read(&new_word))))
+                else {
+                    continue;
+                };
+                // A change that the values do not show stays unexplained, and is shown raw.
+                if before != after {
+                    unexplained[bytes].fill(0);
+                    if named.insert(place.path.clone()) {
+                        changes.push(Change {
+                            slot: place.slot,
+                            path: Some(place.path),
+                            before,
+                            after,
+                        });
+                    }
+                }
+            }
+            if !unexplained.is_zero() {
+                changes.push(Change::raw(change.slot, change.before, change.after));
+            }
+        }
+        Ok(changes)
+    }
+}
+
+impl Change {
+    /// A change to a slot that has no name.
+    pub fn raw(slot: U256, before: B256, after: B256) -> Self {
+        let [before, after] =
+            [before, after].map(|word| Stored::Value(Type::FixedBytes(32).into(), word.into()));
+        Self {
+            slot,
+            path: None,
+            before,
+            after,
+        }
+    }
+}
+
+struct Namer<'a> {
+    roots: Vec<Place<'a>>,
+    /// The input of each hash.
+    inputs: BTreeMap<U256, Bytes>,
+}
+
+impl<'a> Namer<'a> {
+    fn new(
+        roots: Vec<Place<'a>>,
+        seen: &HashMap<B256, Bytes>,
+        changed: impl Iterator<Item = U256>,
+    ) -> Self {
+        // The optimiser hashes constant slots beforehand, so execution never shows those inputs.
+        let first_slots = roots.iter().flat_map(|root| {
+            (0..root.slots().saturating_to::<u8>())
+                .map(|next| root.slot.wrapping_add(U256::from(next)))
+        });
+        let constant = first_slots
+            .chain(changed)
+            .map(|slot| Bytes::from(slot.to_be_bytes::<32>()));
+        let inputs = constant
+            .map(|input| (keccak256(&input), input))
+            .chain(seen.clone());
+        Self {
+            inputs: inputs.map(|(hash, input)| (hash.into(), input)).collect(),
+            roots,
+        }
+    }
+
+    /// The values, and the heads of mappings, dynamic arrays and bytes, that lie in `slot`.
+    fn places(&self, slot: U256, depth: usize) -> Vec<Place<'a>> {
+        let mut found = Vec::new();
+        self.roots
+            .iter()
+            .for_each(|root| inside(root.clone(), slot, 0, &mut found));
+        let nearest = self
+            .inputs
+            .range(slot.saturating_sub(REACH)..=slot)
+            .next_back();
+        let origin = nearest.and_then(|(_, input)| input.split_last_chunk::<32>());
+        let Some((key, parent)) = origin.filter(|_| found.is_empty() && depth < DEEPEST) else {
+            return found;
+        };
+        let parent = U256::from_be_bytes(*parent);
+        for owner in self
+            .places(parent, depth + 1)
+            .into_iter()
+            .filter(|owner| owner.slot == parent)
+        {
+            let parts = match owner.ty.kind() {
+                StorageKind::Mapping { key: ty, value } => {
+                    entry(&owner, ty, value, key).into_iter().collect()
+                }
+                StorageKind::Array { base } if key.is_empty() => {
+                    items(&owner, base, slot, U256::MAX)
+                }
+                StorageKind::Bytes if key.is_empty() => return vec![owner],
+                _ => Vec::new(),
+            };
+            parts
+                .into_iter()
+                .for_each(|part| inside(part, slot, 0, &mut found));
+        }
+        found
+    }
+}
+
+/// Adds the smallest parts of `place` that lie in `slot`.
+fn inside<'a>(place: Place<'a>, slot: U256, depth: usize, found: &mut Vec<Place<'a>>) {
+    // A slot has 32 bytes, so only a damaged layout puts more in it.
+    if slot.wrapping_sub(place.slot) >= place.slots() || depth > DEEPEST || found.len() > 32 {
+        return;
+    }
+    let parts = match place.ty.kind() {
+        StorageKind::Struct(members) => members
+            .iter()
+            .filter_map(|member| place.member(member).ok())
+            .collect(),
+        StorageKind::FixedArray { base, length } => items(&place, base, slot, *length),
+        _ => return found.push(place),
+    };
+    parts
+        .into_iter()
+        .for_each(|part| inside(part, slot, depth + 1, found));
+}
+
+fn items<'a>(array: &Place<'a>, base: &str, slot: U256, length: U256) -> Vec<Place<'a>> {
+    let indexes = array
+        .items_at(base, slot)
+        .into_iter()
+        .flatten()
+        .filter(|index| *index < length);
+    indexes
+        .filter_map(|index| array.item(base, index).ok())
+        .collect()
+}
+
+/// A mapping's entry under the key whose bytes were hashed, if they are a key of its type.
+fn entry<'a>(
+    mapping: &Place<'a>,
+    key_type: &str,
+    value_type: &str,
+    hashed: &[u8],
+) -> Option<Place<'a>> {
+    let param = mapping.key(key_type).ok()?;
+    let key = match param.ty() {
+        Type::String => Value::from(str::from_utf8(hashed).ok()?),
+        Type::Bytes => Value::from(hashed),
+        _ => Params::from(vec![param.clone()])
+            .decode(hashed, Reading::Strict)
+            .ok()?
+            .into_vec()
+            .pop()?,
+    };
+    mapping
+        .entry(value_type, &key_text(&param, &key), hashed)
+        .ok()
+}

@@ -1,0 +1,102 @@
+//! A log as one line of JSON, written with no value built on the way.
+
+use abide_abi::{Interface, Reading, Warning};
+use abide_primitives::{Address, B256};
+
+/// A log, with its parts borrowed.
+pub(crate) struct LogLine<'a> {
+    pub(crate) address: Address,
+    pub(crate) block_number: Option<u64>,
+    pub(crate) transaction_hash: Option<B256>,
+    pub(crate) log_index: Option<u64>,
+    pub(crate) topics: &'a [B256],
+    pub(crate) data: &'a [u8],
+    pub(crate) removed: bool,
+}
+
+pub(crate) struct LogWriter<'a> {
+    interface: &'a Interface,
+    /// Checksums of the contracts seen, by their last bytes. Each costs a hash, and they repeat.
+    checksums: Vec<(Address, String)>,
+    args: Vec<u8>,
+}
+
+impl<'a> LogWriter<'a> {
+    pub(crate) fn new(interface: &'a Interface) -> Self {
+        Self {
+            interface,
+            checksums: vec![Default::default(); 1024],
+            args: Vec::new(),
+        }
+    }
+
+    /// Appends the line, with its end. A log that fits no event keeps its topics and data.
+    pub(crate) fn write(&mut self, log: &LogLine<'_>, out: &mut Vec<u8>) -> Vec<Warning> {
+        out.extend_from_slice(b"{\"address\":\"");
+        out.extend_from_slice(self.checksum(log.address).as_bytes());
+        out.extend_from_slice(b"\",\"blockNumber\":");
+        number(log.block_number, out);
+        out.extend_from_slice(b",\"transactionHash\":");
+        match log.transaction_hash {
+            Some(hash) => hex(hash.as_slice(), out),
+            None => out.extend_from_slice(b"null"),
+        }
+        out.extend_from_slice(b",\"logIndex\":");
+        number(log.log_index, out);
+        let warnings = self.event(log, out);
+        out.extend_from_slice(if log.removed {
+            b",\"removed\":true}\n"
+        } else {
+            b"}\n"
+        });
+        warnings
+    }
+
+    fn event(&mut self, log: &LogLine<'_>, out: &mut Vec<u8>) -> Vec<Warning> {
+        self.args.clear();
+        let parsed =
+            self.interface
+                .parse_log_json(log.topics, log.data, Reading::Lenient, &mut self.args);
+        if let Some((event, warnings)) = parsed {
+            out.extend_from_slice(b",\"event\":");
+            // Writing to memory cannot fail.
+            let _ = serde_json::to_writer(&mut *out, event.name());
+            out.extend_from_slice(b",\"args\":");
+            out.extend_from_slice(&self.args);
+            return warnings;
+        }
+        out.extend_from_slice(b",\"event\":null,\"topics\":[");
+        for (index, topic) in log.topics.iter().enumerate() {
+            out.extend_from_slice(if index > 0 { b"," } else { b"" });
+            hex(topic.as_slice(), out);
+        }
+        out.extend_from_slice(b"],\"data\":");
+        hex(log.data, out);
+        Vec::new()
+    }
+
+    fn checksum(&mut self, address: Address) -> &str {
+        let place =
+            usize::from(u16::from_be_bytes([address[18], address[19]])) % self.checksums.len();
+        let known = &mut self.checksums[place];
+        if known.0 != address || known.1.is_empty() {
+            *known = (address, address.to_checksum(None));
+        }
+        &known.1
+    }
+}
+
+fn number(number: Option<u64>, out: &mut Vec<u8>) {
+    match number {
+        Some(number) => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
+        None => out.extend_from_slice(b"null"),
+    }
+}
+
+fn hex(bytes: &[u8], out: &mut Vec<u8>) {
+    out.extend_from_slice(b"\"0x");
+    let start = out.len();
+    out.resize(start + 2 * bytes.len(), 0);
+    let _ = alloy_primitives::hex::encode_to_slice(bytes, &mut out[start..]);
+    out.push(b'"');
+}

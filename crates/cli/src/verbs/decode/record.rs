@@ -1,0 +1,158 @@
+//! One `eth_getLogs` object, read and written again decoded.
+
+use std::fmt;
+
+use abide_abi::Warning;
+use abide_primitives::{Address, B256};
+use serde::Deserialize;
+use serde::de::{Deserializer, Error, SeqAccess, Visitor};
+
+use crate::contract::{LogLine, LogWriter};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", expecting = "a log")]
+struct Record<'a> {
+    address: Option<Address>,
+    topics: Option<Topics>,
+    data: Option<&'a str>,
+    block_number: Option<Count>,
+    transaction_hash: Option<B256>,
+    // ethers calls it `index`.
+    log_index: Option<Count>,
+    index: Option<Count>,
+    removed: Option<bool>,
+    /// A reply in a batch, or on a line of its own.
+    #[serde(borrow)]
+    result: Option<Vec<Record<'a>>>,
+    error: Option<serde_json::Value>,
+}
+
+/// Reads records, reusing its buffers from one to the next.
+pub(super) struct Decoder<'a> {
+    writer: LogWriter<'a>,
+    data: Vec<u8>,
+}
+
+impl<'a> Decoder<'a> {
+    pub(super) fn new(writer: LogWriter<'a>) -> Self {
+        Self {
+            writer,
+            data: Vec::new(),
+        }
+    }
+
+    /// Appends the decoded line, or says what is wrong with the record.
+    pub(super) fn decode(
+        &mut self,
+        line: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Result<Vec<Warning>, String> {
+        // Checked once as a whole, the text need not be checked string by string.
+        let text = String::from_utf8_lossy(line);
+        let record = serde_json::from_str(&text).map_err(|error| {
+            let message = error.to_string();
+            let fault = message
+                .rsplit_once(" at line ")
+                .map_or(message.as_str(), |(fault, _)| fault);
+            format!("{fault}, at column {}", error.column())
+        })?;
+        self.write(&record, out)
+    }
+
+    fn write(&mut self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<Vec<Warning>, String> {
+        if let Some(error) = &record.error {
+            return Err(format!("it is a node's error: {error}"));
+        }
+        if let Some(records) = &record.result {
+            let warnings = records.iter().map(|record| self.write(record, out));
+            return warnings
+                .collect::<Result<Vec<_>, _>>()
+                .map(|warnings| warnings.concat());
+        }
+        let (Some(address), Some(topics), Some(data)) =
+            (record.address, &record.topics, record.data)
+        else {
+            return Err("a log needs an address, topics and data".to_owned());
+        };
+        let digits = data.strip_prefix("0x").unwrap_or(data);
+        self.data.resize(digits.len() / 2, 0);
+        alloy_primitives::hex::decode_to_slice(digits, &mut self.data)
+            .map_err(|error| format!("data: {error}"))?;
+        let log = LogLine {
+            address,
+            block_number: record.block_number.map(|count| count.0),
+            transaction_hash: record.transaction_hash,
+            log_index: record.log_index.or(record.index).map(|count| count.0),
+            topics: &topics.words[..topics.count],
+            data: &self.data,
+            removed: record.removed.unwrap_or(false),
+        };
+        Ok(self.writer.write(&log, out))
+    }
+}
+
+/// Up to four topics, kept off the heap.
+#[derive(Default)]
+struct Topics {
+    words: [B256; 4],
+    count: usize,
+}
+
+impl<'de> Deserialize<'de> for Topics {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Topics {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an array of topics")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut topics: A) -> Result<Self, A::Error> {
+        while let Some(topic) = topics.next_element()? {
+            *self
+                .words
+                .get_mut(self.count)
+                .ok_or_else(|| A::Error::custom("a log has at most 4 topics"))? = topic;
+            self.count += 1;
+        }
+        Ok(self)
+    }
+}
+
+/// A number as hex, as decimal text, or as a JSON number.
+#[derive(Clone, Copy)]
+struct Count(u64);
+
+impl<'de> Deserialize<'de> for Count {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Self(0))
+    }
+}
+
+impl Visitor<'_> for Count {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a whole number")
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Self, E> {
+        Ok(Self(number))
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Self, E> {
+        let number = match text.strip_prefix("0x") {
+            // Etherscan writes zero so.
+            Some("") => Ok(0),
+            Some(digits) => u64::from_str_radix(digits, 16),
+            None => text.parse(),
+        };
+        number
+            .map(Self)
+            .map_err(|_| E::custom("expected a whole number below 2^64"))
+    }
+}

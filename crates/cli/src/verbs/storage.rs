@@ -1,0 +1,91 @@
+//! `abide storage`.
+
+use abide_chain::{Place, Storage, Stored};
+use clap::Args;
+use serde_json::Value as Json;
+
+use crate::contract::{stored_json, stored_text};
+use crate::{Context, Error, Result, Style, Target, Text, Verb};
+
+/// Read a contract's variables by name, private ones too
+#[derive(Args)]
+pub(super) struct Variables {
+    /// The contract, as source or as an artifact with a storage layout
+    contract: String,
+    /// One variable or a part of it: owner, balanceOf[dev1], orders[0].note, orders.length
+    path: Option<String>,
+    /// The most items to show of each array (default: 10, or with PATH 100)
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+impl Verb for Variables {
+    fn run(self, context: &Context) -> Result<()> {
+        let target = Target::open(context, &self.contract)?;
+        let layout = target.artifact().storage_layout().ok_or_else(|| {
+            Error::input(format!("{} has no storage layout", self.contract))
+                .with_hint("give the Solidity source, or have the compiler write storageLayout")
+        })?;
+        let block = context.block()?.unwrap_or_default();
+        let (address, provider) = (
+            target.address_with_code(context, block)?,
+            context.provider()?,
+        );
+        let storage = Storage::new(provider.clone(), address, layout, block)?;
+        let Some(path) = &self.path else {
+            if let Ok(Some(implementation)) = provider.implementation(address, block) {
+                context.note(format!(
+                    "{address} is an EIP-1967 proxy for {implementation}."
+                ));
+            }
+            let read = |place| Ok((storage.read(&place, self.limit.unwrap_or(10))?, place));
+            return list(
+                context,
+                &storage
+                    .variables()?
+                    .into_iter()
+                    .map(read)
+                    .collect::<Result<Vec<_>>>()?,
+            );
+        };
+        let place = storage.locate(path, &context.resolver(false))?;
+        match storage.read(&place, self.limit.unwrap_or(100))? {
+            Stored::Mapping => Err(Error::input(format!(
+                "{path} is a {}, and nothing records its keys",
+                place.label()
+            ))
+            .with_hint(format!("name one, as in '{path}[KEY]'"))),
+            stored if context.json() => context.print_json(&stored_json(&stored)),
+            Stored::Value(param, value) => context.print(param.to_text(&value)),
+            stored => context.print(stored_text(&stored)),
+        }
+    }
+}
+
+fn list(context: &Context, variables: &[(Stored, Place<'_>)]) -> Result<()> {
+    if context.json() {
+        let all: Json = variables
+            .iter()
+            .map(|(stored, place)| (place.path(), stored_json(stored)))
+            .collect();
+        return context.print_json(&all);
+    }
+    let width = variables
+        .iter()
+        .map(|(_, place)| place.path().len())
+        .max()
+        .unwrap_or(0);
+    let mut text = Text::new();
+    for (stored, place) in variables {
+        text.styled(Style::Name, format_args!("{:width$}  ", place.path()));
+        if *stored != Stored::Mapping {
+            text.plain(stored_text(stored)).plain("  ");
+        }
+        text.styled(Style::Dim, place.label()).newline();
+    }
+    if text.is_empty() {
+        context.note("The contract has no state variables.");
+        return Ok(());
+    }
+    context.print(text)
+}
