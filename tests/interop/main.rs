@@ -3,6 +3,8 @@
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
 mod artifacts;
+#[cfg(feature = "asm")]
+mod asm;
 #[cfg(feature = "chain")]
 mod embedded;
 mod example;

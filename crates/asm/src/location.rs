@@ -55,11 +55,12 @@ impl Location {
         let source = self.source();
         let start = line_starts(source).nth(line.checked_sub(1)?)?;
         let start = start.checked_add(column.saturating_sub(1))?;
-        let rest = source.get(start..)?;
+        // The engine places a call just before its name.
+        let rest = source.get(start..)?.trim_start();
         let word = rest.find(|c: char| !c.is_alphanumeric() && c != '_');
         let length = word.unwrap_or(rest.len());
         let length = length.max(rest.chars().next()?.len_utf8());
-        let start = self.range.start + start;
+        let start = self.range.end - rest.len();
         Some(self.at(start..start + length))
     }
 

@@ -22,7 +22,7 @@ pub(super) enum Step {
     /// The literal 0, whose push the options choose.
     Zero,
     Link(Link),
-    Script(Script),
+    Script(Box<Script>),
     Start(SymbolId),
     /// The end of a scope or data segment.
     End(SymbolId),
@@ -81,7 +81,7 @@ impl Plan {
 
     pub(crate) fn scripts(&self) -> impl Iterator<Item = &Script> {
         self.steps.iter().filter_map(|step| match step {
-            Step::Script(script) => Some(script),
+            Step::Script(script) => Some(&**script),
             _ => None,
         })
     }
@@ -177,13 +177,13 @@ impl Planner<'_> {
     }
 
     fn script(&mut self, node: &Node, code: &Location, role: ScriptRole, scope: SymbolId) {
-        self.plan.steps.push(Step::Script(Script {
+        self.plan.steps.push(Step::Script(Box::new(Script {
             index: self.plan.scripts,
             role,
             scope,
             code: code.clone(),
             node: node.location().clone(),
-        }));
+        })));
         self.plan.scripts += 1;
     }
 }

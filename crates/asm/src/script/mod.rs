@@ -2,6 +2,7 @@
 
 mod library;
 mod realm;
+mod rejections;
 mod session;
 mod view;
 
@@ -14,6 +15,7 @@ use rquickjs::Runtime;
 
 use crate::assembly::Plan;
 use crate::{AsmError, Assembly, Diagnostic, Location, Options};
+use rejections::Rejections;
 use session::Session;
 
 const TIME: Duration = Duration::from_secs(5);
@@ -28,6 +30,8 @@ const SCRIPT_STACK: usize = 8 << 20;
 
 /// What all the scripts of one assembly share, through every pass and every nested assembly.
 struct Engine {
+    /// These hold values of the runtime, and so are dropped before it.
+    rejections: Rejections,
     runtime: Runtime,
     deadline: Instant,
     /// The outermost script that is running.
@@ -79,6 +83,7 @@ impl Engine {
         runtime.set_max_stack_size(SCRIPT_STACK);
         runtime.set_interrupt_handler(Some(Box::new(move || Instant::now() >= deadline)));
         Ok(Self {
+            rejections: Rejections::track(&runtime),
             runtime,
             deadline,
             running,

@@ -75,6 +75,22 @@ impl Realm {
     /// Runs `script` and all the promises that it starts. `assemble` answers its calls of that.
     pub(super) fn run(
         &self,
+        engine: &Engine,
+        script: &Script,
+        assemble: impl Fn(Request) -> std::result::Result<String, String>,
+    ) -> std::result::Result<Vec<u8>, Failure> {
+        let earlier = engine.rejections.count();
+        let outcome = self.await_result(script, assemble);
+        match engine.rejections.take_after(earlier) {
+            Some(reason) if outcome.is_ok() => {
+                self.drive(|ctx, _| Err(ctx.throw(reason.restore(ctx)?)))
+            }
+            _ => outcome,
+        }
+    }
+
+    fn await_result(
+        &self,
         script: &Script,
         assemble: impl Fn(Request) -> std::result::Result<String, String>,
     ) -> std::result::Result<Vec<u8>, Failure> {

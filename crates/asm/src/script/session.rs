@@ -59,7 +59,7 @@ impl<'a> Session<'a> {
             Some(realm) => realm,
             None => Realm::new(self.engine, &self.view, &self.defines)?,
         };
-        let outcome = realm.run(script, |request| self.nested(request));
+        let outcome = realm.run(self.engine, script, |request| self.nested(request));
         self.realm = Some(realm);
         outcome
     }

@@ -7,7 +7,7 @@ use abide_primitives::{U256, excerpt, hex};
 
 use super::lexer::{Lexer, Token};
 use super::{LinkKind, Node, NodeKind, ROOT};
-use crate::{AsmError, Diagnostic, Location};
+use crate::{AsmError, Diagnostic, Location, Opcode};
 
 const MAX_SIZE: usize = 16 << 20;
 const MAX_DEPTH: usize = 256;
@@ -86,11 +86,11 @@ impl Parser<'_> {
                 NodeKind::Label { name }
             }
             Token::Punctuation(b'{') => {
-                let statements = self.enclosed(b'}', |parser, _| parser.statement())?;
+                let statements = self.enclosed(b'}', 0, |parser, _| parser.statement())?;
                 NodeKind::Scope { name, statements }
             }
             Token::Punctuation(b'[') => {
-                let items = self.enclosed(b']', |parser, _| parser.data_item())?;
+                let items = self.enclosed(b']', 0, |parser, _| parser.data_item())?;
                 NodeKind::Data { name, items }
             }
             _ => return Err(self.unexpected("`:`, `{` or `[` after the name")),
@@ -136,12 +136,12 @@ impl Parser<'_> {
 
     fn opcode(&mut self, mnemonic: &str) -> Result<Node> {
         let start = self.range.start;
-        let opcode = mnemonic.parse().map_err(|error| self.fault(error))?;
+        let opcode: Opcode = mnemonic.parse().map_err(|error| self.fault(error))?;
         self.advance()?;
         let bare = self.token != Token::Punctuation(b'(');
         let operands = match bare {
             true => Vec::new(),
-            false => self.enclosed(b')', Self::operand)?,
+            false => self.enclosed(b')', opcode.pops(), Self::operand)?,
         };
         let kind = NodeKind::Opcode {
             opcode,
@@ -181,10 +181,11 @@ impl Parser<'_> {
         self.leaf(kind)
     }
 
-    /// The items between the bracket that comes next and `closer`.
+    /// The items between the bracket that comes next and `closer`, with room for `expected`.
     fn enclosed(
         &mut self,
         closer: u8,
+        expected: usize,
         item: fn(&mut Self, usize) -> Result<Node>,
     ) -> Result<Vec<Node>> {
         if self.depth == MAX_DEPTH {
@@ -193,7 +194,7 @@ impl Parser<'_> {
         let opener = self.range.clone();
         self.depth += 1;
         self.advance()?;
-        let mut items = Vec::new();
+        let mut items = Vec::with_capacity(expected);
         while self.token != Token::Punctuation(closer) {
             if self.token == Token::End {
                 let message = format!("this is never closed by `{}`", char::from(closer));

@@ -23,7 +23,11 @@ pub(super) struct Asm {
 
 impl Verb for Asm {
     fn run(self, context: &Context) -> Result<()> {
-        context.dump("", &hex::encode(self.flags.assemble(context, &self.file)?))
+        let code = self.flags.assemble(context, &self.file)?;
+        if code.is_empty() {
+            context.warn("the program is empty: it makes no code");
+        }
+        context.dump("", &hex::encode(code))
     }
 }
 
