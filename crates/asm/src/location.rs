@@ -55,7 +55,7 @@ impl Location {
         let source = self.source();
         let start = line_starts(source).nth(line.checked_sub(1)?)?;
         let start = start.checked_add(column.saturating_sub(1))?;
-        // The engine places a call just before its name.
+        // The engine may place a fault in the blank before a word.
         let rest = source.get(start..)?.trim_start();
         let word = rest.find(|c: char| !c.is_alphanumeric() && c != '_');
         let length = word.unwrap_or(rest.len());

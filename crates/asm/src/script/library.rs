@@ -22,8 +22,11 @@ const MAX_PADDED: usize = 16 << 20;
 const MAX_INTEGER_DIGITS: usize = 1 << 16;
 
 type Outcome<T = String> = std::result::Result<T, Box<dyn Error>>;
+type Unary = fn(&str) -> Outcome;
+type Binary = fn(&str, &str) -> Outcome;
+type Operator = fn(Integer, Integer) -> Outcome<Integer>;
 
-const OF_ONE: &[(&str, fn(&str) -> Outcome)] = &[
+const OF_ONE: &[(&str, Unary)] = &[
     ("hex", |data| Ok(hex::encode(hex::decode(data)?))),
     ("keccak256", |data| digest(data, hash::keccak256)),
     ("sha256", |data| digest(data, hash::sha256)),
@@ -55,13 +58,13 @@ const OF_ONE: &[(&str, fn(&str) -> Outcome)] = &[
     ("decimal", |text| Ok(integer(text)?.to_string())),
 ];
 
-const OF_TWO: &[(&str, fn(&str, &str) -> Outcome)] = &[
+const OF_TWO: &[(&str, Binary)] = &[
     ("zeroPad", zero_pad),
     ("parseUnits", parse_units),
     ("formatUnits", format_units),
 ];
 
-const ARITHMETIC: &[(&str, fn(Integer, Integer) -> Outcome<Integer>)] = &[
+const ARITHMETIC: &[(&str, Operator)] = &[
     ("add", |a, b| Ok(a + b)),
     ("sub", |a, b| Ok(a - b)),
     ("mul", |a, b| Ok(a * b)),

@@ -111,7 +111,7 @@ fn a_script_can_assemble() {
         "assemble",
         "expects 2 operands",
     );
-    assert_refused("{{= assemble(_.ast) }}", "assemble", "limit of 16");
+    assert_refused("{{= assemble(_.ast) }}", "_", "limit of 16");
 }
 
 #[test]
