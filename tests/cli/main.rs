@@ -3,11 +3,16 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod asm;
+mod accounts;
 mod calls;
 mod deploy;
+mod device;
 mod help;
+mod logs;
 mod node;
 mod sandbox;
 mod sends;
 mod settings;
+mod storage;
 mod toolbox;
+mod waiting;

@@ -100,6 +100,15 @@ impl Sandbox {
         serde_json::from_str(&self.ok(&format!("{line} --json"))).unwrap()
     }
 
+    /// Runs `deploy` with the words of `line`, and gives the new address.
+    #[track_caller]
+    pub(crate) fn deploy(&self, line: &str) -> String {
+        self.json(&format!("deploy {line}"))["contractAddress"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    }
+
     /// A run that must end with `status`, and say each of `words` on standard error.
     #[track_caller]
     pub(crate) fn refused(&self, line: &str, status: i32, words: &[&str]) -> Run {

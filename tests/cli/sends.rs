@@ -55,16 +55,8 @@ fn tokens_take_the_decimals_of_the_token_that_is_certain() {
     sandbox.refused("Token.json burn 1tokens", 2, &["not certain"]);
     sandbox.refused("Lab.json transfer dev1 1.0000001tokens", 2, &["amount"]);
 
-    let address = |line: &str| {
-        sandbox.json(line)["contractAddress"]
-            .as_str()
-            .unwrap()
-            .to_owned()
-    };
-    let (lab, library) = (address("deploy Lab.json"), address("deploy Lab.json:Twice"));
-    address(&format!(
-        "deploy Lab.json:Vault {lab} --link Twice={library}"
-    ));
+    let (lab, library) = (sandbox.deploy("Lab.json"), sandbox.deploy("Lab.json:Twice"));
+    sandbox.deploy(&format!("Lab.json:Vault {lab} --link Twice={library}"));
     assert_eq!(
         sandbox.ok("Lab.json:Vault convertToShares 2tokens"),
         "2000000"

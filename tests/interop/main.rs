@@ -7,5 +7,15 @@ mod artifacts;
 mod asm;
 #[cfg(feature = "chain")]
 mod embedded;
+mod ens;
 mod example;
+mod ledger;
+mod nodes;
 mod peers;
+
+#[allow(dead_code, reason = "these tests use a part of it")]
+#[path = "../cli/device.rs"]
+mod device;
+#[allow(dead_code, reason = "these tests use a part of it")]
+#[path = "../cli/sandbox.rs"]
+mod sandbox;

@@ -204,7 +204,14 @@ impl<'p, 'a> Planner<'p, 'a> {
             Size::Bytes(bytes) => U256::from(bytes),
             Size::Slots(slots) => slots.saturating_mul(U256::from(WORD)),
         };
-        let described = StorageType::new(program.label(ty), bytes, kind);
+        let mut described = StorageType::new(program.label(ty), bytes, kind);
+        if matches!(ty, Ty::Wrapped(_)) {
+            let label = program.label(&program.underlying(ty));
+            let underlying = StorageType::new(label, bytes, StorageKind::Value).abi_type();
+            described = underlying
+                .into_iter()
+                .fold(described, StorageType::with_underlying);
+        }
         Ok(
             match program
                 .enum_members(ty)

@@ -37,7 +37,7 @@ impl Context {
         } else {
             self.secret_variable()?
                 .iter()
-                .map(|secret| self.from_secret(secret))
+                .map(|secret| self.account_of(secret))
                 .collect::<Result<_>>()?
         };
         // Passing over one of these would sign with another key than the one that was meant.
@@ -91,7 +91,7 @@ impl Context {
                 );
             }
             let secret = self.environment()?.get(name)?;
-            return self.from_secret(
+            return self.account_of(
                 &secret.ok_or_else(|| Error::input(format!("--account: {name} is not set")))?,
             );
         }
@@ -99,7 +99,7 @@ impl Context {
             "ledger" => self.open_ledger(),
             "-" => {
                 let value = ask_secret("Private key or mnemonic:")?;
-                self.from_secret(&Setting {
+                self.account_of(&Setting {
                     value,
                     origin: "the secret given".to_owned(),
                 })
@@ -148,7 +148,7 @@ impl Context {
     }
 
     /// A private key, or the key at `--hd-path` under a mnemonic or an extended key.
-    fn from_secret(&self, secret: &Setting) -> Result<Account> {
+    fn account_of(&self, secret: &Setting) -> Result<Account> {
         let (text, fault) = (secret.value.trim(), |error| secret.fault(error));
         let root: HdNode = if text.is_empty() {
             return Err(secret.fault("it is empty"));

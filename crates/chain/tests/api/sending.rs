@@ -1,0 +1,176 @@
+//! Sending through a node that misbehaves.
+
+use abide_chain::{BlockId, ChainError, NodeAccount, Provider, Receipt, Request, Transport};
+use abide_primitives::{Address, U256};
+use abide_wallet::{DEV_ADDRESSES, PrivateKey, TransactionType};
+use serde_json::{Value, json};
+
+use crate::meddler::{dropped, meddled, refusal};
+
+fn payment() -> Request {
+    let mut request = Request::payment(Address::repeat_byte(7), U256::from(5));
+    request.from = Some(DEV_ADDRESSES[0]);
+    request
+}
+
+fn pay(provider: &Provider) -> Result<Receipt, ChainError> {
+    provider
+        .send(&payment(), &PrivateKey::dev(0).unwrap())?
+        .wait()
+}
+
+fn paid(provider: &Provider) -> u64 {
+    provider
+        .balance(Address::repeat_byte(7), BlockId::Latest)
+        .unwrap()
+        .to::<u64>()
+        / 5
+}
+
+#[test]
+fn a_broadcast_that_lands_is_a_success_whatever_its_reply() {
+    for reply in [
+        || refusal("nonce too low"),
+        || refusal("already known"),
+        dropped,
+    ] {
+        let provider =
+            meddled(
+                move |method, params, chain| match (method, chain.request(method, params)) {
+                    ("eth_sendRawTransaction", _) => reply(),
+                    (_, honest) => honest,
+                },
+            );
+        assert!(pay(&provider).unwrap().success);
+        assert_eq!(paid(&provider), 1);
+    }
+}
+
+#[test]
+fn where_the_node_signs_a_lost_reply_is_settled_by_nonce() {
+    let provider =
+        meddled(
+            |method, params, chain| match (method, chain.request(method, params.clone())) {
+                ("eth_sendTransaction", _) if params[0]["nonce"] == "0x0" => dropped(),
+                (_, honest) => honest,
+            },
+        );
+    let account = NodeAccount::new(provider.clone(), DEV_ADDRESSES[0]);
+    assert!(
+        provider
+            .send(&payment(), &account)
+            .unwrap()
+            .wait()
+            .unwrap()
+            .success
+    );
+    assert_eq!(paid(&provider), 1);
+}
+
+#[test]
+fn a_lagging_nonce_never_merges_two_payments() {
+    let provider = meddled(|method, params, chain| match method {
+        "eth_getTransactionCount" => Ok(json!("0x0")),
+        _ => chain.request(method, params),
+    });
+    let mut request = payment();
+    request.gas_price = Some(10_000_000_000);
+    for _ in 0..3 {
+        provider
+            .send(&request, &PrivateKey::dev(0).unwrap())
+            .unwrap();
+    }
+    assert_eq!(paid(&provider), 3);
+}
+
+#[test]
+fn the_wait_outlasts_nulls_and_errors_and_takes_a_thin_receipt() {
+    let mut asked = 0;
+    let provider = meddled(move |method, params, chain| {
+        let honest = chain.request(method, params)?;
+        asked += usize::from(method == "eth_getTransactionReceipt");
+        match (method, asked) {
+            ("eth_getTransactionReceipt", 1) => Ok(Value::Null),
+            ("eth_getTransactionReceipt", 2) => refusal("transaction indexing is in progress"),
+            ("eth_getTransactionReceipt", _) => Ok(json!({"blockNumber": 1, "gasUsed": "0x5208"})),
+            _ => Ok(honest),
+        }
+    });
+    let receipt = pay(&provider).unwrap();
+    assert_eq!((receipt.success, receipt.from), (true, DEV_ADDRESSES[0]));
+}
+
+#[test]
+fn a_failed_deployment_has_no_address() {
+    let failed = json!({"blockNumber": "0x1", "gasUsed": "0x1", "status": "0x0", "contractAddress": DEV_ADDRESSES[1]});
+    let receipt = meddled(move |_, _, _| Ok(failed.clone()))
+        .receipt(Default::default())
+        .unwrap()
+        .unwrap();
+    assert_eq!((receipt.success, receipt.contract_address), (false, None));
+}
+
+#[test]
+fn a_replacement_is_noticed_and_a_repricing_is_followed() {
+    for (value, is_the_same) in [("0x5", true), ("0x6", false)] {
+        let other = json!([{"from": DEV_ADDRESSES[0], "to": Address::repeat_byte(7), "value": value, "gasPrice": "0xfffffffff"}]);
+        let provider = meddled(move |method, params, chain| match method {
+            "eth_sendRawTransaction" => chain.request("eth_sendTransaction", other.clone()),
+            _ => chain.request(method, params),
+        });
+        match pay(&provider) {
+            Ok(receipt) => assert!(is_the_same && receipt.success),
+            Err(error) => {
+                assert!(!is_the_same && matches!(error, ChainError::Replaced { nonce: 0, .. }))
+            }
+        }
+    }
+}
+
+#[test]
+fn fees_are_found_on_any_node() {
+    let old = meddled(|method, params, chain| {
+        let mut reply = chain.request(method, params)?;
+        reply
+            .as_object_mut()
+            .map(|block| block.remove("baseFeePerGas"));
+        Ok(reply)
+    });
+    assert_eq!(
+        old.populate(&payment()).unwrap().kind,
+        TransactionType::Legacy
+    );
+
+    let bare = meddled(|method, params, chain| match method {
+        "eth_maxPriorityFeePerGas" | "eth_feeHistory" => refusal("method not found"),
+        "eth_gasPrice" => Ok(json!(1_000_000_007)),
+        "eth_getBlockByNumber" => Ok(json!({"number": 1, "baseFeePerGas": 1_000_000_000})),
+        _ => chain.request(method, params),
+    });
+    let transaction = bare.populate(&payment()).unwrap();
+    assert_eq!(
+        (
+            transaction.priority_fee,
+            transaction.max_fee,
+            transaction.gas_limit
+        ),
+        (7, 2_000_000_007, 21_000)
+    );
+}
+
+#[test]
+fn a_call_has_data_and_two_parameters() {
+    let provider = meddled(|_, params, _| {
+        assert_eq!(
+            params,
+            json!([{"to": Address::ZERO, "data": "0x01"}, "latest"])
+        );
+        Ok(json!("0x02"))
+    });
+    assert_eq!(
+        provider
+            .call(&Request::call(Address::ZERO, [1]), BlockId::Latest)
+            .unwrap()[..],
+        [2]
+    );
+}

@@ -1,0 +1,133 @@
+use abide_primitives::hex;
+use abide_wallet::{
+    DEV_ADDRESSES, HdNode, KeyError, Keystore, KeystoreError, Language, Mnemonic, PrivateKey,
+};
+
+/// Made by ethers at a low cost, less its address. The password is `café`.
+const KEYSTORE: &str = r#"{"version":3,"Crypto":{"cipher":"aes-128-ctr","cipherparams":{"iv":"0394509de68bb2ad615db37d50ff907e"},"ciphertext":"c4c8ad769e6a661972a503c4d8bb5a26ecd0bea1cf11a08aae2301c3aeae0090","kdf":"scrypt","kdfparams":{"salt":"2c503b0134a88ac076ffaa454e61b977cb791df99f079d2a67dd3f9e3af887a2","n":16,"dklen":32,"p":1,"r":8},"mac":"86261610b94483a2c2a200131d1045419e75168231e1ca653fd77f6ea9eb6014"}}"#;
+
+fn phrase(last: &str) -> String {
+    format!("{}{last}", "test ".repeat(11))
+}
+
+#[test]
+fn a_mnemonic_is_the_same_however_it_is_typed() {
+    let typed = format!(" {}\r\n", phrase("JUNK").replace(' ', " \t\n"));
+    let key = typed
+        .parse::<Mnemonic>()
+        .unwrap()
+        .derive("", &Default::default())
+        .unwrap();
+    assert_eq!(key.address(), DEV_ADDRESSES[0]);
+
+    // Spanish for zero entropy, from BIP-39's vectors: composed, decomposed and with no accents.
+    for word in ["\u{e1}baco", "A\u{301}baco", "abaco"] {
+        let mnemonic: Mnemonic = format!("{}abierto", format!("{word} ").repeat(11))
+            .parse()
+            .unwrap();
+        assert_eq!(
+            (mnemonic.language(), &mnemonic.entropy()[..]),
+            (Language::Spanish, &[0; 16][..])
+        );
+    }
+}
+
+#[test]
+fn a_mistyped_mnemonic_is_refused_without_its_words() {
+    let fault = |text: &str| text.parse::<Mnemonic>().unwrap_err();
+    assert_eq!(fault(&phrase("sausage")), KeyError::Checksum);
+    assert_eq!(fault(&phrase("junkk")), KeyError::UnknownWord(12));
+    assert_eq!(fault(&phrase("")), KeyError::WordCount(11));
+}
+
+#[test]
+fn the_first_vector_of_bip_32() {
+    let root =
+        HdNode::from_seed(&hex::decode("0x000102030405060708090a0b0c0d0e0f").unwrap()).unwrap();
+    let node = root.derive(&"m/0H/1".parse().unwrap()).unwrap();
+    let xpub = "xpub6ASuArnXKPbfEwhqN6e3mwBcDTgzisQN1wXN9BJcM47sSikHjJf3UFHKkNAWbWMiGj7Wf5uMash7SyYq527Hqck2AxYysAA7xmALppuCkwQ";
+    assert_eq!(node.extended_public_key(), xpub);
+    let watching = root.derive(&"0'".parse().unwrap()).unwrap().neuter();
+    assert_eq!(watching.child(1).unwrap().extended_public_key(), xpub);
+    assert!(watching.extended_private_key().is_none() && watching.child(1 << 31).is_err());
+    assert!(node.derive(&"m/0".parse().unwrap()).is_err());
+    assert!(xpub.replace("kwQ", "kwR").parse::<HdNode>().is_err());
+    for path in ["m/", "m/x", "m/2147483648", "m/-1", "m/+1", "0/m"] {
+        assert!(
+            path.parse::<abide_wallet::DerivationPath>().is_err(),
+            "{path}"
+        );
+    }
+}
+
+#[test]
+fn a_keystore_opens_under_either_form_of_its_password() {
+    let keystore: Keystore = KEYSTORE.parse().unwrap();
+    assert_eq!(
+        *keystore.decrypt("cafe\u{301}").unwrap().to_bytes(),
+        [0x46; 32]
+    );
+    assert_eq!(
+        keystore.decrypt("cafe").unwrap_err(),
+        KeystoreError::WrongPassword
+    );
+}
+
+/// The test vector of the Web3 Secret Storage Definition, whose n is past RFC 7914's bound for its r.
+#[test]
+fn scrypt_with_an_r_of_1_opens() {
+    let json = serde_json::json!({"version": 3, "crypto": {
+        "cipher": "aes-128-ctr",
+        "cipherparams": {"iv": "83dbcc02d8ccb40e466191a123791e0e"},
+        "ciphertext": "d172bf743a674da9cdad04534d56926ef8358534d458fffccd4e6ad2fbde479c",
+        "kdf": "scrypt",
+        "kdfparams": {"dklen": 32, "n": 262144, "p": 8, "r": 1, "salt": "ab0c7876052600dd703518d6fc3fe8984592145b591fc8fb5c6d43190334ba19"},
+        "mac": "2103ac29920d71da29f15d75b4a16dbe95cfd7ff8faea1056c33131d846e3097",
+    }});
+    let key = json
+        .to_string()
+        .parse::<Keystore>()
+        .unwrap()
+        .decrypt("testpassword")
+        .unwrap();
+    assert_eq!(
+        hex::encode(*key.to_bytes()),
+        "0x7a28b5ba57c53603b0b07b56bba752f7784bf506fa95edc395f5cf6c7514fe9d"
+    );
+}
+
+#[test]
+fn a_keystore_that_lies_or_is_too_costly_is_refused() {
+    let open = |old: &str, new: &str| {
+        KEYSTORE
+            .replacen(old, new, 1)
+            .parse::<Keystore>()?
+            .decrypt("café")
+            .map(drop)
+    };
+    let claim = format!("{{\"address\":\"{}\",", DEV_ADDRESSES[0]);
+    for (old, new, words) in [
+        ("{", &*claim, "address"),
+        ("\"n\":16", "\"n\":1073741824", "2 GiB"),
+        ("\"version\":3", "\"version\":4", "version 4"),
+    ] {
+        assert!(
+            open(old, new).unwrap_err().to_string().contains(words),
+            "{words}"
+        );
+    }
+}
+
+#[test]
+fn debug_shows_no_secret() {
+    let mnemonic: Mnemonic = phrase("junk").parse().unwrap();
+    let key: PrivateKey = "46".repeat(32).parse().unwrap();
+    let shown = format!(
+        "{mnemonic:?} {key:?} {:?}",
+        HdNode::from_mnemonic(&mnemonic, "").unwrap()
+    );
+    assert!(
+        !shown.contains("junk") && !shown.contains("4646") && !shown.contains("70, 70"),
+        "{shown}"
+    );
+}

@@ -1,0 +1,6 @@
+//! The wallet through its public API.
+
+#![allow(clippy::unwrap_used)]
+
+mod keys;
+mod transactions;

@@ -1,0 +1,279 @@
+//! Every form of `--account`, and `wallet`.
+
+use serde_json::{Value, json};
+
+use crate::device::{self, Habit};
+use crate::node::Node;
+use crate::sandbox::{DEV0, DEV1, KEY, Sandbox, assert_says};
+
+const PHRASE: &str = "test test test test test test test test test test test junk";
+/// Made by ethers for dev1's key, with the password `pass word ` and a low cost.
+const KEYSTORE: &str = include_str!("../fixtures/keystore.json");
+const TYPED: &str = r#"{"domain": {"chainId": 1}, "types": {"Mail": [{"name": "text", "type": "string"}]}, "message": {"text": "hi"}}"#;
+
+#[test]
+fn a_keystore_opens_by_path_or_by_its_foundry_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("key.json", format!("\u{feff}{KEYSTORE}"));
+    sandbox.write(".foundry/keystores/ops", KEYSTORE);
+    sandbox.write("right", "pass word \r\n");
+    sandbox.write("wrong", "pass word\n");
+    assert_eq!(sandbox.ok("Lab.json caller --account ops"), DEV1);
+    assert_eq!(
+        sandbox.json("send dev2 1.0 --account key.json --password-file right")["from"],
+        DEV1
+    );
+    let run = sandbox.refused(
+        "wallet address --account key.json --password-file wrong",
+        2,
+        &[],
+    );
+    assert_eq!(run.err, "error: key.json: wrong password\n");
+    sandbox.refused("send dev2 1.0 --account ops", 2, &["--password-file"]);
+    sandbox.refused(
+        "wallet address --account ops --hd-path m/0",
+        2,
+        &["--hd-path"],
+    );
+    sandbox.refused("wallet address --account opps", 2, &["no keystore opps"]);
+}
+
+#[test]
+fn a_new_keystore_is_private_and_never_replaces_a_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pw", "sesame\n");
+    assert_eq!(
+        sandbox.json("wallet encrypt --account dev1 --password-file pw --out key.json")["address"],
+        DEV1
+    );
+    assert_eq!(
+        sandbox.ok("wallet address --account key.json --password-file pw"),
+        DEV1
+    );
+    #[cfg(unix)]
+    assert_eq!(
+        std::os::unix::fs::MetadataExt::mode(&sandbox.path("key.json").metadata().unwrap()) & 0o777,
+        0o600
+    );
+    sandbox.refused(
+        "wallet new --password-file pw --out key.json",
+        2,
+        &["never overwritten"],
+    );
+}
+
+#[test]
+fn a_new_secret_opens_its_own_address_when_typed_in() {
+    let sandbox = Sandbox::new();
+    for (options, field) in [
+        ("--words 24 --language ja", "mnemonic"),
+        ("--key", "privateKey"),
+    ] {
+        let new = sandbox.json(&format!("wallet new {options}"));
+        let run =
+            sandbox.run_with_input("wallet address --account -", new[field].as_str().unwrap());
+        assert_eq!(run.out.trim(), new["address"]);
+    }
+}
+
+#[test]
+fn derive_counts_along_a_path_from_a_mnemonic_or_an_xpub() {
+    let sandbox = Sandbox::new().with_variable("KEY_MNEMONIC", PHRASE);
+    let rows = |sandbox: &Sandbox, options: &str| -> Vec<Value> {
+        let text = sandbox.ok(&format!("wallet derive --count 2 {options} --json"));
+        text.lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
+    };
+    let accounts = rows(&sandbox, "");
+    assert_eq!(
+        [
+            &accounts[0]["address"],
+            &accounts[1]["address"],
+            &accounts[1]["path"]
+        ],
+        [DEV0, DEV1, "m/44'/60'/0'/0/1"]
+    );
+    let live = rows(&sandbox, "--ledger-live");
+    assert_eq!(
+        live[1]["address"],
+        sandbox.ok("wallet address --hd-path ledger-live:1")
+    );
+
+    let parent = rows(&sandbox, "--hd-path m/44h/60h/0h/0")[0]["xpub"].clone();
+    let watching = Sandbox::new().with_variable("X", parent.as_str().unwrap());
+    assert_eq!(rows(&watching, "--account env:X")[1]["address"], DEV1);
+    watching.refused(
+        "wallet address --account env:X --hd-path m/0",
+        2,
+        &["starts at the root"],
+    );
+    sandbox.refused("wallet address --hd-path 1", 2, &["whole path"]);
+}
+
+#[test]
+fn hex_is_bytes_and_text_is_text_in_signing_and_recovering_alike() {
+    let sandbox = Sandbox::new();
+    sandbox.write("typed.json", TYPED);
+    let forms = ["0xc0de", "--text 0xc0de", "--typed-data typed.json"];
+    for signed in forms {
+        let signature = sandbox.ok(&format!("wallet sign {signed} --account dev1 --yes"));
+        for asked in forms {
+            assert_eq!(
+                sandbox.ok(&format!("wallet recover {signature} {asked}")) == DEV1,
+                signed == asked
+            );
+        }
+    }
+    sandbox.refused("wallet sign --text hi --account dev1", 2, &["hi", "--yes"]);
+}
+
+#[test]
+fn populate_sign_offline_broadcast_and_show() {
+    let (node, offline) = (Node::start(), Sandbox::new());
+    let online = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    online.deploy("Token.json --account dev0 -y");
+    offline.write(
+        "tx.json",
+        online.ok(&format!(
+            "Token.json transfer dev1 7 --populate --account-void {DEV0}"
+        )),
+    );
+    let signed = offline.run("tx sign tx.json --contract Token.json --account dev0 -y");
+    assert_says(&signed.err, &["Send 7 to 0x7099…79C8.", DEV1, "at most"]);
+    let raw = signed.out.trim();
+    assert_eq!(
+        offline.json(&format!("tx decode {raw} --contract Token.json"))["call"]["args"]["amount"],
+        "7"
+    );
+
+    let hash = online.json(&format!("tx broadcast {raw} -y"))["hash"].clone();
+    assert_eq!(online.json(&format!("tx broadcast {raw} -y"))["hash"], hash);
+    assert_eq!(node.broadcasts(), 2);
+    assert_says(
+        &online.ok(&format!(
+            "tx show {} --contract Token.json",
+            hash.as_str().unwrap()
+        )),
+        &["Send 7", "Transfer(from"],
+    );
+}
+
+#[test]
+fn show_gives_the_reason_for_a_revert() {
+    let sandbox = Sandbox::new();
+    let hash = sandbox
+        .run("Lab.json post (dev1,501,x) --force --json")
+        .json()["error"]["hash"]
+        .clone();
+    let line = format!("tx show {} --contract Lab.json", hash.as_str().unwrap());
+    assert_says(&sandbox.ok(&line), &["Reverted", "Only 500 grams fit."]);
+    assert_eq!(sandbox.json(&line)["error"]["name"], "Heavy");
+    sandbox.refused(&format!("{line} --wait"), 3, &["Heavy"]);
+    sandbox.refused(
+        &format!("tx show 0x{:064} --wait", 1),
+        4,
+        &["knows no transaction"],
+    );
+}
+
+#[test]
+fn sign_refuses_what_it_would_have_to_guess() {
+    let sandbox = Sandbox::new().with_variable("PRIVATE_KEY", KEY);
+    for (fields, status, word) in [
+        (json!({"chainId": 1, "gas": 21000}), 2, "gasLimit"),
+        (json!({"chainId": 1, "from": DEV0}), 2, "from"),
+        (json!({"gasPrice": 1}), 2, "chainId"),
+        (
+            json!({"chainId": 1, "type": 2, "gasPrice": 1}),
+            2,
+            "gasPrice",
+        ),
+        (json!({"chainId": 1, "value": 1.5}), 2, "value"),
+        (
+            json!({"chainId": 0, "gasPrice": 1}),
+            0,
+            "warning: chainId is 0",
+        ),
+    ] {
+        sandbox.write("tx.json", fields.to_string());
+        sandbox.refused("tx sign tx.json -y", status, &[word]);
+    }
+    sandbox.write("tx.json", r#"{"chainId": 1}"#);
+    sandbox.refused("tx sign tx.json -y --account dev0", 2, &["dev0"]);
+    let raw = sandbox.ok("tx sign tx.json -y");
+    sandbox.refused(
+        &format!("tx broadcast {raw} --network local"),
+        2,
+        &["chain 1"],
+    );
+}
+
+#[test]
+fn an_amount_of_ether_is_never_ambiguous() {
+    let sandbox = Sandbox::new();
+    for amount in ["1", "2.5e6", "max", "0x10"] {
+        sandbox.refused(&format!("send dev1 {amount}"), 2, &["ambiguous"]);
+    }
+    sandbox.refused(&format!("send 0x{:040} 1.0", 0), 2, &["zero address"]);
+    sandbox.ok("send dev1 1.5");
+    sandbox.ok("send dev1 20gwei");
+    assert_eq!(sandbox.ok("balance dev1"), "10001.50000002 ETH");
+    assert_eq!(
+        sandbox.json("balance dev1 --block 1"),
+        json!({"wei": "10001500000000000000000"})
+    );
+}
+
+#[test]
+fn a_ledger_signs_as_its_key_would_on_any_chain() {
+    let sandbox = Sandbox::new().with_variable("WORDS", PHRASE);
+    let (path, ledger) = (
+        "--hd-path ledger-legacy:3",
+        format!(
+            "--account ledger --ledger-tcp {}",
+            device::start(Habit::Signs)
+        ),
+    );
+    let same = |line: &str| {
+        assert_eq!(
+            sandbox.ok(&format!("{line} {path} {ledger} -y")),
+            sandbox.ok(&format!("{line} {path} --account env:WORDS -y"))
+        );
+    };
+    for (kind, chain_id) in [(0, 110u64), (0, 8453), (0, 1 << 40), (1, 1), (2, 1)] {
+        let data = format!("0x{}", "ab".repeat(600));
+        sandbox.write(
+            "tx.json",
+            json!({"type": kind, "chainId": chain_id, "to": DEV1, "data": data}).to_string(),
+        );
+        same("tx sign tx.json");
+    }
+    sandbox.write("typed.json", TYPED);
+    same("wallet sign --typed-data typed.json");
+    same("wallet sign 0x");
+    same(&format!("wallet sign --text {}", "x".repeat(400)));
+}
+
+#[test]
+fn a_ledger_that_does_not_sign_rightly_sends_nothing() {
+    let node = Node::start();
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    for (habit, words) in [
+        (Habit::SignsWithAnotherKey, "was not used"),
+        (Habit::Answers(0x5515), "locked"),
+        (Habit::Answers(0x6511), "app is not open"),
+        (Habit::Answers(0x6a80), "blind signing"),
+        (Habit::Answers(0x6985), "rejected"),
+    ] {
+        sandbox.refused(
+            &format!(
+                "send dev1 1.0 -y --account ledger --ledger-tcp {}",
+                device::start(habit)
+            ),
+            1,
+            &[words],
+        );
+    }
+    assert_eq!(node.broadcasts(), 0);
+}

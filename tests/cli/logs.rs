@@ -1,0 +1,190 @@
+//! `logs` and `decode --logs`.
+
+use std::io::{BufRead, BufReader};
+
+use serde_json::{Value, json};
+
+use crate::node::Node;
+use crate::sandbox::{DEV0, DEV1, Sandbox, assert_says};
+
+fn lines(text: &str) -> Vec<Value> {
+    text.lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
+}
+
+fn amounts(text: &str) -> Vec<String> {
+    lines(text)
+        .iter()
+        .map(|log| log["args"]["amount"].as_str().unwrap().to_owned())
+        .collect()
+}
+
+fn transfer(amount: usize) -> Value {
+    let topic = |address: &str| format!("0x{:0>64}", address[2..].to_lowercase());
+    json!({
+        "address": DEV1.to_lowercase(),
+        "topics": ["0xddf252ad1be2c89b69c2b068fc378daa952ba7f163c4a11628f55a4df523b3ef", topic(DEV0), topic(DEV1)],
+        "data": format!("0x{amount:064x}"),
+        "blockNumber": "0x10",
+        "logIndex": 3,
+    })
+}
+
+#[test]
+fn conditions_work_on_any_parameter() {
+    let sandbox = Sandbox::new();
+    for call in [
+        "transfer dev1 1",
+        "transfer dev2 2",
+        "approve dev1 2",
+        "transfer dev3 3",
+    ] {
+        sandbox.ok(&format!("Token.json {call}"));
+    }
+    let logs = |rest: &str| amounts(&sandbox.ok(&format!("logs Token.json {rest} --json")));
+    assert_eq!(logs("--from-block 3 --to-block 4"), ["2", "2"]);
+    assert_eq!(logs("Transfer --where to=dev1 --where to=dev3"), ["1", "3"]);
+    assert_eq!(logs("Transfer --where from=dev0 --where amount=2"), ["2"]);
+    assert_eq!(logs("--where amount=2"), ["2", "2"]);
+    sandbox.refused("logs Token.json Transfer --where too=dev1", 2, &["`to`"]);
+    sandbox.refused(
+        "logs Token.json --from-block 2 --to-block 1",
+        2,
+        &["--to-block"],
+    );
+    sandbox.refused("logs Token.json --at dev1", 2, &["no contract"]);
+
+    sandbox.ok("Lab.json post (dev1,-3,x)");
+    let posted = |rest: &str| {
+        sandbox
+            .ok(&format!("logs Lab.json Posted {rest}"))
+            .lines()
+            .count()
+    };
+    assert_eq!(
+        [
+            posted("--where route=air --where parcel.grams=-3"),
+            posted("--where route=sea")
+        ],
+        [1, 0]
+    );
+}
+
+#[test]
+fn a_capped_range_is_split_and_an_error_that_stays_ends_it() {
+    let node = Node::meddling(|method, params| {
+        let block = |key: &str| u64::from_str_radix(&params[0][key].as_str()?[2..], 16).ok();
+        let (first, last) = (
+            block("fromBlock").filter(|_| method == "eth_getLogs")?,
+            block("toBlock")?,
+        );
+        (last - first > 1 || last == 7)
+            .then(|| json!({"error": {"code": -1, "message": "try [0x0, 0x9]"}}))
+    });
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    sandbox.deploy("Token.json --account dev0 -y");
+    (1..=6)
+        .for_each(|n| drop(sandbox.ok(&format!("Token.json transfer dev1 {n} --account dev0 -y"))));
+    assert_eq!(
+        amounts(&sandbox.ok("logs Token.json --from-block 2 --to-block 6 --json")),
+        ["1", "2", "3", "4", "5"]
+    );
+    sandbox.refused("logs Token.json", 1, &["try [0x0, 0x9]"]);
+}
+
+#[test]
+fn follow_shows_the_past_and_then_what_comes() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("Token.json transfer dev1 1");
+    let mut child = sandbox
+        .command("logs Token.json --where to=dev1 --follow --json")
+        .spawn()
+        .unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap())
+        .lines()
+        .map_while(Result::ok);
+    let past = output.next();
+    let sent = sandbox.run("Token.json transfer dev1 2");
+    let new = output.next().filter(|_| sent.status == 0);
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(
+        [past, new].map(|line| amounts(&line.unwrap())),
+        [["1"], ["2"]]
+    );
+}
+
+#[test]
+fn a_dump_reads_the_same_in_every_shape() {
+    let sandbox = Sandbox::new();
+    let logs: Vec<Value> = (0..1500).map(transfer).collect();
+    let joined = |end: &str| {
+        logs.iter()
+            .map(Value::to_string)
+            .collect::<Vec<_>>()
+            .join(end)
+    };
+    let reply = json!({"jsonrpc": "2.0", "id": 1, "result": logs});
+    let expected: Vec<String> = (0..1500).map(|n| n.to_string()).collect();
+    let shapes: [Vec<u8>; 7] = [
+        joined("\n").into(),
+        joined("\r").into(),
+        format!("\u{feff}{}\r\n", joined("\r\n\r\n"))
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
+        format!("{:#}", json!(logs)).into(),
+        format!("\u{feff}{reply:#}").into(),
+        json!([reply]).to_string().into(),
+        logs.iter()
+            .map(|log| format!("{log:#}\n"))
+            .collect::<String>()
+            .into(),
+    ];
+    for shape in shapes {
+        let run = sandbox.run_with_input("decode erc721 Token.json --logs -", shape);
+        assert_eq!(
+            (run.status, amounts(&run.out)),
+            (0, expected.clone()),
+            "{}",
+            run.err
+        );
+    }
+}
+
+#[test]
+fn a_broken_line_is_named_and_the_rest_is_decoded() {
+    let mut text: Vec<String> = (0..2000).map(|n| transfer(n).to_string()).collect();
+    text[0] = "{\"topics\":".to_owned();
+    text[1700] = text[1700].replace("\"data\":\"0x", "\"data\":\"0xz");
+    text[1800] = "x".repeat(17 << 20);
+    let run = Sandbox::new().run_with_input("decode Token.json --logs - --json", text.join("\r\n"));
+    assert_eq!((run.status, amounts(&run.out).len()), (2, 1997));
+    assert_says(&run.err, &["line 1 ", "line 1701 ", "line 1801 ", "16 MiB"]);
+}
+
+#[test]
+fn a_log_that_fits_nothing_is_kept_raw() {
+    let mut log = transfer(1);
+    log["removed"] = json!(true);
+    let run = Sandbox::new().run_with_input("decode erc721 --logs -", log.to_string());
+    let expected = json!({
+        "address": DEV1, "blockNumber": 16, "transactionHash": null, "logIndex": 3,
+        "event": null, "topics": log["topics"], "data": log["data"], "removed": true,
+    });
+    assert_eq!(lines(&run.out), [expected]);
+}
+
+#[test]
+fn a_nodes_error_or_a_cut_array_is_no_empty_dump() {
+    let sandbox = Sandbox::new();
+    let error = sandbox.run_with_input(
+        "decode erc20 --logs -",
+        r#"{"jsonrpc":"2.0","error":{"message":"too many"}}"#,
+    );
+    assert_eq!(error.status, 2);
+    assert_says(&error.err, &["too many"]);
+    let cut = sandbox.run_with_input("decode erc20 --logs -", format!("[{},\n{{", transfer(1)));
+    assert_eq!((cut.status, lines(&cut.out).len()), (2, 1));
+}
