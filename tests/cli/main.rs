@@ -2,8 +2,8 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod asm;
 mod accounts;
+mod asm;
 mod calls;
 mod deploy;
 mod device;

@@ -130,7 +130,21 @@ impl<'a> Namer<'a> {
         let constant = first_slots
             .chain(changed)
             .map(|slot| Bytes::from(slot.to_be_bytes::<32>()));
+        // It does the same with constant keys, of which the small ones can be tried.
+        let mappings = roots
+            .iter()
+            .filter(|root| matches!(root.ty.kind(), StorageKind::Mapping { .. }));
+        let entries = mappings.flat_map(|root| {
+            let keys = (0..=32).map(U256::from).chain([U256::MAX]);
+            keys.map(|key| {
+                [key, root.slot]
+                    .map(|word| word.to_be_bytes::<32>())
+                    .concat()
+                    .into()
+            })
+        });
         let inputs = constant
+            .chain(entries)
             .map(|input| (keccak256(&input), input))
             .chain(seen.clone());
         Self {
