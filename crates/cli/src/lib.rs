@@ -4,6 +4,7 @@
 //! the accounts and the terminal. [`Functions`] is the plugin that makes a contract's functions
 //! commands, and a [`Proposal`] sends a transaction with every safeguard that `abide` has.
 
+mod completion;
 mod console;
 mod context;
 mod contract;
@@ -14,6 +15,7 @@ mod settings;
 mod verbs;
 
 pub use clap;
+pub use completion::{Candidate, Completions};
 pub use console::{Style, Text};
 pub use context::{Context, Network};
 pub use contract::{Functions, Target};

@@ -6,6 +6,7 @@ mod input;
 mod names;
 mod network;
 mod output;
+mod project;
 mod solc;
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -20,7 +21,7 @@ pub(crate) use accounts::dev_key;
 pub(crate) use names::Names;
 pub use network::Network;
 
-use crate::settings::{Environment, Flags, kept};
+use crate::settings::{Environment, Flags, Project, kept};
 use crate::{Error, Result};
 
 /// What a team's program supplies to its plugins.
@@ -42,6 +43,7 @@ pub struct Context {
     flags: Flags,
     supplied: Supplied,
     folder: OnceCell<PathBuf>,
+    project: OnceCell<Project>,
     environment: OnceCell<Environment>,
     network: OnceCell<Network>,
     provider: OnceCell<Provider>,
@@ -68,6 +70,7 @@ impl Context {
             flags,
             supplied,
             folder: OnceCell::new(),
+            project: OnceCell::new(),
             environment: OnceCell::new(),
             network: OnceCell::new(),
             provider: OnceCell::new(),
@@ -92,9 +95,11 @@ impl Context {
         &self.supplied.commands
     }
 
-    /// The project's folder, in which `.abide/` is kept.
+    /// The project's folder, in which `.abide/` is kept: the nearest with an `abide.toml`, or else
+    /// the current one.
     pub fn root(&self) -> Result<&Path> {
-        self.folder()
+        let folder = self.folder()?;
+        Ok(Project::find(folder).unwrap_or(folder))
     }
 
     /// A variable from the environment, or else from `.env`.

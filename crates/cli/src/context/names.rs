@@ -7,7 +7,7 @@ use abide_wallet::DEV_ADDRESSES;
 
 use super::Context;
 use super::fees::flag;
-use crate::{Error, Result};
+use crate::{Error, Result, Target};
 
 /// The only chains on which keys that everyone knows are harmless.
 const DEV_CHAINS: [u64; 2] = [31337, 1337];
@@ -45,9 +45,21 @@ impl<'a> Names<'a> {
             let provider = self.online("an ENS name's address")?.provider()?;
             return Ok(Ens::new(provider.clone(), Ens::REGISTRY).resolve(name)?);
         }
+        if let Some(entry) = context.entry(name)? {
+            let unknown = || {
+                Error::input(format!(
+                    "abide.toml gives {name} no address on this network"
+                ))
+            };
+            return match context.configured_address(entry, self.offline)? {
+                Some(address) => Ok(address),
+                None if entry.source.is_none() || self.offline => Err(unknown()),
+                None => Target::open(context, name)?.own_address(context),
+            };
+        }
         let Some(address) = dev_index(name).and_then(|index| DEV_ADDRESSES.get(index)) else {
             return Err(Error::input(format!(
-                "`{name}` is not an address: expected 0x and 40 hex digits, an ENS name, or dev0 to dev9"
+                "`{name}` is not an address: expected 0x and 40 hex digits, an ENS name, a name from abide.toml, or dev0 to dev9"
             )));
         };
         let chain = match context.network()?.chain_id() {

@@ -8,11 +8,9 @@ use abide_chain::{Embedded, Provider, Transport};
 
 use super::Context;
 use super::fees::{count, flag};
-use crate::settings::{Setting, kept};
+use crate::settings::{LOCAL, Setting, kept};
 use crate::{Error, Result};
 
-/// The name of the embedded chain as a network.
-pub(crate) const LOCAL: &str = "local";
 const URL_VARIABLES: [&str; 2] = ["ETH_RPC_URL", "WEB3_PROVIDER_URL"];
 const DATABASE: &str = "chain.sqlite";
 
@@ -87,8 +85,9 @@ impl Context {
             let provider = match &network.endpoint {
                 Endpoint::Embedded => {
                     network.check(|| Ok(Embedded::CHAIN_ID))?;
-                    let embedded = Embedded::open(&self.embedded_file()?).map_err(Error::failed)?;
-                    return Ok(Provider::new(embedded).with_lock_dir(self.lock_folder()?));
+                    return Ok(
+                        Provider::new(self.embedded_chain()?).with_lock_dir(self.lock_folder()?)
+                    );
                 }
                 Endpoint::Url(url) => Provider::connect(&url.value).map_err(|e| url.fault(e))?,
                 Endpoint::Supplied(transport) => Provider::from_arc(Arc::clone(transport)),
@@ -105,9 +104,9 @@ impl Context {
         })
     }
 
-    /// The embedded chain's database.
-    pub(crate) fn embedded_file(&self) -> Result<PathBuf> {
-        Ok(self.state_folder()?.join(DATABASE))
+    /// The project's embedded chain, whichever chain the settings choose.
+    pub fn embedded_chain(&self) -> Result<Embedded> {
+        Embedded::open(self.state_folder()?.join(DATABASE)).map_err(Error::failed)
     }
 
     /// Where nonce locks are kept. One account on a real chain may be used from many projects at
@@ -131,9 +130,29 @@ impl Context {
                 ));
             }
             (Some(LOCAL), None) => Endpoint::Embedded,
-            (Some(other), _) => {
-                return Err(Error::input(format!("there is no network `{other}`"))
-                    .with_hint("the only network is `local`"));
+            (Some(name), url) => {
+                let (project, mut url) = (self.project()?, url);
+                let entry = project.network(name)?;
+                match &entry.chain_id {
+                    Some(id) => expected.push(Setting::new(
+                        project.place(id.span()),
+                        &id.get_ref().to_string(),
+                    )),
+                    None if expected.is_empty() => {
+                        expected.extend(self.environment()?.get("NETWORK_ID")?)
+                    }
+                    None => {}
+                }
+                if url.is_none() {
+                    url = entry.rpc_url.as_ref().map_or_else(
+                        || self.url_variable(),
+                        |url| self.project_setting(url).map(Some),
+                    )?;
+                }
+                Endpoint::Url(url.ok_or_else(|| {
+                    Error::input(format!("the network {name} has no rpc-url"))
+                        .with_hint("give it one, or pass --rpc-url")
+                })?)
             }
             (None, url) => {
                 if expected.is_empty() {

@@ -10,6 +10,7 @@ use clap::{Args, Command};
 
 use super::help::{self, Help};
 use super::{Target, Tokens, call, overload};
+use crate::completion::{self, Candidate};
 use crate::framework::usage::usage_lines;
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Text};
 
@@ -42,10 +43,23 @@ impl Mode {
 ///
 /// As a [default plugin](crate::Cli::default_plugin) it gives `program FUNCTION ARG...`, and under
 /// a command word, `program WORD FUNCTION ARG...`.
+///
+/// ```
+/// use abide_artifact::Artifact;
+/// use abide_cli::{Cli, Functions};
+///
+/// let functions = Functions::new(Artifact::builtin("erc20").unwrap())
+///     .hide("approve")
+///     .notice("transfer", "Pay `to` from the treasury.");
+/// let cli = Cli::new("treasury").default_plugin(functions);
+/// assert_ne!(cli.run_with(["approve", "dev1", "1", "--calldata"]), std::process::ExitCode::SUCCESS);
+/// ```
 #[derive(Debug, Default)]
 pub struct Functions {
     /// `None` where the first word names the contract.
     target: Option<Target>,
+    /// The first slip in setting it up, which is reported when it is used.
+    fault: Option<String>,
     mode: Mode,
     words: Vec<String>,
 }
@@ -64,8 +78,47 @@ impl Functions {
         Self::default()
     }
 
+    /// Takes a function, by name or signature, off the command line.
+    #[must_use]
+    pub fn hide(self, function: &str) -> Self {
+        self.change(|target| target.hide(function))
+    }
+
+    /// Keeps only the functions that have documentation by now.
+    #[must_use]
+    pub fn documented_only(self) -> Self {
+        self.change(|target| {
+            target.hide_undocumented();
+            Ok(())
+        })
+    }
+
+    /// Gives a function a notice, in place of any that it has.
+    #[must_use]
+    pub fn notice(self, function: &str, notice: &str) -> Self {
+        self.change(|target| target.document(function, |doc| doc.notice = Some(notice.to_owned())))
+    }
+
+    /// Says what a function's parameter means. One with no name is `_0`, `_1` and so on.
+    #[must_use]
+    pub fn param(self, function: &str, param: &str, text: &str) -> Self {
+        self.change(|target| target.document_param(function, param, text))
+    }
+
+    fn change(mut self, change: impl FnOnce(&mut Target) -> Result<()>) -> Self {
+        let changed = self.target.as_mut().map_or(
+            Err(Error::failed("it has no one contract to change")),
+            change,
+        );
+        self.fault = self.fault.or(changed.err().map(|error| error.to_string()));
+        self
+    }
+
     /// The contract, how it is called on the command line, and the words after it.
     fn open<'a>(&'a self, words: &'a [String], context: &Context) -> Result<Option<Opened<'a>>> {
+        if let Some(fault) = &self.fault {
+            return Err(Error::failed(fault).within("this program is set up wrongly"));
+        }
         let command = context.command();
         Ok(match (&self.target, words) {
             (Some(target), words) => Some((Cow::Borrowed(target), command.to_owned(), words)),
@@ -84,7 +137,7 @@ impl Functions {
 
     fn invoke(&self, context: &Context, help: &Help<'_>, key: &str, args: &[String]) -> Result<()> {
         let (target, mode) = (help.target, &self.mode);
-        let overloads = target.artifact().interface().overloads(key)?;
+        let overloads = target.overloads(key)?;
         let names = context.names(mode.calldata);
         let parse = |function: &Function| {
             let tokens = Tokens {
@@ -99,7 +152,8 @@ impl Functions {
                     if args.len() == function.inputs().len() {
                         return error.into();
                     }
-                    Error::usage(error).or_usage(|| usage_lines(&[help.form(function)]))
+                    Error::usage(error)
+                        .or_usage(|| usage_lines(&[help::form(help.prefix, target, function)]))
                 })
         };
         let (function, args) = overload::choose(&overloads, args.len(), |f| mode.reads(f), parse)?;
@@ -144,7 +198,7 @@ impl Plugin for Functions {
 
     fn help(&self, words: &[String], context: &Context) -> Result<Option<Text>> {
         let Some((target, prefix, words)) = self.open(words, context)? else {
-            return Ok(Some(help::contracts()));
+            return help::contracts(context).map(Some);
         };
         let help = Help {
             target: &target,
@@ -155,8 +209,25 @@ impl Plugin for Functions {
         Ok(Some(match words.first() {
             None if is_section => help.functions_section(),
             None => help.contract(&self.command()),
-            Some(key) => help.overloads(&target.artifact().interface().overloads(key)?),
+            Some(key) => help.overloads(&target.overloads(key)?),
         }))
+    }
+
+    fn complete(&self, words: &[String], context: &Context) -> Vec<Candidate> {
+        match self.open(words, context) {
+            Ok(Some((target, _, []))) => completion::functions_of(&target),
+            Ok(Some((target, _, [key, given @ ..]))) => {
+                let doc = |f: &Function| target.artifact().natspec().function(f.signature());
+                let overloads = target.overloads(key).into_iter().flatten();
+                overloads
+                    .flat_map(|f| {
+                        completion::arguments_of(f.inputs(), given.len(), doc(f), context)
+                    })
+                    .collect()
+            }
+            Ok(None) => completion::contracts(context),
+            Err(_) => Vec::new(),
+        }
     }
 
     fn arguments(&mut self, arguments: &mut Arguments) -> Result<()> {
@@ -177,6 +248,9 @@ impl Plugin for Functions {
         };
         match words {
             [] => context.print(help.contract(&self.command())),
+            [word] if word == "help" && target.overloads(word).is_err() => {
+                context.print(help.contract(&self.command()))
+            }
             [key, args @ ..] => self.invoke(context, &help, key, args),
         }
     }
@@ -184,7 +258,8 @@ impl Plugin for Functions {
 
 /// A first word that is no file may be a misspelt command.
 fn misspelt(error: Error, word: &str, context: &Context) -> Error {
-    if Path::new(word).exists() || word.contains(['.', '/', '\\', ':']) {
+    let is_named = !matches!(context.entry(word), Ok(None));
+    if is_named || Path::new(word).exists() || word.contains(['.', '/', '\\', ':']) || word == "-" {
         return error;
     }
     let builtins = Artifact::BUILTINS.iter().copied();
@@ -192,7 +267,8 @@ fn misspelt(error: Error, word: &str, context: &Context) -> Error {
         .commands()
         .iter()
         .map(String::as_str)
-        .chain(builtins);
+        .chain(builtins)
+        .chain(context.contracts().into_iter().flatten());
     let error = Error::input(format!(
         "`{word}` is not a command, a file or a contract's name"
     ));

@@ -1,5 +1,7 @@
 //! Help for a contract and its functions, from their NatSpec.
 
+use std::borrow::Cow;
+
 use abide_abi::{Doc, Function, Param, Params, Type};
 use abide_artifact::Artifact;
 use clap::Command;
@@ -7,7 +9,7 @@ use clap::Command;
 use super::Target;
 use crate::console::{self, Page};
 use crate::framework::usage::{self, usage_lines};
-use crate::{Style, Text};
+use crate::{Context, Result, Style, Text};
 
 /// The help pages of one contract.
 pub(super) struct Help<'a> {
@@ -37,8 +39,7 @@ impl Help<'_> {
 
     /// The functions, reads apart from writes.
     pub(super) fn functions_section(&self) -> Text {
-        let artifact = self.target.artifact();
-        let mut functions: Vec<&Function> = artifact.interface().functions().collect();
+        let mut functions: Vec<&Function> = self.target.functions().collect();
         functions.sort_by_cached_key(|f| (f.name().to_lowercase(), f.inputs().len()));
         let mut page = Page::new(console::width());
         for (heading, reads) in [("Reads", true), ("Writes", false)] {
@@ -60,7 +61,11 @@ impl Help<'_> {
         for function in functions {
             self.function(&mut page, function);
         }
-        let errors = artifact.interface().errors().map(|error| {
+        // Source tells which errors its code can reach only if its function bodies parse.
+        let interface = artifact
+            .full_interface()
+            .unwrap_or(Cow::Borrowed(artifact.interface()));
+        let errors = interface.errors().map(|error| {
             let mut term = Text::new();
             let names: Vec<String> = error.inputs().iter().map(label).collect();
             term.plain(format_args!("{}({})", error.name(), names.join(", ")));
@@ -71,16 +76,6 @@ impl Help<'_> {
             &errors.collect::<Vec<_>>(),
         );
         page.finish()
-    }
-
-    /// How a function is typed, whole.
-    pub(super) fn form(&self, function: &Function) -> String {
-        let mut form = format!("{} {}", self.prefix, self.typed_name(function));
-        form.push_str(&placeholders(function.inputs()));
-        if function.mutability().is_payable() {
-            form.push_str(" [--value AMOUNT]");
-        }
-        form
     }
 
     fn function(&self, page: &mut Page, function: &Function) {
@@ -103,7 +98,7 @@ impl Help<'_> {
             .newline();
         page.block(&heading);
         describe(page, doc);
-        page.block(&usage_lines(&[self.form(function)]));
+        page.block(&usage_lines(&[form(self.prefix, self.target, function)]));
         arguments(page, function.inputs(), doc);
         let outputs = function.outputs().iter().enumerate();
         let rows = outputs.flat_map(|(index, p)| parameter(p, doc.output(index, p.name()), 0));
@@ -112,7 +107,7 @@ impl Help<'_> {
 
     fn row(&self, function: &Function) -> (Text, String) {
         let mut term = Text::new();
-        term.styled(Style::Name, self.typed_name(function));
+        term.styled(Style::Name, quoted(self.target.call_name(function)));
         term.plain(placeholders(function.inputs()));
         let natspec = self.target.artifact().natspec();
         let mut text = summary(natspec.function(function.signature()));
@@ -125,18 +120,34 @@ impl Help<'_> {
         }
         (term, text)
     }
+}
 
-    /// The function's name, or its signature where the count of arguments does not single it out.
-    fn typed_name(&self, function: &Function) -> String {
-        let all = self.target.artifact().interface().functions();
-        let mut rivals = all.filter(|other| {
+impl Target {
+    /// A function's name, or its signature where the count of arguments does not single it out.
+    pub(crate) fn call_name<'a>(&self, function: &'a Function) -> &'a str {
+        let is_alike = |other: &&Function| {
             other.name() == function.name() && other.inputs().len() == function.inputs().len()
-        });
-        match rivals.nth(1) {
-            Some(_) => quoted(function.signature()),
-            None => quoted(function.name()),
+        };
+        if self.functions().filter(is_alike).count() > 1 {
+            function.signature()
+        } else {
+            function.name()
         }
     }
+}
+
+/// How a function is typed, whole.
+pub(crate) fn form(prefix: &str, target: &Target, function: &Function) -> String {
+    let value = if function.mutability().is_payable() {
+        " [--value AMOUNT]"
+    } else {
+        ""
+    };
+    format!(
+        "{prefix} {}{}{value}",
+        quoted(target.call_name(function)),
+        placeholders(function.inputs())
+    )
 }
 
 /// The help of `deploy` for one contract. `prefix` is what is typed before the arguments.
@@ -156,21 +167,37 @@ pub(crate) fn constructor_help(artifact: &Artifact, prefix: &str, command: &Comm
     page.finish()
 }
 
-/// What CONTRACT may be.
-pub(super) fn contracts() -> Text {
+/// What CONTRACT may be, and the project's own.
+pub(super) fn contracts(context: &Context) -> Result<Text> {
     let mut page = Page::new(console::width());
+    let builtins = Artifact::BUILTINS.join(", ");
     page.paragraph(
         Style::Plain,
         &format!(
-            "CONTRACT is an artifact or ABI file, FILE:Name, or one of {}. \
-             Alone, it lists its functions; with FUNCTION --help, it explains one.",
-            Artifact::BUILTINS.join(", ")
+            "CONTRACT is Solidity source, an artifact or ABI, FILE:Name, a name from abide.toml, or one of \
+             {builtins}. Alone, it lists its functions; with FUNCTION --help, it explains one."
         ),
     );
-    page.finish()
+    let rows = context.project()?.contracts().filter_map(|(name, entry)| {
+        let networks: Vec<&str> = entry
+            .address
+            .keys()
+            .map(|network| network.get_ref().as_str())
+            .collect();
+        let on = if networks.is_empty() {
+            String::new()
+        } else {
+            format!(", on {}", networks.join(", "))
+        };
+        let mut term = Text::new();
+        term.styled(Style::Name, name);
+        Some((term, format!("{}{on}", entry.source.as_ref()?.get_ref())))
+    });
+    page.list("Contracts", &rows.collect::<Vec<_>>());
+    Ok(page.finish())
 }
 
-pub(super) fn title(artifact: &Artifact) -> String {
+pub(crate) fn title(artifact: &Artifact) -> String {
     match &artifact.natspec().contract().title {
         Some(title) if title != artifact.name() => format!("{}: {title}", artifact.name()),
         _ => artifact.name().to_owned(),
@@ -227,7 +254,7 @@ fn parameter(param: &Param, text: Option<&str>, depth: usize) -> Vec<(Text, Stri
 }
 
 /// A struct or enum by its own name; any other type as the ABI has it.
-fn type_name(param: &Param) -> String {
+pub(crate) fn type_name(param: &Param) -> String {
     let internal = param.internal_type().unwrap_or_default();
     match internal
         .strip_prefix("struct ")
@@ -235,6 +262,14 @@ fn type_name(param: &Param) -> String {
     {
         Some(name) => name.rsplit('.').next().unwrap_or(name).to_owned(),
         None => param.ty().to_string(),
+    }
+}
+
+/// What a parameter is documented under: its name, or with none, `_0` and so on.
+pub(crate) fn param_key(index: usize, param: &Param) -> String {
+    match param.name() {
+        "" => format!("_{index}"),
+        name => name.to_owned(),
     }
 }
 
@@ -253,7 +288,7 @@ fn placeholders(params: &Params) -> String {
 }
 
 /// The notice, or else the first sentence of the details, which many authors write in its place.
-fn summary(doc: Option<&Doc>) -> String {
+pub(crate) fn summary(doc: Option<&Doc>) -> String {
     let first_sentence = |details: &String| match details.split_once(". ") {
         Some((first, _)) => format!("{first}."),
         None => details.clone(),

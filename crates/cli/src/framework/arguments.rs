@@ -102,7 +102,7 @@ impl Arguments {
 }
 
 /// `command`, and the subcommands that the first of `words` name.
-pub(super) fn subcommands<'a>(command: &'a Command, words: &[String]) -> Vec<&'a Command> {
+pub(crate) fn subcommands<'a>(command: &'a Command, words: &[String]) -> Vec<&'a Command> {
     let mut words = words.iter();
     std::iter::successors(Some(command), |c| c.find_subcommand(words.next()?)).collect()
 }

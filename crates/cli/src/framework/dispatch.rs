@@ -7,6 +7,7 @@ use clap::Command;
 use super::arguments::{subcommands, unknown_command};
 use super::options::{as_option, find, find_below, takes_value};
 use super::{Arguments, Cli, Options, Plugin, usage};
+use crate::completion::REQUEST;
 use crate::settings::Flags;
 use crate::{Context, Error, Result, Text, console};
 
@@ -22,9 +23,18 @@ impl Cli {
     }
 
     fn execute(&mut self, mut args: Vec<String>) -> Result<()> {
+        if let [request, line] = args.as_slice()
+            && request == REQUEST
+        {
+            return self.complete(line);
+        }
         let shared = Flags::command();
         let mut first = self.first_word(&args, &shared);
-        if let Some(at) = first.filter(|&at| args[at] == "help" && self.index("help").is_none()) {
+        // With no commands there is no command word, and so no `help` among them.
+        let offers_help = !self.plugins.is_empty() && self.index("help").is_none();
+        if let Some(at) = first.filter(|&at| {
+            offers_help && args[at] == "help" && !args[..at].contains(&"--".to_owned())
+        }) {
             args[at] = "--help".to_owned();
             first = self.first_word(&args, &shared);
         }
@@ -104,11 +114,11 @@ impl Cli {
         })
     }
 
-    fn index(&self, word: &str) -> Option<usize> {
+    pub(super) fn index(&self, word: &str) -> Option<usize> {
         self.plugins.iter().position(|(name, _)| name == word)
     }
 
-    fn chosen(&self, index: Option<usize>) -> Option<&dyn Plugin> {
+    pub(super) fn chosen(&self, index: Option<usize>) -> Option<&dyn Plugin> {
         match index {
             Some(index) => self.plugins.get(index).map(|(_, plugin)| plugin.as_ref()),
             None => self.default.as_deref(),
@@ -116,7 +126,7 @@ impl Cli {
     }
 
     /// Where the first word stands, past any options and their values.
-    fn first_word(&self, args: &[String], shared: &Command) -> Option<usize> {
+    pub(super) fn first_word(&self, args: &[String], shared: &Command) -> Option<usize> {
         let mut at = 0;
         while let Some(arg) = args.get(at) {
             match as_option(arg) {

@@ -2,12 +2,14 @@
 
 mod arguments;
 mod cli;
+mod completing;
 mod dispatch;
 mod options;
 mod plugin;
 pub(crate) mod usage;
 
 pub use arguments::Arguments;
+pub(crate) use arguments::subcommands;
 pub use cli::Cli;
 pub use options::Options;
 pub use plugin::{Plugin, Verb};

@@ -3,7 +3,7 @@
 use clap::{Args, Command};
 
 use super::{Arguments, Options};
-use crate::{Context, Result, Text};
+use crate::{Candidate, Context, Result, Text};
 
 /// One command of a [`Cli`](crate::Cli), run in three phases: options, arguments, run.
 ///
@@ -53,6 +53,14 @@ pub trait Plugin {
     fn help(&self, words: &[String], context: &Context) -> Result<Option<Text>> {
         let _ = (words, context);
         Ok(None)
+    }
+
+    /// The words that may follow `words`, for a shell to complete.
+    ///
+    /// By default these follow from `command`: its subcommands, an argument's listed values, and
+    /// for arguments called CONTRACT, EVENT, ADDRESS, NETWORK or FILE, the likely ones.
+    fn complete(&self, words: &[String], context: &Context) -> Vec<Candidate> {
+        crate::completion::declared(&self.command(), words, context)
     }
 
     /// The first phase: consume options by hand.

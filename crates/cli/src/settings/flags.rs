@@ -26,7 +26,7 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "URL", help_heading = CHAIN)]
     pub(crate) rpc_url: Option<String>,
     /// A network in abide.toml; `local` is the embedded chain
-    #[arg(long, value_name = "NAME", help_heading = CHAIN)]
+    #[arg(long, value_name = "NETWORK", help_heading = CHAIN)]
     pub(crate) network: Option<String>,
     /// Refuse a node on any other chain. Also NETWORK_ID
     #[arg(long, value_name = "ID", help_heading = CHAIN)]
@@ -53,7 +53,7 @@ pub(crate) struct Flags {
     pub(crate) accounts: Vec<AccountFlag>,
     /// The key's path under a mnemonic or on a Ledger, or ledger-live:N or ledger-legacy:N
     /// (default: m/44'/60'/0'/0/0)
-    #[arg(long, value_name = "PATH", help_heading = ACCOUNT)]
+    #[arg(long, value_name = "STEPS", help_heading = ACCOUNT)]
     pub(crate) hd_path: Option<String>,
     /// A file with the mnemonic's BIP-39 passphrase
     #[arg(long, value_name = "FILE", help_heading = ACCOUNT)]

@@ -1,13 +1,15 @@
-//! Where settings come from: flags, then the environment, then `.env`.
+//! Where settings come from: flags, then the environment, then `.env`, then `abide.toml`.
 
 mod dotenv;
 mod environment;
 mod flags;
+mod project;
 
 use std::cell::OnceCell;
 
-pub(crate) use environment::{Environment, Setting};
+pub(crate) use environment::{Environment, Setting, expand};
 pub(crate) use flags::{AccountFlag, Flags};
+pub(crate) use project::{ContractEntry, LOCAL, Located, Project, SECRET_VARIABLES, is_name};
 
 use crate::Result;
 

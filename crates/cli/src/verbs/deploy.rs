@@ -8,6 +8,7 @@ use abide_primitives::{Address, hex};
 use clap::{Args, Command};
 
 use super::asm::{AsmFlags, is_assembly};
+use crate::completion::{self, Candidate};
 use crate::contract::{constructor_help, quoted};
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Target, Text};
 
@@ -105,6 +106,20 @@ impl Plugin for Deploy {
             &prefix,
             &self.command(),
         )))
+    }
+
+    fn complete(&self, words: &[String], context: &Context) -> Vec<Candidate> {
+        let Some((contract, given)) = words.split_first() else {
+            return completion::contracts(context);
+        };
+        let candidates = Target::open(context, contract).ok().and_then(|target| {
+            let (inputs, doc) = (
+                target.artifact().interface().constructor()?.inputs(),
+                target.artifact().natspec().constructor(),
+            );
+            Some(completion::arguments_of(inputs, given.len(), doc, context))
+        });
+        candidates.unwrap_or_default()
     }
 
     fn arguments(&mut self, arguments: &mut Arguments) -> Result<()> {

@@ -4,10 +4,13 @@ mod abi;
 mod address;
 mod asm;
 mod balance;
+mod chain;
 mod decode;
 mod deploy;
 mod disasm;
+mod docs;
 mod hash;
+mod init;
 mod inspect;
 mod lint;
 mod logs;
@@ -20,7 +23,7 @@ mod tx;
 mod units;
 mod wallet;
 
-use crate::{Cli, Functions};
+use crate::{Cli, Completions, Functions};
 
 impl Cli {
     /// The `abide` command line itself, to run or to add to.
@@ -46,5 +49,9 @@ impl Cli {
             .verb::<text::Texts>("text")
             .verb::<asm::Asm>("asm")
             .verb::<disasm::Disasm>("disasm")
+            .verb::<init::Init>("init")
+            .verb::<docs::Docs>("docs")
+            .verb::<chain::Chain>("chain")
+            .verb::<Completions>("completions")
     }
 }

@@ -144,7 +144,7 @@ impl Loader for WithInput<'_> {
 }
 
 /// Adds the `.sol` files under a folder. Links to folders are not followed, as they can loop.
-fn walk(folder: &Path, files: &mut Vec<String>) -> Result<()> {
+pub(super) fn walk(folder: &Path, files: &mut Vec<String>) -> Result<()> {
     let unreadable = |error| Error::input(format!("cannot read {}: {error}", folder.display()));
     let is_root = ["foundry.toml", "package.json", "remappings.txt"]
         .iter()

@@ -13,8 +13,9 @@ pub(super) struct Variables {
     /// The contract, as source or as an artifact with a storage layout
     contract: String,
     /// One variable or a part of it: owner, balanceOf[dev1], orders[0].note, orders.length
+    #[arg(value_name = "VARIABLE")]
     path: Option<String>,
-    /// The most items to show of each array (default: 10, or with PATH 100)
+    /// The most items to show of each array (default: 10, or of one variable 100)
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
 }

@@ -11,8 +11,7 @@ use abide_wallet::{DEV_ADDRESSES, DerivationPath, HdNode, Ledger, PrivateKey, Si
 use locked::Locked;
 
 use super::Context;
-use super::network::LOCAL;
-use crate::settings::kept;
+use crate::settings::{LOCAL, kept};
 use crate::{Error, Result};
 
 /// An account, with whatever is known of it beyond how it signs.

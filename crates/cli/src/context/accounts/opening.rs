@@ -9,10 +9,9 @@ use abide_wallet::{DerivationPath, HdNode, Keystore, Ledger, Mnemonic, WatchOnly
 use super::secret::{ask_secret, read_password};
 use super::{Account, Locked, dev_key};
 use crate::context::names::dev_index;
-use crate::settings::{AccountFlag, Setting};
+use crate::settings::{AccountFlag, SECRET_VARIABLES, Setting};
 use crate::{Context, Error, Result, console};
 
-const SECRET_VARIABLES: [&str; 2] = ["PRIVATE_KEY", "KEY_MNEMONIC"];
 const WHY_NOT_ARGUMENTS: &str =
     "other users can read a command's arguments, so a secret is never taken from them";
 
