@@ -37,6 +37,8 @@ pub struct File {
     pub(crate) pragmas: Vec<Pragma>,
     pub(crate) imports: Vec<Import>,
     pub(crate) faults: Vec<(Stage, Fault)>,
+    /// Whether it is compiled by 0.4, because it or a file that it is read with allows nothing newer.
+    pub(crate) is_for_0_4: bool,
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -76,6 +78,11 @@ impl Sources {
                     }
                 }
                 files.push(file);
+            }
+        }
+        if files.iter().any(|file| file.predates(5, 0)) {
+            for file in &mut files {
+                file.is_for_0_4 = file.allows_before(5, 0);
             }
         }
         Ok(Self { files, roots })
@@ -177,6 +184,7 @@ impl File {
             pragmas: Vec::new(),
             imports: Vec::new(),
             faults: Vec::new(),
+            is_for_0_4: false,
             line_starts: OnceLock::new(),
         }
     }

@@ -94,7 +94,7 @@ impl<'a> Parser<'a> {
             ";" | "=" => true,
             "," | ")" => {
                 matches!(ty, TypeName::Elementary(ty) if !ty.is_reference())
-                    || self.file.predates(5, 0)
+                    || self.file.is_for_0_4
             }
             _ => false,
         }
