@@ -1,7 +1,7 @@
 //! Text to tokens. No word is a keyword here, since that depends on the version and the place.
 
 use abide_primitives::excerpt;
-use memchr::{memchr2, memmem};
+use memchr::{memchr_iter, memchr2};
 
 use crate::error::{DEEPEST, Result, Span};
 
@@ -12,6 +12,8 @@ pub(crate) enum Kind {
     /// A string with its quotes, and any `hex` or `unicode` before them.
     Text,
     Symbol,
+    /// The whole body of a function or modifier, which is split only if it is asked for.
+    Body,
     End,
 }
 
@@ -44,18 +46,57 @@ const IS_WORD_PART: [bool; 256] = {
     table
 };
 
+const MATTERS_IN_BODY: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
+    while byte < 128 {
+        table[byte as usize] = matches!(byte, b'{' | b'}' | b'/' | b'"' | b'\'');
+        byte += 1;
+    }
+    table
+};
+
 pub(crate) fn is_word_part(byte: u8) -> bool {
     IS_WORD_PART[usize::from(byte)]
 }
 
+/// A file's tokens, in which each body is one.
 pub(crate) fn lex(text: &str, file: u32) -> Result<Tokens> {
-    let lexer = Lexer {
-        bytes: text.as_bytes(),
-        file,
-    };
+    split(text, file, 0, true)
+}
+
+/// The tokens of a body, from its opening brace to its closing one.
+pub(crate) fn lex_body(text: &str, body: Span) -> Result<Tokens> {
+    split(&text[..body.bytes().end], body.file, body.bytes().start, false)
+}
+
+/// Tells a body's brace from that of a contract, a struct or a call's options.
+#[derive(Default)]
+struct Header {
+    /// The depth of the declaration that is being read, if it is one that can have a body.
+    depth: Option<usize>,
+    is_begun: bool,
+}
+
+impl Header {
+    fn note(&mut self, token: &[u8], depth: usize) {
+        match token {
+            b";" | b"{" | b"}" if self.depth.is_none_or(|own| own >= depth) => *self = Self::default(),
+            b"=" if self.depth == Some(depth) => self.depth = None,
+            _ if self.is_begun => {}
+            _ => {
+                let has_body = matches!(token, b"function" | b"modifier" | b"constructor" | b"fallback" | b"receive");
+                *self = Self { depth: has_body.then_some(depth), is_begun: true };
+            }
+        }
+    }
+}
+
+fn split(text: &str, file: u32, mut at: usize, skips_bodies: bool) -> Result<Tokens> {
+    let lexer = Lexer { bytes: text.as_bytes(), file };
     let mut tokens = Tokens::default();
-    tokens.list.reserve(text.len() / 12);
-    let (mut at, mut depth, mut comment) = (0, 0_usize, None);
+    tokens.list.reserve((text.len() - at) / if skips_bodies { 24 } else { 4 });
+    let (mut depth, mut comment, mut header) = (0_usize, None, Header::default());
     loop {
         at = lexer.run(at, |byte| matches!(byte, b' ' | b'\t'..=b'\r'));
         let start = at;
@@ -72,6 +113,10 @@ pub(crate) fn lex(text: &str, file: u32) -> Result<Tokens> {
                 } else {
                     (Kind::Word, end)
                 }
+            }
+            b'{' if header.depth == Some(depth) => {
+                header = Header::default();
+                (Kind::Body, lexer.body(at, depth)?)
             }
             b'(' | b'[' | b'{' => {
                 depth += 1;
@@ -105,6 +150,9 @@ pub(crate) fn lex(text: &str, file: u32) -> Result<Tokens> {
                 }
             },
         };
+        if skips_bodies && kind != Kind::Body {
+            header.note(&lexer.bytes[start..at], depth);
+        }
         let is_documented = comment.is_some();
         if let Some(comment) = comment.take() {
             tokens.comments.push((tokens.list.len(), comment));
@@ -146,12 +194,10 @@ impl Lexer<'_> {
         self.bytes.get(at..).unwrap_or_default()
     }
 
-    /// The end of the bytes from `at` that pass `test`, which zero must not.
-    fn run(&self, mut at: usize, test: impl Fn(u8) -> bool) -> usize {
-        while test(self.byte(at)) {
-            at += 1;
-        }
-        at
+    /// The end of the bytes from `at` that pass `test`.
+    #[inline]
+    fn run(&self, at: usize, test: impl Fn(u8) -> bool) -> usize {
+        at + self.rest(at).iter().take_while(|&&byte| test(byte)).count()
     }
 
     fn line_end(&self, at: usize) -> usize {
@@ -162,7 +208,9 @@ impl Lexer<'_> {
     fn comment(&self, start: usize) -> Result<(usize, bool)> {
         let is_triple = |at| self.rest(at).starts_with(b"///") && self.byte(at + 3) != b'/';
         if self.byte(start + 1) == b'*' {
-            let Some(length) = memmem::find(self.rest(start + 2), b"*/") else {
+            // Stars are many in a comment, and slashes few.
+            let mut slashes = memchr_iter(b'/', self.rest(start + 3));
+            let Some(length) = slashes.find(|&length| self.byte(start + 2 + length) == b'*') else {
                 let opening = Span::new(self.file, start..start + 2);
                 return Err(opening.fault("this comment is never closed with `*/`"));
             };
@@ -182,6 +230,24 @@ impl Lexer<'_> {
             }
             end = self.line_end(next);
         }
+    }
+
+    /// The end of the block that opens at `start`, inside `outer` other brackets.
+    fn body(&self, start: usize, outer: usize) -> Result<usize> {
+        let (mut at, mut depth) = (start, outer);
+        while let Some(length) = self.rest(at).iter().position(|&byte| MATTERS_IN_BODY[usize::from(byte)]) {
+            at += length;
+            match self.byte(at) {
+                b'{' if depth >= DEEPEST => return Err(Span::new(self.file, at..at + 1).too_deep()),
+                b'{' => (at, depth) = (at + 1, depth + 1),
+                b'}' if depth == outer + 1 => return Ok(at + 1),
+                b'}' => (at, depth) = (at + 1, depth - 1),
+                b'/' if matches!(self.byte(at + 1), b'/' | b'*') => at = self.comment(at)?.0,
+                b'/' => at += 1,
+                _ => at = self.string(at)?,
+            }
+        }
+        Err(Span::new(self.file, start..start + 1).fault("this `{` is never closed"))
     }
 
     fn string(&self, start: usize) -> Result<usize> {

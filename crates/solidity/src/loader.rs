@@ -23,7 +23,7 @@ impl Origin {
         &self.name
     }
 
-    /// Where it is kept. Two origins with one path are one file.
+    /// Where it is kept. Two origins whose paths are spelt alike are one file.
     pub fn path(&self) -> &Path {
         &self.path
     }

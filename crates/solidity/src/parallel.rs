@@ -1,18 +1,60 @@
 //! Work that is shared among threads only where there is enough to repay starting them.
+//!
+//! A whole project takes milliseconds, so the caller works too and never waits for a pool to wake.
 
-use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
+use std::thread;
 
-const FEWEST: usize = 48;
+const ITEMS_PER_THREAD: usize = 32;
+/// As much as a main thread has, for source that is nested to the limit.
+const STACK: usize = 8 << 20;
+
+const ROOM: usize = 8 << 20;
 
 /// Maps the items, keeping their order.
 pub(crate) fn map<T: Send, U: Send>(
     items: impl IntoIterator<Item = T>,
-    work: impl Fn(T) -> U + Send + Sync,
+    work: impl Fn(T) -> U + Sync,
 ) -> Vec<U> {
     let items: Vec<T> = items.into_iter().collect();
-    if items.len() < FEWEST {
-        items.into_iter().map(work).collect()
-    } else {
-        items.into_par_iter().map(work).collect()
+    let threads = match items.len() / ITEMS_PER_THREAD {
+        0 | 1 => return items.into_iter().map(work).collect(),
+        most => most.min(processors()),
+    };
+    let mut results: Vec<Option<U>> = items.iter().map(|_| None).collect();
+    let queue = Mutex::new(items.into_iter().zip(&mut results));
+    // Neighbours share bases, so threads that take them from one end would wait for each other.
+    let next = |from_back: bool| {
+        let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
+        if from_back { queue.next_back() } else { queue.next() }
+    };
+    let drain = |from_back| {
+        make_room();
+        while let Some((item, result)) = next(from_back) {
+            *result = Some(work(item));
+        }
+    };
+    thread::scope(|scope| {
+        for number in 1..threads {
+            let thread = thread::Builder::new().stack_size(STACK);
+            // Where no thread can be started, this one does it all.
+            let _ = thread.spawn_scoped(scope, move || drain(number % 2 == 1));
+        }
+        drain(false);
+    });
+    results.into_iter().flatten().collect()
+}
+
+/// glibc grows a thread's heap by a system call for each page, which also stalls the other threads.
+/// The first large block that is freed tells it to keep such blocks, and the second grows the heap.
+fn make_room() {
+    for size in [2 * ROOM, ROOM] {
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(size)));
     }
+}
+
+/// Asking takes several reads of the system's files.
+fn processors() -> usize {
+    static COUNT: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
+    *COUNT.get_or_init(|| thread::available_parallelism().map_or(1, usize::from))
 }

@@ -1,7 +1,8 @@
 //! Source files with everything that they import.
 
+use std::ffi::OsString;
 use std::ops::Range;
-use std::path::PathBuf;
+
 use std::sync::OnceLock;
 
 use abide_primitives::{excerpt, text};
@@ -52,32 +53,39 @@ impl Sources {
         roots.sort_by_key(|root| &root.name);
         let mut queue = Queue::default();
         for root in roots {
-            queue.add(root.clone(), None);
+            queue.add(root.clone());
         }
         let roots = queue.waiting.len();
         let mut files: Vec<File> = Vec::new();
+        let mut unread = FxHashMap::default();
         while !queue.waiting.is_empty() {
             let wave = (files.len() as u32..).zip(std::mem::take(&mut queue.waiting));
-            let wave = parallel::map(wave, |(id, (origin, import))| {
+            let wave = parallel::map(wave, |(id, origin)| {
                 let mut file = File::new(id, origin);
                 let targets = file.read(loader).map(|()| file.resolve_imports(loader));
-                (file, import, targets)
+                (file, targets)
             });
-            for (mut file, import, targets) in wave {
-                match (targets, import) {
-                    (Ok(targets), _) => queue.add_imports(&mut file, targets),
-                    (Err(reason), Some(import)) => {
-                        let message = format!("cannot import {}: {reason}", file.shown());
-                        files[import.file as usize]
-                            .faults
-                            .push((Stage::Import, import.fault(message)));
-                    }
-                    (Err(reason), None) => {
+            files.reserve(wave.len());
+            for (mut file, targets) in wave {
+                match targets {
+                    Ok(targets) => queue.add_imports(&mut file, targets),
+                    Err(reason) if files.len() < roots => {
                         let file = file.shown();
                         return Err(SourceError::Unreadable { file, reason });
                     }
+                    Err(reason) => {
+                        unread.insert(file.id, format!("cannot import {}: {reason}", file.shown()));
+                    }
                 }
                 files.push(file);
+            }
+        }
+        for file in &mut files {
+            for import in &file.imports {
+                if let Some(message) = import.target.and_then(|id| unread.get(&id)) {
+                    file.faults
+                        .push((Stage::Import, import.span.fault(message.as_str())));
+                }
             }
         }
         if files.iter().any(|file| file.predates(5, 0)) {
@@ -141,17 +149,17 @@ impl Sources {
     }
 }
 
-/// The files that are known, and those of them still to be read with the import that named each.
+/// The files that are known, and those of them still to be read.
 #[derive(Default)]
 struct Queue {
-    ids: FxHashMap<PathBuf, u32>,
+    ids: FxHashMap<OsString, u32>,
     names: FxHashSet<String>,
-    waiting: Vec<(Origin, Option<Span>)>,
+    waiting: Vec<Origin>,
 }
 
 impl Queue {
-    fn add(&mut self, mut origin: Origin, import: Option<Span>) -> u32 {
-        if let Some(&id) = self.ids.get(&origin.path) {
+    fn add(&mut self, mut origin: Origin) -> u32 {
+        if let Some(&id) = self.ids.get(origin.path.as_os_str()) {
             return id;
         }
         // Two releases of one package can both be installed, and are different files.
@@ -159,8 +167,8 @@ impl Queue {
             origin.name = origin.path.to_string_lossy().replace('\\', "/");
         }
         let id = self.ids.len() as u32;
-        self.ids.insert(origin.path.clone(), id);
-        self.waiting.push((origin, import));
+        self.ids.insert(origin.path.clone().into(), id);
+        self.waiting.push(origin);
         id
     }
 
@@ -168,7 +176,7 @@ impl Queue {
         targets.sort_by(|(_, a), (_, b)| a.name.cmp(&b.name));
         for (position, origin) in targets {
             let import = &mut file.imports[position];
-            import.target = Some(self.add(origin, Some(import.span)));
+            import.target = Some(self.add(origin));
         }
     }
 }
@@ -215,7 +223,9 @@ impl File {
             .take_while(|mark| *mark == "\u{feff}".as_bytes());
         self.mark_length = 3 * marks.count();
         self.text = match String::from_utf8(bytes) {
-            Ok(text) if self.mark_length == 0 && !text.as_bytes().contains(&0) => text,
+            Ok(text) if self.mark_length == 0 && memchr::memchr(0, text.as_bytes()).is_none() => {
+                text
+            }
             other => {
                 let bytes = other.map_or_else(|error| error.into_bytes(), String::into_bytes);
                 text::decode_file(&bytes)
@@ -256,6 +266,7 @@ impl File {
         self.origin.path.display().to_string()
     }
 
+    #[inline]
     pub(crate) fn slice(&self, span: Span) -> &str {
         self.text.get(span.bytes()).unwrap_or_default()
     }

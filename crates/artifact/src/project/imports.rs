@@ -25,7 +25,7 @@ impl Loader for Project {
                 .filter(|part| *part == "..")
                 .count()
                 > top;
-            let path = paths::tidy(&folder.join(import));
+            let path = paths::join(folder, import);
             if climbs_out {
                 return Ok(self.origin(path));
             }
@@ -34,9 +34,8 @@ impl Loader for Project {
             }
         }
         let wanted = remapped.as_deref().unwrap_or(&name);
-        let under = |base: &Path, name: &str| {
-            Some(paths::tidy(&base.join(name))).filter(|path| path.is_file())
-        };
+        let under =
+            |base: &Path, name: &str| Some(paths::join(base, name)).filter(|path| path.is_file());
         let mut bases = [&self.root].into_iter().chain(&self.include_paths);
         if let Some(path) = bases.find_map(|base| under(base, wanted)) {
             return Ok(self.located(wanted.to_owned(), &path));

@@ -7,6 +7,7 @@ mod paths;
 mod remapping;
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -99,16 +100,30 @@ impl Project {
         let current_folder = paths::current_folder()?;
         let mut roots = Roots::default();
         let mut groups: Vec<(Self, Vec<F>)> = Vec::new();
+        let mut last: Option<(Option<OsString>, usize)> = None;
         for file in files {
-            let path = paths::absolute(&current_folder, file.as_ref());
-            let root = path
+            let spelt = file
+                .as_ref()
                 .parent()
-                .and_then(|folder| roots.above(folder))
-                .unwrap_or(&current_folder);
-            match groups.iter_mut().find(|(project, _)| project.root == root) {
-                Some((_, files)) => files.push(file),
-                None => groups.push((Self::at(root)?, vec![file])),
-            }
+                .map(|folder| folder.as_os_str().to_owned());
+            // Files come folder by folder.
+            let position = match last.take().filter(|(folder, _)| *folder == spelt) {
+                Some((_, position)) => position,
+                None => {
+                    let path = paths::absolute(&current_folder, file.as_ref());
+                    let root = path
+                        .parent()
+                        .and_then(|folder| roots.above(folder))
+                        .unwrap_or(&current_folder);
+                    let known = groups.iter().position(|(project, _)| project.root == root);
+                    if known.is_none() {
+                        groups.push((Self::at(root)?, Vec::new()));
+                    }
+                    known.unwrap_or(groups.len() - 1)
+                }
+            };
+            groups[position].1.push(file);
+            last = Some((spelt, position));
         }
         Ok(groups)
     }
@@ -138,7 +153,7 @@ impl Project {
         let path = paths::absolute(&self.current_folder, file.as_ref());
         let mut bases = [&self.root].into_iter().chain(&self.include_paths);
         let name = bases
-            .find_map(|base| path.strip_prefix(base).ok())
+            .find_map(|base| paths::under(base, &path))
             .unwrap_or(&path);
         self.located(paths::with_slashes(name), &path)
     }
@@ -160,7 +175,7 @@ impl Project {
 
 /// Finds roots, and looks into each folder once.
 #[derive(Default)]
-struct Roots(HashMap<PathBuf, Marks>);
+struct Roots(HashMap<OsString, Marks>);
 
 #[derive(Clone, Copy)]
 struct Marks {
@@ -186,7 +201,7 @@ impl Roots {
     }
 
     fn marks(&mut self, folder: &Path) -> Marks {
-        if let Some(marks) = self.0.get(folder) {
+        if let Some(marks) = self.0.get(folder.as_os_str()) {
             return *marks;
         }
         let has = |names: &[&str]| names.iter().any(|name| folder.join(name).exists());
@@ -196,7 +211,7 @@ impl Roots {
             is_landmark,
             is_repository: is_landmark && has(&[".git"]),
         };
-        self.0.insert(folder.to_owned(), marks);
+        self.0.insert(folder.into(), marks);
         marks
     }
 }

@@ -173,7 +173,9 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
 pub(crate) fn escape_json(json: &str) -> Cow<'_, str> {
     // A serialiser has escaped the first 32 characters inside strings; any left are layout.
     let is_raw = |c: char| c >= '\u{7f}' && is_unsafe(c);
-    if !json.contains(is_raw) {
+    // Output can be megabytes, and nearly all of it is ASCII.
+    let is_plain = json.is_ascii() && memchr::memchr(0x7f, json.as_bytes()).is_none();
+    if is_plain || !json.contains(is_raw) {
         return Cow::Borrowed(json);
     }
     let mut out = String::with_capacity(json.len() + 8);

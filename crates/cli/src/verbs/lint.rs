@@ -1,7 +1,7 @@
 //! `abide lint`.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::ffi::{OsStr, OsString};
 
 use abide_solidity::{Coverage, Diagnostic, Linter, Report, Severity, Version};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
@@ -47,12 +47,12 @@ impl Lint {
             .iter()
             .map(|group| linter.check(&group.sources))
             .collect();
-        let given: HashMap<PathBuf, String> =
+        let given: HashMap<OsString, String> =
             groups.into_iter().flat_map(|group| group.given).collect();
 
         for diagnostic in report.diagnostics() {
             let file = diagnostic.location().file();
-            let file = given.get(Path::new(file)).map_or(file, String::as_str);
+            let file = given.get(OsStr::new(file)).map_or(file, String::as_str);
             if context.json() {
                 context.print_json(&as_json(diagnostic, file))?;
             } else {

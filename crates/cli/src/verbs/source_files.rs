@@ -1,6 +1,7 @@
 //! The Solidity files of a command line, and where their imports are looked for.
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use abide_artifact::{Project, Remapping};
@@ -37,7 +38,7 @@ pub(super) struct Group {
     pub(super) project: Project,
     pub(super) sources: Sources,
     /// How each was spelt on the command line, by its path among the sources.
-    pub(super) given: HashMap<PathBuf, String>,
+    pub(super) given: HashMap<OsString, String>,
 }
 
 impl SourceFiles {
@@ -104,7 +105,7 @@ impl Group {
         for file in files {
             let file = if file == "-" { PIPED.to_owned() } else { file };
             let origin = project.origin(&file);
-            given.entry(origin.path().to_owned()).or_insert(file);
+            given.entry(origin.path().into()).or_insert(file);
             origins.push(origin);
         }
         let sources = Sources::load(

@@ -2,6 +2,7 @@
 
 use std::collections::hash_map;
 
+use abide_primitives::hex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Entry;
@@ -60,8 +61,9 @@ impl Program<'_> {
 
     /// The first of each signature, which overrides or hides the others.
     fn distinct(&self, members: impl Iterator<Item = Id>) -> Result<Vec<Id>> {
-        let mut firsts = FxHashMap::default();
-        let mut distinct = Vec::new();
+        let members: Vec<Id> = members.collect();
+        let mut firsts = FxHashMap::with_capacity_and_hasher(members.len(), Default::default());
+        let mut distinct = Vec::with_capacity(members.len());
         for id in members {
             match firsts.entry(self.entry(id)?.signature()) {
                 hash_map::Entry::Vacant(place) => distinct.push(*place.insert(id)),
@@ -131,7 +133,13 @@ impl Program<'_> {
                 .then_with(|| (one.selector(), a).cmp(&(other.selector(), b)))
         });
         let parts: Vec<&str> = entries.iter().map(|(_, entry)| entry.json()).collect();
-        Ok(["[", &parts.join(","), "]"].concat())
+        let mut json =
+            String::with_capacity(parts.iter().map(|part| part.len() + 1).sum::<usize>() + 2);
+        json.push('[');
+        for (position, part) in parts.into_iter().enumerate() {
+            json.extend([if position == 0 { "" } else { "," }, part]);
+        }
+        Ok(json + "]")
     }
 
     /// The functions' selectors by signature, in which no character needs escaping.
@@ -139,18 +147,12 @@ impl Program<'_> {
         let entries = surface.functions.iter().map(|&id| self.entry(id));
         let mut entries = entries.collect::<Result<Vec<_>>>()?;
         entries.sort_unstable_by_key(|entry| entry.signature());
-        let pair = |entry: &&Entry| {
-            format!(
-                r#""{}":"{:x}""#,
-                entry.signature(),
-                entry.selector().unwrap_or_default()
-            )
-        };
-        Ok([
-            "{",
-            &entries.iter().map(pair).collect::<Vec<_>>().join(","),
-            "}",
-        ]
-        .concat())
+        let mut json = String::from("{");
+        for entry in entries {
+            let digits = hex::encode(entry.selector().unwrap_or_default());
+            let comma = if json.len() > 1 { "," } else { "" };
+            json.extend([comma, "\"", entry.signature(), "\":\"", &digits[2..], "\""]);
+        }
+        Ok(json + "}")
     }
 }

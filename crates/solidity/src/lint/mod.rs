@@ -11,7 +11,6 @@ pub use report::{Coverage, Diagnostic, Report, Severity};
 use rustc_hash::FxHashSet;
 
 use crate::error::{Fault, Span, Stage};
-use crate::lexer::Kind;
 use crate::program::Program;
 use crate::sources::{File, Sources};
 use crate::syntax::{self, Assembly};
@@ -156,10 +155,9 @@ impl Check<'_, '_> {
     fn root(&mut self, is_whole: bool) {
         let (program, file) = (self.program, self.file);
         self.pragmas();
-        self.strings();
         for id in program.ids_in(file.id) {
-            if let Some(position) = program.callable(id).and_then(|callable| callable.body) {
-                match syntax::body(file, position, Assembly::Check) {
+            if let Some(span) = program.callable(id).and_then(|callable| callable.body) {
+                match syntax::body(file, span, Assembly::Check) {
                     Ok(body) if self.linter.checks_style => self.revert_strings(&body),
                     Ok(_) => {}
                     Err(fault) => self.error("syntax", fault),
@@ -175,28 +173,6 @@ impl Check<'_, '_> {
         }
         if self.linter.checks_style {
             self.style();
-        }
-    }
-
-    fn strings(&mut self) {
-        let file = self.file;
-        for token in file
-            .tokens
-            .list
-            .iter()
-            .filter(|token| token.kind == Kind::Text)
-        {
-            let span = Span {
-                file: file.id,
-                start: token.start,
-                end: token.end,
-            };
-            if syntax::string_value(file.slice(span)).is_none() {
-                self.error(
-                    "syntax",
-                    span.fault("this string has a malformed escape or hex digit"),
-                );
-            }
         }
     }
 }

@@ -44,14 +44,15 @@ impl<'a> Program<'a> {
     fn resolve_signature(&self, id: Id) -> Result<Signature<'a>> {
         let scope = self.scope(id);
         let list = |variables: &[Variable<'a>]| -> Result<Vec<Parameter<'a>>> {
-            let parameter = |variable: &Variable<'a>| {
-                Ok(Parameter {
+            let mut parameters = Vec::with_capacity(variables.len());
+            for variable in variables {
+                parameters.push(Parameter {
                     name: variable.name.text,
                     typed: self.typed(scope, variable)?,
                     is_indexed: variable.is_indexed,
-                })
-            };
-            variables.iter().map(parameter).collect()
+                });
+            }
+            Ok(parameters)
         };
         let mut signature = Signature::default();
         match self.item(id) {

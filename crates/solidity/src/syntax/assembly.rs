@@ -4,7 +4,7 @@ use super::parser::Parser;
 use crate::error::Result;
 use crate::lexer::Kind;
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     pub(super) fn assembly_block(&mut self) -> Result<()> {
         self.enter(1)?;
         self.expect("{")?;

@@ -5,6 +5,7 @@ use abide_abi::Mutability;
 use super::parser::Parser;
 use super::{Callable, Item, Name, Role, Variable, Visibility};
 use crate::error::Result;
+use crate::lexer::Kind;
 
 impl Visibility {
     pub(super) fn named(word: &str) -> Option<Self> {
@@ -42,7 +43,7 @@ impl<'a> Callable<'a> {
     }
 }
 
-impl<'a> Parser<'a> {
+impl<'a> Parser<'a, '_> {
     pub(super) fn function(&mut self, contract: Option<&str>) -> Result<(Name<'a>, Item<'a>)> {
         self.take();
         let name = self.name()?;
@@ -108,7 +109,14 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn parameters(&mut self) -> Result<Vec<Variable<'a>>> {
-        self.list(["(", ")"], Self::variable)
+        // Gathered in one buffer, so that each list takes no more memory than it needs.
+        let start = self.variables.len();
+        self.list(["(", ")"], |parser| {
+            parser
+                .variable()
+                .map(|variable| parser.variables.push(variable))
+        })?;
+        Ok(self.variables.drain(start..).collect())
     }
 
     pub(super) fn overrides(&mut self) -> Result<()> {
@@ -142,9 +150,8 @@ impl<'a> Parser<'a> {
         if self.eat("returns") {
             callable.outputs = self.parameters()?;
         }
-        if self.text == "{" {
-            callable.body = Some(self.position);
-            self.skip_block()?;
+        if self.kind == Kind::Body {
+            callable.body = Some(self.take().span);
         } else if !self.eat(";") {
             return Err(self.expected("`{` or `;`"));
         }

@@ -52,7 +52,7 @@ pub(crate) enum Imported {
 pub(crate) fn directives(file: &File) -> Result<(Vec<Pragma>, Vec<Import>)> {
     let (mut pragmas, mut imports) = (Vec::new(), Vec::new());
     for &position in &file.tokens.directives {
-        let mut parser = Parser::new(file, position);
+        let mut parser = Parser::new(file, &file.tokens, position);
         if parser.text == "pragma" {
             pragmas.push(parser.pragma()?);
         } else {
@@ -62,7 +62,7 @@ pub(crate) fn directives(file: &File) -> Result<(Vec<Pragma>, Vec<Import>)> {
     Ok((pragmas, imports))
 }
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     fn pragma(&mut self) -> Result<Pragma> {
         let start = self.take().span;
         let name = self.name()?;

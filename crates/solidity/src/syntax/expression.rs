@@ -3,7 +3,7 @@
 use abide_primitives::excerpt;
 
 use super::parser::{Parser, is_keyword};
-use super::{Arguments, Expression, Form, Suffix};
+use super::{Arguments, Expression, Form, Suffix, string_value};
 use crate::error::{Result, Span};
 use crate::lexer::Kind;
 use crate::program::Ty;
@@ -58,7 +58,7 @@ fn is_number(text: &str) -> bool {
         && is_digits(exponent.trim_start_matches('-'), 10)
 }
 
-impl<'a> Parser<'a> {
+impl<'a> Parser<'a, '_> {
     fn node(&self, start: Span, form: Form<'a>) -> Expression<'a> {
         let span = self.since(start);
         Expression { span, form }
@@ -237,6 +237,10 @@ impl<'a> Parser<'a> {
             (Kind::Text, _) => {
                 let mut literals = Vec::new();
                 while self.kind == Kind::Text {
+                    let needs_check = self.text.contains('\\') || self.text.starts_with("hex");
+                    if needs_check && string_value(self.text).is_none() {
+                        return Err(self.span().fault("this string has a malformed escape or hex digit"));
+                    }
                     literals.push(self.take().text);
                 }
                 return Ok(Form::Text(literals));

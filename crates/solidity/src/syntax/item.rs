@@ -12,7 +12,7 @@ use crate::sources::File;
 
 /// Parses a file, stepping over the bodies of its functions and modifiers.
 pub(crate) fn declarations(file: &File) -> Result<Unit<'_>> {
-    let mut parser = Parser::new(file, 0);
+    let mut parser = Parser::new(file, &file.tokens, 0);
     let mut unit = Unit::default();
     while parser.kind != Kind::End {
         match parser.text {
@@ -28,7 +28,7 @@ pub(crate) fn declarations(file: &File) -> Result<Unit<'_>> {
     Ok(unit)
 }
 
-impl<'a> Parser<'a> {
+impl<'a> Parser<'a, '_> {
     fn contract(&mut self, declarations: &mut Vec<Declaration<'a>>) -> Result<()> {
         let comment = self.comment();
         let kind = match self.take().text {
@@ -59,24 +59,26 @@ impl<'a> Parser<'a> {
             }
         }
         self.expect("{")?;
-        let mut members = Vec::new();
+        let start = declarations.len();
         while !self.eat("}") {
             match self.text {
                 "using" => contract.usings.push(self.using()?),
                 "" | "contract" | "interface" | "library" | "import" | "pragma" => {
                     return Err(self.expected(&format!("the `}}` that closes `{}`", name.text)));
                 }
-                _ => members.push(self.declaration(Some(name.text))?),
+                _ => declarations.push(self.declaration(Some(name.text))?),
             }
         }
-        contract.member_count = members.len();
+        contract.member_count = declarations.len() - start;
         let item = Item::Contract(contract);
-        declarations.push(Declaration {
-            name,
-            comment,
-            item,
-        });
-        declarations.append(&mut members);
+        declarations.insert(
+            start,
+            Declaration {
+                name,
+                comment,
+                item,
+            },
+        );
         Ok(())
     }
 
@@ -151,7 +153,7 @@ impl<'a> Parser<'a> {
 
     /// Whether `function (` begins a variable's type, and not a fallback function of before 0.6.
     fn at_function_variable(&self) -> bool {
-        Parser::new(self.file, self.position)
+        Parser::new(self.file, self.tokens, self.position)
             .state_variable(true)
             .is_ok()
     }

@@ -2,17 +2,20 @@
 
 use abide_primitives::excerpt;
 
-use super::{Name, Path};
+use super::{Name, Path, Variable};
 use crate::error::{DEEPEST, Fault, Result, Span};
-use crate::lexer::{Kind, Token};
+use crate::lexer::{Kind, Token, Tokens};
 use crate::sources::File;
 
-pub(super) struct Parser<'a> {
+pub(super) struct Parser<'a, 't> {
     pub(super) file: &'a File,
+    pub(super) tokens: &'t Tokens,
     pub(super) position: usize,
     /// The current token's kind and text.
     pub(super) kind: Kind,
     pub(super) text: &'a str,
+    /// The parameters of the lists that are open.
+    pub(super) variables: Vec<Variable<'a>>,
     depth: usize,
 }
 
@@ -63,23 +66,25 @@ pub(super) fn is_keyword(word: &str) -> bool {
     )
 }
 
-impl<'a> Parser<'a> {
-    pub(super) fn new(file: &'a File, position: usize) -> Self {
+impl<'a, 't> Parser<'a, 't> {
+    pub(super) fn new(file: &'a File, tokens: &'t Tokens, position: usize) -> Self {
         let mut parser = Self {
             file,
+            tokens,
             position,
             kind: Kind::End,
             text: "",
+            variables: Vec::new(),
             depth: 0,
         };
         parser.seek(position);
         parser
     }
 
+    #[inline]
     fn token(&self, position: usize) -> Token {
         let end = self.file.text.len() as u32;
-        self.file
-            .tokens
+        self.tokens
             .list
             .get(position)
             .copied()
@@ -97,10 +102,16 @@ impl<'a> Parser<'a> {
         Span { file, start, end }
     }
 
+    #[inline]
     pub(super) fn seek(&mut self, position: usize) {
         self.position = position;
-        self.kind = self.peek_kind(0);
-        self.text = self.peek(0);
+        let token = self.token(position);
+        self.kind = token.kind;
+        self.text = self
+            .file
+            .text
+            .get(token.start as usize..token.end as usize)
+            .unwrap_or("");
     }
 
     pub(super) fn span(&self) -> Span {
@@ -125,7 +136,7 @@ impl<'a> Parser<'a> {
         if !self.token(self.position).is_documented {
             return None;
         }
-        let comments = &self.file.tokens.comments;
+        let comments = &self.tokens.comments;
         let found = comments.binary_search_by_key(&self.position, |(position, _)| *position);
         Some(comments.get(found.ok()?)?.1)
     }
@@ -159,7 +170,8 @@ impl<'a> Parser<'a> {
             let last = self.span_of(self.position.saturating_sub(1));
             return last.fault(format!("expected {wanted} after this, but the file ends"));
         }
-        let found = excerpt(self.text);
+        let is_body = self.kind == Kind::Body;
+        let found = excerpt(if is_body { "{" } else { self.text });
         self.span()
             .fault(format!("expected {wanted}, found {found}"))
     }
@@ -230,9 +242,7 @@ impl<'a> Parser<'a> {
     pub(super) fn after_brackets(&self, position: usize, [open, close]: [u8; 2]) -> Option<usize> {
         let bytes = self.file.text.as_bytes();
         let mut depth = 0_usize;
-        let length = self
-            .file
-            .tokens
+        let length = self.tokens
             .list
             .get(position..)?
             .iter()

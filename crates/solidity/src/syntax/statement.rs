@@ -2,8 +2,8 @@
 
 use super::parser::{Parser, is_keyword};
 use super::{Statement, TypeName, Variable};
-use crate::error::Result;
-use crate::lexer::Kind;
+use crate::error::{Result, Span};
+use crate::lexer::{self, Kind};
 use crate::sources::File;
 
 /// What is done with inline assembly, which can name no function, error or event of Solidity's.
@@ -13,20 +13,21 @@ pub(crate) enum Assembly {
     Check,
 }
 
-/// Parses the block that opens at `position`.
-pub(crate) fn body(file: &File, position: usize, assembly: Assembly) -> Result<Statement<'_>> {
-    let parser = Parser::new(file, position);
+/// Parses the body that is at `span`.
+pub(crate) fn body(file: &File, span: Span, assembly: Assembly) -> Result<Statement<'_>> {
+    let tokens = lexer::lex_body(&file.text, span)?;
+    let parser = Parser::new(file, &tokens, 0);
     Body { parser, assembly }.block()
 }
 
-struct Body<'a> {
-    parser: Parser<'a>,
+struct Body<'a, 't> {
+    parser: Parser<'a, 't>,
     assembly: Assembly,
 }
 
 type Statements<'a> = Vec<Statement<'a>>;
 
-impl<'a> Body<'a> {
+impl<'a> Body<'a, '_> {
     fn block(&mut self) -> Result<Statement<'a>> {
         self.parser.expect("{")?;
         let mut statements = Vec::new();
@@ -214,7 +215,7 @@ impl<'a> Body<'a> {
     }
 }
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     /// Whether a type and a word lie ahead: `a.b[1] c` declares, and `a.b[1] = c` does not.
     fn at_variable(&self, mut ahead: usize) -> bool {
         match self.peek(ahead) {

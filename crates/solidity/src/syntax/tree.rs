@@ -114,8 +114,7 @@ pub(crate) struct Callable<'a> {
     pub(crate) mutability: Mutability,
     pub(crate) is_anonymous: bool,
     pub(crate) modifiers: Vec<Invocation<'a>>,
-    /// The position of the token that opens the body.
-    pub(crate) body: Option<usize>,
+    pub(crate) body: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

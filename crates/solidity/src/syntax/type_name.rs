@@ -5,7 +5,7 @@ use super::{DataLocation, TypeName, Variable};
 use crate::error::Result;
 use crate::program::Ty;
 
-impl<'a> Parser<'a> {
+impl<'a> Parser<'a, '_> {
     pub(super) fn type_name(&mut self) -> Result<TypeName<'a>> {
         self.enter(1)?;
         let mut ty = match self.text {
@@ -93,8 +93,7 @@ impl<'a> Parser<'a> {
         match self.peek(1) {
             ";" | "=" => true,
             "," | ")" => {
-                matches!(ty, TypeName::Elementary(ty) if !ty.is_reference())
-                    || self.file.is_for_0_4
+                matches!(ty, TypeName::Elementary(ty) if !ty.is_reference()) || self.file.is_for_0_4
             }
             _ => false,
         }

@@ -4,7 +4,7 @@ mod compiled;
 mod object;
 
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::io::{BufWriter, Write};
 
 use abide_solidity::{File, Output, Program};
 use clap::{Args, ValueEnum};
@@ -83,13 +83,15 @@ impl Verb for Inspect {
         for group in &groups {
             combined.add(context, group, &self.combined_json, groups.len() > 1)?;
         }
-        let mut json = combined.into_json();
+        let mut pieces = combined.into_object().into_pieces();
+        let mut output = BufWriter::with_capacity(1 << 16, context.raw_output());
+        let mut write = |json: &str| output.write_all(escape_json(json).as_bytes());
         if self.pretty_json {
-            json = object::indented(&json);
+            write(&object::indented(&pieces.collect::<String>()))?;
+        } else {
+            pieces.try_for_each(|piece| write(&piece))?;
         }
-        json.push('\n');
-        let mut output = context.raw_output();
-        output.write_all(escape_json(&json).as_bytes())?;
+        write("\n")?;
         Ok(output.flush()?)
     }
 }
@@ -109,7 +111,7 @@ impl Combined {
         let compiled = Compilation::make(context, group, fields)?;
         let compilation = compiled.as_ref().map(Compilation::read).transpose()?;
 
-        let key = |file: &File| match group.given.get(file.origin().path()) {
+        let key = |file: &File| match group.given.get(file.origin().path().as_os_str()) {
             Some(given) => given.clone(),
             None if several => file.origin().path().display().to_string(),
             None => file.origin().name().to_owned(),
@@ -149,10 +151,12 @@ impl Combined {
             );
         }
         self.compiler = compiled.map(|compiled| compiled.version.to_string());
+        // The process is about to end, and freeing this piece by piece takes a tenth of the run.
+        std::mem::forget(program);
         Ok(())
     }
 
-    fn into_json(self) -> String {
+    fn into_object(self) -> Object {
         let (mut root, mut contracts, mut trees) =
             (Object::default(), Object::default(), Object::default());
         for (key, contract) in self.contracts {
@@ -173,6 +177,6 @@ impl Combined {
             .compiler
             .unwrap_or_else(|| concat!("abide-", env!("CARGO_PKG_VERSION")).to_owned());
         root.add("version", json!(version).to_string());
-        root.into_json()
+        root
     }
 }

@@ -1,4 +1,4 @@
-//! JSON objects whose values are text already. They are large, so they are copied only once.
+//! JSON objects whose values are text already. They are large, so they are never joined.
 
 use serde_json::json;
 
@@ -25,14 +25,9 @@ impl Object {
         self.pieces.push("}".to_owned());
     }
 
-    /// With room left for a line's end.
-    pub(super) fn into_json(self) -> String {
-        let mut json =
-            String::with_capacity(self.pieces.iter().map(String::len).sum::<usize>() + 3);
-        json.push('{');
-        json.extend(self.pieces);
-        json.push('}');
-        json
+    /// The JSON, in pieces that each hold whole tokens.
+    pub(super) fn into_pieces(self) -> impl Iterator<Item = String> {
+        ["{".to_owned()].into_iter().chain(self.pieces).chain(["}".to_owned()])
     }
 }
 
