@@ -1,5 +1,6 @@
 //! The project's chores, run as `cargo xtask CHORE`.
 
+mod cases;
 mod example;
 mod interop;
 mod peers;
@@ -11,15 +12,17 @@ use anyhow::{Context, Result, bail, ensure};
 
 const USAGE: &str = "usage: cargo xtask CHORE
 
+  cases              record what solc says of each source in crates/solidity/tests/cases
   example            compile examples/Token.sol and tests/fixtures/Lab.sol to the JSON beside them
   interop [ARG...]   run the tests that need anvil, solc and ethers; ARGs go to the test binary
 
-Both need Node. They install their npm packages under target/, unless ABIDE_PEERS
+All need Node. They install their npm packages under target/, unless ABIDE_PEERS
 names a folder whose node_modules already holds them.";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.split_first() {
+        Some((chore, [])) if chore == "cases" => cases::run(),
         Some((chore, [])) if chore == "example" => example::run(),
         Some((chore, rest)) if chore == "interop" => interop::run(rest),
         _ => bail!(USAGE),

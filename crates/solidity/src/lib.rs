@@ -21,6 +21,7 @@
 mod contract;
 mod description;
 mod error;
+mod heap;
 mod lexer;
 mod lint;
 mod loader;

@@ -5,11 +5,11 @@
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
+use crate::heap;
+
 const ITEMS_PER_THREAD: usize = 32;
 /// As much as a main thread has, for source that is nested to the limit.
 const STACK: usize = 8 << 20;
-
-const ROOM: usize = 8 << 20;
 
 /// Maps the items, keeping their order.
 pub(crate) fn map<T: Send, U: Send>(
@@ -26,10 +26,14 @@ pub(crate) fn map<T: Send, U: Send>(
     // Neighbours share bases, so threads that take them from one end would wait for each other.
     let next = |from_back: bool| {
         let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
-        if from_back { queue.next_back() } else { queue.next() }
+        if from_back {
+            queue.next_back()
+        } else {
+            queue.next()
+        }
     };
     let drain = |from_back| {
-        make_room();
+        heap::make_room();
         while let Some((item, result)) = next(from_back) {
             *result = Some(work(item));
         }
@@ -43,14 +47,6 @@ pub(crate) fn map<T: Send, U: Send>(
         drain(false);
     });
     results.into_iter().flatten().collect()
-}
-
-/// glibc grows a thread's heap by a system call for each page, which also stalls the other threads.
-/// The first large block that is freed tells it to keep such blocks, and the second grows the heap.
-fn make_room() {
-    for size in [2 * ROOM, ROOM] {
-        drop(std::hint::black_box(Vec::<u8>::with_capacity(size)));
-    }
 }
 
 /// Asking takes several reads of the system's files.

@@ -143,15 +143,29 @@ impl VersionRange {
 
     /// Whether it allows `floor` or anything newer.
     pub(crate) fn reaches(&self, floor: &Version) -> bool {
-        self.matches(floor) || self.oldest_from(floor).is_some()
+        // This is asked of every file, and nearly always a version that the range names will do.
+        let is_witness = |comparison: &Comparison| match comparison.levels[..] {
+            [Some(major), Some(minor), Some(patch)] => {
+                let named = Version::new(major, minor, patch);
+                named >= *floor && self.matches(&named)
+            }
+            _ => false,
+        };
+        self.matches(floor)
+            || self.comparisons().any(is_witness)
+            || self.oldest_from(floor).is_some()
+    }
+
+    fn comparisons(&self) -> impl Iterator<Item = &Comparison> {
+        self.0
+            .iter()
+            .flat_map(|clause| clause.alternatives.iter().flatten())
     }
 
     /// A range can begin only at or just after a number that it mentions, so only those are tried.
     fn oldest_from(&self, floor: &Version) -> Option<Version> {
         let [majors, minors, patches] = [0, 1, 2].map(|level| {
-            let clauses = self.0.iter();
-            let comparisons = clauses.flat_map(|clause| clause.alternatives.iter().flatten());
-            comparisons
+            self.comparisons()
                 .filter_map(|comparison| *comparison.levels.get(level)?)
                 .chain([0, floor.numbers[level]])
                 .flat_map(|number| [number, number.saturating_add(1)])

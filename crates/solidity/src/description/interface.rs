@@ -104,7 +104,8 @@ impl Program<'_> {
     pub(crate) fn entries(&self, surface: &Surface) -> Result<Vec<(Id, &Entry)>> {
         let contract = surface.contract;
         let constructor = self.special(contract, Role::Constructor);
-        let mut seen = FxHashSet::default();
+        let count = surface.declared_events.len() + surface.emitted_events.len();
+        let mut seen = FxHashSet::with_capacity_and_hasher(count, Default::default());
         let events = surface
             .declared_events
             .iter()
@@ -147,7 +148,14 @@ impl Program<'_> {
         let entries = surface.functions.iter().map(|&id| self.entry(id));
         let mut entries = entries.collect::<Result<Vec<_>>>()?;
         entries.sort_unstable_by_key(|entry| entry.signature());
-        let mut json = String::from("{");
+        let mut json = String::with_capacity(
+            entries
+                .iter()
+                .map(|entry| entry.signature().len() + 14)
+                .sum::<usize>()
+                + 2,
+        );
+        json.push('{');
         for entry in entries {
             let digits = hex::encode(entry.selector().unwrap_or_default());
             let comma = if json.len() > 1 { "," } else { "" };

@@ -69,10 +69,16 @@ impl Ty {
 
     /// The type that one word names, such as `uint`, `byte` or `ufixed128x18`.
     pub(crate) fn elementary(word: &str) -> Option<Self> {
-        // Most words are names, and this is asked of each.
-        let prefixes = ["uint", "addr", "byte", "bool", "stri", "ufix", "fixe"];
-        if !word.starts_with("int") && !prefixes.contains(&word.get(..4)?) {
-            return None;
+        // This is asked of every word, and most are names or one of a few types.
+        match word.as_bytes() {
+            b"uint256" => return Some(Self::UINT),
+            b"address" => return Some(Self::Address),
+            b"bytes32" => return Some(Self::FixedBytes(32)),
+            [b'i', b'n', b't', ..] => {}
+            word => match word.first_chunk()? {
+                b"uint" | b"byte" | b"bool" | b"stri" | b"ufix" | b"fixe" => {}
+                _ => return None,
+            },
         }
         Some(match Type::elementary(word)? {
             Type::Bool => Self::Bool,

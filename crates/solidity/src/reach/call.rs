@@ -6,7 +6,7 @@ use super::Edge;
 use super::meaning::{Candidate, Dispatch, Meaning};
 use super::reader::Reader;
 use crate::program::{FunctionTy, Parameter, Ty};
-use crate::syntax::{Arguments, DataLocation, Role};
+use crate::syntax::{Arguments, Role};
 
 impl<'a> Reader<'_, 'a> {
     pub(super) fn call(&mut self, callee: Meaning<'a>, arguments: &Arguments<'a>) -> Meaning<'a> {
@@ -35,7 +35,7 @@ impl<'a> Reader<'_, 'a> {
             (Meaning::Type(ty), [Meaning::Value(value)]) => Meaning::Value(ty.at(value.location)),
             (Meaning::Type(ty), _) => Meaning::of(ty),
             (Meaning::Value(ref value), _) if let Ty::Function(function) = &value.ty => {
-                Meaning::results(&function.outputs)
+                Meaning::results(function.outputs.iter().cloned())
             }
             (Meaning::Builtin(result), _) => *result,
             (Meaning::Decode, [_, types]) => decoded(types),
@@ -71,24 +71,18 @@ impl<'a> Reader<'_, 'a> {
                     .all(|name| inputs.iter().any(|input| input.name == *name))
         });
         let fits = |candidate: &Candidate| {
-            self.inputs(*candidate)
-                .iter()
-                .enumerate()
-                .all(|(position, input)| {
+            let inputs = self.inputs(*candidate);
+            inputs.iter().zip(candidate.types(inputs)).enumerate().all(
+                |(position, (input, wanted))| {
                     let position = names
                         .iter()
                         .position(|name| *name == input.name)
                         .unwrap_or(position);
-                    let mut wanted = input.typed.clone();
-                    if candidate.dispatch == Dispatch::External
-                        && wanted.location == DataLocation::Calldata
-                    {
-                        wanted.location = DataLocation::Memory;
-                    }
                     values
                         .get(position)
                         .is_some_and(|value| self.program.converts(value, &wanted))
-                })
+                },
+            )
         };
         if candidates.len() > 1 && candidates.iter().any(fits) {
             candidates.retain(fits);
@@ -105,9 +99,12 @@ impl<'a> Reader<'_, 'a> {
 
     fn invoke(&mut self, chosen: &[Candidate]) -> Meaning<'a> {
         chosen.iter().for_each(|&candidate| self.refer(candidate));
-        match chosen.first().and_then(|&first| self.function_type(first)) {
-            Some(function) => Meaning::results(&function.outputs),
-            None => Meaning::Unknown,
+        match chosen
+            .first()
+            .map(|first| (first, self.program.signature(first.id)))
+        {
+            Some((first, Ok(signature))) => Meaning::results(first.types(&signature.outputs)),
+            _ => Meaning::Unknown,
         }
     }
 
@@ -125,21 +122,13 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn function_type(&self, candidate: Candidate) -> Option<FunctionTy> {
-        let is_external = candidate.dispatch == Dispatch::External;
-        let types = |parameters: &[Parameter<'a>]| {
-            let types = parameters
-                .iter()
-                .map(|parameter| match parameter.typed.location {
-                    DataLocation::Calldata if is_external => parameter.typed.ty.clone().in_memory(),
-                    _ => parameter.typed.clone(),
-                });
-            types.collect()
-        };
         let callable = self.program.callable(candidate.id);
         Some(FunctionTy {
-            inputs: types(self.inputs(candidate)),
-            outputs: types(&self.program.signature(candidate.id).ok()?.outputs),
-            is_external,
+            inputs: candidate.types(self.inputs(candidate)).collect(),
+            outputs: candidate
+                .types(&self.program.signature(candidate.id).ok()?.outputs)
+                .collect(),
+            is_external: candidate.dispatch == Dispatch::External,
             mutability: callable
                 .map_or(abide_abi::Mutability::View, |callable| callable.mutability),
         })

@@ -221,7 +221,7 @@ impl<'a> Reader<'_, 'a> {
             })?;
         self.edges.push(Edge::Static(id));
         Some(Meaning::results(
-            signature.outputs.iter().map(|output| &output.typed),
+            signature.outputs.iter().map(|output| output.typed.clone()),
         ))
     }
 

@@ -1,6 +1,7 @@
 //! What an expression stands for.
 
-use crate::program::{Id, Ratio, Ty, Typed};
+use crate::program::{Id, Parameter, Ratio, Ty, Typed};
+use crate::syntax::DataLocation;
 
 #[derive(Clone, Debug)]
 pub(super) enum Meaning<'a> {
@@ -45,6 +46,21 @@ pub(super) enum Dispatch {
     External,
 }
 
+impl Candidate {
+    /// Its parameters' types as a caller sees them: another message's calldata is memory here.
+    pub(super) fn types(
+        self,
+        parameters: &[Parameter<'_>],
+    ) -> impl ExactSizeIterator<Item = Typed> {
+        parameters.iter().map(move |Parameter { typed, .. }| {
+            match (self.dispatch, typed.location) {
+                (Dispatch::External, DataLocation::Calldata) => typed.ty.clone().in_memory(),
+                _ => typed.clone(),
+            }
+        })
+    }
+}
+
 impl Meaning<'_> {
     pub(super) fn of(ty: Ty) -> Self {
         Self::Value(ty.in_memory())
@@ -55,11 +71,11 @@ impl Meaning<'_> {
     }
 
     /// The result of a call that has these outputs.
-    pub(super) fn results<'t>(outputs: impl IntoIterator<Item = &'t Typed>) -> Self {
-        let values: Vec<Self> = outputs.into_iter().cloned().map(Self::Value).collect();
-        match <[Self; 1]>::try_from(values) {
-            Ok([only]) => only,
-            Err(values) => Self::Tuple(values),
+    pub(super) fn results(outputs: impl ExactSizeIterator<Item = Typed>) -> Self {
+        let mut values = outputs.map(Self::Value);
+        match values.len() {
+            1 => values.next().unwrap_or(Self::Unknown),
+            _ => Self::Tuple(values.collect()),
         }
     }
 

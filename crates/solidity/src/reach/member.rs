@@ -155,25 +155,12 @@ impl<'p, 'a> Reader<'p, 'a> {
             _ => None,
         };
         for (scope, using) in self.usings(ty, is_exact) {
-            let mut functions = self.attached(scope, using, name);
+            let functions = self.attached(scope, using, name);
             let is_for_type =
                 |target| ty.is_some() && program.ty(scope, target).ok().as_ref() == ty;
             if functions.is_empty() || is_exact && !using.target.as_ref().is_none_or(is_for_type) {
                 continue;
             }
-            functions.retain(|&id| {
-                let first = program
-                    .signature(id)
-                    .ok()
-                    .and_then(|signature| signature.inputs.first());
-                first.is_some_and(|first| match &first.typed {
-                    // A library's external function takes its calldata from any location.
-                    typed if program.is_exposed(id) && typed.location == DataLocation::Calldata => {
-                        program.converts(receiver, &typed.ty.clone().in_memory())
-                    }
-                    typed => program.converts(receiver, typed),
-                })
-            });
             for id in functions {
                 let dispatch = if program.is_exposed(id) {
                     Dispatch::External
@@ -185,7 +172,13 @@ impl<'p, 'a> Reader<'p, 'a> {
                     dispatch,
                     is_bound: true,
                 };
-                if !candidates.contains(&candidate) {
+                let first = program
+                    .signature(id)
+                    .ok()
+                    .and_then(|signature| candidate.types(&signature.inputs).next());
+                if first.is_some_and(|first| program.converts(receiver, &first))
+                    && !candidates.contains(&candidate)
+                {
                     candidates.push(candidate);
                 }
             }

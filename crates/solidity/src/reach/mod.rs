@@ -42,7 +42,8 @@ impl Program<'_> {
                 .copied()
                 .chain(self.unnamed_functions(contract)),
         );
-        let mut seen: FxHashSet<Id> = waiting.iter().copied().collect();
+        let mut seen = FxHashSet::with_capacity_and_hasher(4 * waiting.len(), Default::default());
+        seen.extend(waiting.iter().copied());
         let mut signals = Vec::new();
         while let Some(id) = waiting.pop() {
             if matches!(self.role(id), Some(Role::Error | Role::Event)) {

@@ -239,7 +239,9 @@ impl<'a> Parser<'a, '_> {
                 while self.kind == Kind::Text {
                     let needs_check = self.text.contains('\\') || self.text.starts_with("hex");
                     if needs_check && string_value(self.text).is_none() {
-                        return Err(self.span().fault("this string has a malformed escape or hex digit"));
+                        return Err(self
+                            .span()
+                            .fault("this string has a malformed escape or hex digit"));
                     }
                     literals.push(self.take().text);
                 }

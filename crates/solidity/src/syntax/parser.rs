@@ -84,16 +84,12 @@ impl<'a, 't> Parser<'a, 't> {
     #[inline]
     fn token(&self, position: usize) -> Token {
         let end = self.file.text.len() as u32;
-        self.tokens
-            .list
-            .get(position)
-            .copied()
-            .unwrap_or(Token {
-                kind: Kind::End,
-                is_documented: false,
-                start: end,
-                end,
-            })
+        self.tokens.list.get(position).copied().unwrap_or(Token {
+            kind: Kind::End,
+            is_documented: false,
+            start: end,
+            end,
+        })
     }
 
     fn span_of(&self, position: usize) -> Span {
@@ -242,16 +238,12 @@ impl<'a, 't> Parser<'a, 't> {
     pub(super) fn after_brackets(&self, position: usize, [open, close]: [u8; 2]) -> Option<usize> {
         let bytes = self.file.text.as_bytes();
         let mut depth = 0_usize;
-        let length = self.tokens
-            .list
-            .get(position..)?
-            .iter()
-            .position(|token| {
-                let first = bytes.get(token.start as usize);
-                depth += usize::from(first == Some(&open));
-                depth = depth.saturating_sub(usize::from(first == Some(&close)));
-                depth == 0
-            })?;
+        let length = self.tokens.list.get(position..)?.iter().position(|token| {
+            let first = bytes.get(token.start as usize);
+            depth += usize::from(first == Some(&open));
+            depth = depth.saturating_sub(usize::from(first == Some(&close)));
+            depth == 0
+        })?;
         Some(position + length + 1)
     }
 

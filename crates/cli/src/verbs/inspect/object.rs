@@ -27,7 +27,10 @@ impl Object {
 
     /// The JSON, in pieces that each hold whole tokens.
     pub(super) fn into_pieces(self) -> impl Iterator<Item = String> {
-        ["{".to_owned()].into_iter().chain(self.pieces).chain(["}".to_owned()])
+        ["{".to_owned()]
+            .into_iter()
+            .chain(self.pieces)
+            .chain(["}".to_owned()])
     }
 }
 
