@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::ops::Range;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use abide_primitives::{excerpt, text};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -38,8 +38,8 @@ pub struct File {
     pub(crate) pragmas: Vec<Pragma>,
     pub(crate) imports: Vec<Import>,
     pub(crate) faults: Vec<(Stage, Fault)>,
-    /// Whether it is compiled by 0.4, because it or a file that it is read with allows nothing newer.
-    pub(crate) is_for_0_4: bool,
+    /// What all the files allow together, if that is only old compilers.
+    shared_versions: Option<Arc<VersionRange>>,
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -88,12 +88,19 @@ impl Sources {
                 }
             }
         }
-        if files.iter().any(|file| file.predates(5, 0)) {
-            for file in &mut files {
-                file.is_for_0_4 = file.allows_before(5, 0);
+        let mut sources = Self { files, roots };
+        sources.share_versions();
+        Ok(sources)
+    }
+
+    /// Where one file needs an old compiler, that compiler reads the others too.
+    fn share_versions(&mut self) {
+        if self.files.iter().any(|file| file.predates(7, 0)) {
+            let shared = Some(self.versions()).filter(|range| range.oldest().is_some()).map(Arc::new);
+            for file in &mut self.files {
+                file.shared_versions.clone_from(&shared);
             }
         }
-        Ok(Self { files, roots })
     }
 
     /// Takes pairs of a name and a text, which may import each other and nothing else.
@@ -192,7 +199,7 @@ impl File {
             pragmas: Vec::new(),
             imports: Vec::new(),
             faults: Vec::new(),
-            is_for_0_4: false,
+            shared_versions: None,
             line_starts: OnceLock::new(),
         }
     }
@@ -281,6 +288,14 @@ impl File {
         let version = Version::new(0, minor, patch);
         let mut ranges = self.pragmas.iter().filter_map(Pragma::range);
         ranges.any(|range| !range.reaches(&version))
+    }
+
+    /// As [`File::predates`], counting the pragmas of the files that it is read with.
+    pub(crate) fn is_compiled_before(&self, minor: u32, patch: u32) -> bool {
+        match &self.shared_versions {
+            Some(range) => !range.reaches(&Version::new(0, minor, patch)),
+            None => self.predates(minor, patch),
+        }
     }
 
     /// Whether its pragmas allow any compiler before this one.

@@ -196,15 +196,12 @@ impl Comparison {
         }
     }
 
-    /// How `version` stands to this in the first `depth` numbers. A prerelease precedes its release.
+    /// How `version` stands to this in the first `depth` numbers. A prerelease that ties is older.
     fn order(&self, version: &Version, depth: usize) -> Ordering {
         let pairs = version.numbers.iter().zip(&self.levels).take(depth);
-        let order = pairs
-            .filter_map(|(found, wanted)| Some(found.cmp(wanted.as_ref()?)))
-            .reduce(Ordering::then);
-        let is_whole = depth.min(self.levels.len()) == 3;
+        let order = pairs.filter_map(|(found, wanted)| Some(found.cmp(wanted.as_ref()?))).reduce(Ordering::then);
         match order {
-            Some(Ordering::Equal) if is_whole && version.prerelease.is_some() => Ordering::Less,
+            Some(Ordering::Equal) if version.prerelease.is_some() => Ordering::Less,
             order => order.unwrap_or(Ordering::Equal),
         }
     }

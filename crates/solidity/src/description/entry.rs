@@ -21,7 +21,7 @@ pub(crate) struct Entry {
     pub(crate) fragment: Fragment,
     /// What solc lists, if that differs.
     expanded: Option<Fragment>,
-    /// solc leaves out the functions of a library that only `delegatecall` can use.
+    /// Since 0.5.6, solc leaves out the functions of a library that only `delegatecall` can use.
     pub(crate) is_listed: bool,
     json: OnceLock<String>,
 }
@@ -74,10 +74,9 @@ impl Program<'_> {
         if is_in_library && self.is_exposed(id) {
             let signature = self.signature(id)?;
             let mut parameters = signature.inputs.iter().chain(&signature.outputs);
-            is_listed = self
-                .callable(id)
-                .is_none_or(|function| function.mutability.is_read())
-                && parameters.all(|parameter| parameter.typed.location != DataLocation::Storage);
+            is_listed = self.file(id).is_compiled_before(5, 6)
+                || self.callable(id).is_none_or(|function| function.mutability.is_read())
+                    && parameters.all(|parameter| parameter.typed.location != DataLocation::Storage);
             expanded = is_listed
                 .then(|| self.fragment(id, Naming::LibraryAbi))
                 .transpose()?;

@@ -24,8 +24,6 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Token {
     pub(crate) kind: Kind,
-    /// Whether a documentation comment stands before it.
-    pub(crate) is_documented: bool,
     pub(crate) start: u32,
     pub(crate) end: u32,
 }
@@ -34,8 +32,6 @@ pub(crate) struct Token {
 pub(crate) struct Tokens {
     /// Ends with [`Kind::End`], unless the file could not be read.
     pub(crate) list: Vec<Token>,
-    /// The documentation comments, each with the position of the token that it stands before.
-    pub(crate) comments: Vec<(usize, Span)>,
     /// The positions of `import` and `pragma` outside all brackets.
     pub(crate) directives: Vec<usize>,
 }
@@ -53,6 +49,17 @@ pub(crate) fn lex_body(text: &str, body: Span) -> Result<Tokens> {
         body.bytes().start,
         false,
     )
+}
+
+/// The comments in a stretch that holds no tokens.
+pub(crate) fn comments(text: &str, gap: Span) -> impl Iterator<Item = Span> {
+    let scanner = Scanner { bytes: &text.as_bytes()[..gap.bytes().end], file: gap.file };
+    let mut at = gap.bytes().start;
+    std::iter::from_fn(move || {
+        let start = at + memchr::memchr(b'/', scanner.bytes.get(at..)?)?;
+        at = scanner.comment(start).ok()?;
+        Some(Span::new(gap.file, start..at))
+    })
 }
 
 /// Tells a body's brace from that of a contract, a struct or a call's options.
@@ -94,7 +101,7 @@ fn split(text: &str, file: u32, mut at: usize, skips_bodies: bool) -> Result<Tok
     tokens
         .list
         .reserve((text.len() - at) / if skips_bodies { 24 } else { 4 });
-    let (mut depth, mut comment, mut header) = (0_usize, None, Header::default());
+    let (mut depth, mut header) = (0_usize, Header::default());
     loop {
         at = scanner.run(at, |byte| matches!(byte, b' ' | b'\t'..=b'\r'));
         let start = at;
@@ -129,11 +136,7 @@ fn split(text: &str, file: u32, mut at: usize, skips_bodies: bool) -> Result<Tok
                 (Kind::Symbol, at + 1)
             }
             b'/' if matches!(scanner.byte(at + 1), b'/' | b'*') => {
-                let is_documentation;
-                (at, is_documentation) = scanner.comment(at)?;
-                if is_documentation {
-                    comment = Some(Span::new(file, start..at));
-                }
+                at = scanner.comment(at)?;
                 continue;
             }
             b'"' | b'\'' => (Kind::Text, scanner.string(at)?),
@@ -152,13 +155,8 @@ fn split(text: &str, file: u32, mut at: usize, skips_bodies: bool) -> Result<Tok
         if skips_bodies && kind != Kind::Body {
             header.note(&scanner.bytes[start..at], depth);
         }
-        let is_documented = comment.is_some();
-        if let Some(comment) = comment.take() {
-            tokens.comments.push((tokens.list.len(), comment));
-        }
         tokens.list.push(Token {
             kind,
-            is_documented,
             start: start as u32,
             end: at as u32,
         });

@@ -48,35 +48,16 @@ impl Scanner<'_> {
         at + self.rest(at).iter().take_while(|&&byte| test(byte)).count()
     }
 
-    fn line_end(&self, at: usize) -> usize {
-        memchr2(b'\n', b'\r', self.rest(at)).map_or(self.bytes.len(), |length| at + length)
-    }
-
-    /// The comment's end, and whether it is documentation. Adjacent `///` lines are one comment.
-    pub(super) fn comment(&self, start: usize) -> Result<(usize, bool)> {
-        let is_triple = |at| self.rest(at).starts_with(b"///") && self.byte(at + 3) != b'/';
-        if self.byte(start + 1) == b'*' {
-            // Stars are many in a comment, and slashes few.
-            let mut slashes = memchr_iter(b'/', self.rest(start + 3));
-            let Some(length) = slashes.find(|&length| self.byte(start + 2 + length) == b'*') else {
-                let opening = Span::new(self.file, start..start + 2);
-                return Err(opening.fault("this comment is never closed with `*/`"));
-            };
-            let is_documentation =
-                self.byte(start + 2) == b'*' && !matches!(self.byte(start + 3), b'*' | b'/');
-            return Ok((start + length + 4, is_documentation));
+    pub(super) fn comment(&self, start: usize) -> Result<usize> {
+        if self.byte(start + 1) == b'/' {
+            let length = memchr2(b'\n', b'\r', self.rest(start));
+            return Ok(length.map_or(self.bytes.len(), |length| start + length));
         }
-        let mut end = self.line_end(start);
-        if !is_triple(start) {
-            return Ok((end, false));
-        }
-        loop {
-            let line = end + 1 + usize::from(self.rest(end).starts_with(b"\r\n"));
-            let next = self.run(line, |byte| matches!(byte, b' ' | b'\t'));
-            if !is_triple(next) {
-                return Ok((end, true));
-            }
-            end = self.line_end(next);
+        // Stars are many in a comment, and slashes few.
+        let mut slashes = memchr_iter(b'/', self.rest(start + 3));
+        match slashes.find(|&length| self.byte(start + 2 + length) == b'*') {
+            Some(length) => Ok(start + length + 4),
+            None => Err(Span::new(self.file, start..start + 2).fault("this comment is never closed with `*/`")),
         }
     }
 
@@ -94,7 +75,7 @@ impl Scanner<'_> {
                 b'{' => (at, depth) = (at + 1, depth + 1),
                 b'}' if depth == outer + 1 => return Ok(at + 1),
                 b'}' => (at, depth) = (at + 1, depth - 1),
-                b'/' if matches!(self.byte(at + 1), b'/' | b'*') => at = self.comment(at)?.0,
+                b'/' if matches!(self.byte(at + 1), b'/' | b'*') => at = self.comment(at)?,
                 b'/' => at += 1,
                 _ => at = self.string(at)?,
             }

@@ -24,7 +24,7 @@ impl Program<'_> {
         let foreign = self
             .ids()
             .filter(is_signal)
-            .filter(|&id| self.node(id).declaration.comment.is_some());
+            .filter(|&id| self.has_comment(id));
         for id in foreign.chain(
             surface
                 .errors
@@ -72,7 +72,7 @@ impl Program<'_> {
     fn documented_base(&self, id: Id) -> Option<Id> {
         let bases = self.linearisation(self.node(id).parent?).iter().skip(1);
         let mut overridden = bases.filter_map(|&base| self.counterpart(id, base));
-        overridden.find(|&base| self.node(base).declaration.comment.is_some())
+        overridden.find(|&base| self.has_comment(base))
     }
 
     /// Moves `@param` tags, and names in backticks, to the heir's parameter in the same position.

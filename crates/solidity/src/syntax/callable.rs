@@ -80,7 +80,9 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn signal(&mut self, role: Role) -> Result<(Name<'a>, Item<'a>)> {
         self.take();
         let name = self.name()?;
-        let mut callable = Callable::new(role, self.parameters()?, Visibility::Internal);
+        // Early compilers let an event do without parentheses.
+        let inputs = if self.text == ";" { Vec::new() } else { self.parameters()? };
+        let mut callable = Callable::new(role, inputs, Visibility::Internal);
         callable.is_anonymous = role == Role::Event && self.eat("anonymous");
         self.expect(";")?;
         Ok((name, Item::Callable(callable)))

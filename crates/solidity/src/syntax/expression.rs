@@ -97,7 +97,7 @@ impl<'a> Parser<'a, '_> {
         while let Some(level) = precedence(self.text).filter(|&level| level > floor) {
             let operator = self.take().text;
             // `a ** b ** c` has grouped from the right since 0.8.
-            let is_from_right = operator == "**" && !self.file.predates(8, 0);
+            let is_from_right = operator == "**" && !self.file.is_compiled_before(8, 0);
             self.enter(1)?;
             rest.push((operator, self.binary(level - u8::from(is_from_right))?));
             self.leave(1);

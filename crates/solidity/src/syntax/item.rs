@@ -30,7 +30,7 @@ pub(crate) fn declarations(file: &File) -> Result<Unit<'_>> {
 
 impl<'a> Parser<'a, '_> {
     fn contract(&mut self, declarations: &mut Vec<Declaration<'a>>) -> Result<()> {
-        let comment = self.comment();
+        let lead = self.lead();
         let kind = match self.take().text {
             "interface" => ContractKind::Interface,
             "library" => ContractKind::Library,
@@ -75,7 +75,7 @@ impl<'a> Parser<'a, '_> {
             start,
             Declaration {
                 name,
-                comment,
+                lead,
                 item,
             },
         );
@@ -119,7 +119,7 @@ impl<'a> Parser<'a, '_> {
 
     /// Anything but a contract. `contract` names the one that it is in.
     fn declaration(&mut self, contract: Option<&str>) -> Result<Declaration<'a>> {
-        let comment = self.comment();
+        let lead = self.lead();
         let is_special = contract.is_some() && self.peek(1) == "(";
         let (name, item) = match self.text {
             "function" if self.peek(1) != "(" => self.function(contract)?,
@@ -146,7 +146,7 @@ impl<'a> Parser<'a, '_> {
         };
         Ok(Declaration {
             name,
-            comment,
+            lead,
             item,
         })
     }

@@ -86,7 +86,6 @@ impl<'a, 't> Parser<'a, 't> {
         let end = self.file.text.len() as u32;
         self.tokens.list.get(position).copied().unwrap_or(Token {
             kind: Kind::End,
-            is_documented: false,
             start: end,
             end,
         })
@@ -127,14 +126,10 @@ impl<'a, 't> Parser<'a, 't> {
         self.token(self.position + ahead).kind
     }
 
-    /// The documentation comment before the current token.
-    pub(super) fn comment(&self) -> Option<Span> {
-        if !self.token(self.position).is_documented {
-            return None;
-        }
-        let comments = &self.tokens.comments;
-        let found = comments.binary_search_by_key(&self.position, |(position, _)| *position);
-        Some(comments.get(found.ok()?)?.1)
+    /// All between the last token and the current one, which is where documentation stands.
+    pub(super) fn lead(&self) -> Span {
+        let start = self.position.checked_sub(1).map_or(0, |last| self.token(last).end);
+        Span { start, end: self.span().start, file: self.file.id }
     }
 
     pub(super) fn take(&mut self) -> Name<'a> {

@@ -39,7 +39,8 @@ pub(crate) struct Unit<'a> {
 pub(crate) struct Declaration<'a> {
     /// For a constructor, fallback or receive function, the word that begins it.
     pub(crate) name: Name<'a>,
-    pub(crate) comment: Option<Span>,
+    /// The blanks and comments before it.
+    pub(crate) lead: Span,
     pub(crate) item: Item<'a>,
 }
 

@@ -29,6 +29,7 @@ fn ranges_match_as_in_solc() {
             "0.8.5-nightly.2021.5.1",
             "0.8.4-nightly.2021.4.1 0.9.0-nightly.1",
         ),
+        ("^0.8", "0.8.5", "0.8.5-nightly.2021.5.1"),
         ("<0.8.4", "0.8.4-nightly.2021.4.1", "0.8.4"),
     ] {
         for (versions, expected) in [(inside, true), (outside, false)] {

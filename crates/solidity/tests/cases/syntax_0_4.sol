@@ -1,5 +1,6 @@
 pragma solidity 0.4.24;
 library Math { function add(uint a, uint b) internal constant returns (uint) { return a + b; } }
+library Tally { struct Count { uint n; } function bump(Count storage count) public { count.n++; } }
 contract Owned { address public owner; function Owned(address first) internal { owner = first; } }
 contract Unfinished { function todo(byte b) returns (byte[2]); }
 contract Old is Owned(msg.sender) {

@@ -1,5 +1,6 @@
 pragma solidity 0.5.16;
 pragma experimental ABIEncoderV2;
+library Tally { function bump(uint[] storage counts) public { counts[0]++; } }
 contract Middle {
     struct Call { address payable to; bytes data; }
     constructor(Call[] memory) public payable {}
