@@ -14,9 +14,21 @@ fn a_finding_is_a_line_of_json_or_a_snippet() {
         "severity": "error", "rule": "natspec", "solc": "3881", "file": "./f.sol",
         "start": 31, "end": 49, "line": 2, "column": 7, "message": "`f` has no parameter `gone`",
     });
-    assert_eq!(sandbox.refused("lint ./f.sol --json", 1, &["1 error"]).json(), expected);
+    assert_eq!(
+        sandbox
+            .refused("lint ./f.sol --json", 1, &["1 error"])
+            .json(),
+        expected
+    );
     let shown = sandbox.refused("lint f.sol", 1, &[]).out;
-    assert_says(&shown, &["f.sol:2:7: error[natspec, solc 3881]", "2 | /// é @param gone Stale.", "  |       ^^^^^^^^^^^^^^^^^^"]);
+    assert_says(
+        &shown,
+        &[
+            "f.sol:2:7: error[natspec, solc 3881]",
+            "2 | /// é @param gone Stale.",
+            "  |       ^^^^^^^^^^^^^^^^^^",
+        ],
+    );
 }
 
 #[test]
@@ -36,10 +48,21 @@ fn a_folder_is_walked_without_other_peoples_code() {
 #[test]
 fn options_add_rules() {
     let sandbox = Sandbox::new();
-    sandbox.write("A.sol", "pragma solidity ^0.8.4;\n/// A.\ncontract A { error No(); }");
+    sandbox.write(
+        "A.sol",
+        "pragma solidity ^0.8.4;\n/// A.\ncontract A { error No(); }",
+    );
     assert_eq!(sandbox.ok("lint A.sol --solc-version 0.8.20"), "");
-    assert_says(&sandbox.refused("lint A.sol --solc-version 0.7.6", 1, &[]).out, &["solc 5333"]);
-    assert_says(&sandbox.refused("lint A.sol --require-docs", 1, &[]).out, &["missing-notice", "50% (1 of 2)"]);
+    assert_says(
+        &sandbox
+            .refused("lint A.sol --solc-version 0.7.6", 1, &[])
+            .out,
+        &["solc 5333"],
+    );
+    assert_says(
+        &sandbox.refused("lint A.sol --require-docs", 1, &[]).out,
+        &["missing-notice", "50% (1 of 2)"],
+    );
     assert_says(&sandbox.ok("lint A.sol --style"), &["A__No"]);
     sandbox.refused("lint A.sol --solc-version 8", 2, &["three numbers"]);
 }
@@ -48,7 +71,10 @@ fn options_add_rules() {
 fn a_snippet_cannot_drive_a_terminal() {
     let sandbox = Sandbox::new();
     sandbox.write("A.sol", "/* \u{1b}[2J\u{9b}\u{202e} */ contract {");
-    for run in [sandbox.refused("lint A.sol", 1, &[]), sandbox.refused("A.sol", 2, &[])] {
+    for run in [
+        sandbox.refused("lint A.sol", 1, &[]),
+        sandbox.refused("A.sol", 2, &[]),
+    ] {
         assert!(!(run.out + &run.err).contains(['\u{1b}', '\u{9b}', '\u{202e}']));
     }
 }

@@ -27,11 +27,17 @@ fn solc_is_given_the_very_files_that_were_read() {
     write(
         folder.path(),
         &[
-            ("app/foundry.toml", "[profile.default]\noptimizer = true\nremappings = ['w/=vendor/']"),
+            (
+                "app/foundry.toml",
+                "[profile.default]\noptimizer = true\nremappings = ['w/=vendor/']",
+            ),
             ("app/src/App.sol", app),
             ("app/lib/x/src/X.sol", "contract X {}"),
             ("app/vendor/W.sol", "library W { function w() public {} }"),
-            ("node_modules/@y/Y.sol", "import './V.sol'; contract Y is V {}"),
+            (
+                "node_modules/@y/Y.sol",
+                "import './V.sol'; contract Y is V {}",
+            ),
             ("node_modules/@y/V.sol", "contract V {}"),
             ("Z.sol", "contract Z {}"),
         ],
@@ -40,7 +46,11 @@ fn solc_is_given_the_very_files_that_were_read() {
     for package in ["solc", "solc-0.7.6", "solc-0.5.16", "solc-0.4.24"] {
         let solc = solc().with_compiler(peers::folder().join("node_modules").join(package));
         let bytecode = artifact.compile(&solc).unwrap().unwrap();
-        assert_eq!(Vec::from_iter(bytecode.libraries()), ["vendor/W.sol:W"], "{package}");
+        assert_eq!(
+            Vec::from_iter(bytecode.libraries()),
+            ["vendor/W.sol:W"],
+            "{package}"
+        );
     }
 }
 
@@ -49,10 +59,26 @@ fn solc_is_given_the_very_files_that_were_read() {
 #[ignore = "run by cargo xtask interop"]
 fn the_pragma_chooses_among_the_compilers_in_node_modules() {
     let folder = tempfile::tempdir().unwrap();
-    std::os::unix::fs::symlink(peers::folder().join("node_modules"), folder.path().join("node_modules")).unwrap();
-    write(folder.path(), &[("A.sol", "pragma solidity >=0.5.0 <0.7.0; contract A {}")]);
+    std::os::unix::fs::symlink(
+        peers::folder().join("node_modules"),
+        folder.path().join("node_modules"),
+    )
+    .unwrap();
+    write(
+        folder.path(),
+        &[("A.sol", "pragma solidity >=0.5.0 <0.7.0; contract A {}")],
+    );
     let artifact = Artifact::load(folder.path().join("A.sol"), None).unwrap();
-    let bytecode = artifact.compile(&solc().with_project_compilers(true)).unwrap().unwrap();
+    let bytecode = artifact
+        .compile(&solc().with_project_compilers(true))
+        .unwrap()
+        .unwrap();
     // The metadata at the code's end names the compiler.
-    assert!(bytecode.link(&[]).unwrap().windows(8).any(|bytes| bytes == b"solcC\x00\x05\x10"));
+    assert!(
+        bytecode
+            .link(&[])
+            .unwrap()
+            .windows(8)
+            .any(|bytes| bytes == b"solcC\x00\x05\x10")
+    );
 }

@@ -96,7 +96,9 @@ impl Sources {
     /// Where one file needs an old compiler, that compiler reads the others too.
     fn share_versions(&mut self) {
         if self.files.iter().any(|file| file.predates(7, 0)) {
-            let shared = Some(self.versions()).filter(|range| range.oldest().is_some()).map(Arc::new);
+            let shared = Some(self.versions())
+                .filter(|range| range.oldest().is_some())
+                .map(Arc::new);
             for file in &mut self.files {
                 file.shared_versions.clone_from(&shared);
             }

@@ -199,7 +199,9 @@ impl Comparison {
     /// How `version` stands to this in the first `depth` numbers. A prerelease that ties is older.
     fn order(&self, version: &Version, depth: usize) -> Ordering {
         let pairs = version.numbers.iter().zip(&self.levels).take(depth);
-        let order = pairs.filter_map(|(found, wanted)| Some(found.cmp(wanted.as_ref()?))).reduce(Ordering::then);
+        let order = pairs
+            .filter_map(|(found, wanted)| Some(found.cmp(wanted.as_ref()?)))
+            .reduce(Ordering::then);
         match order {
             Some(Ordering::Equal) if version.prerelease.is_some() => Ordering::Less,
             order => order.unwrap_or(Ordering::Equal),

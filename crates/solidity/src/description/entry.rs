@@ -75,8 +75,11 @@ impl Program<'_> {
             let signature = self.signature(id)?;
             let mut parameters = signature.inputs.iter().chain(&signature.outputs);
             is_listed = self.file(id).is_compiled_before(5, 6)
-                || self.callable(id).is_none_or(|function| function.mutability.is_read())
-                    && parameters.all(|parameter| parameter.typed.location != DataLocation::Storage);
+                || self
+                    .callable(id)
+                    .is_none_or(|function| function.mutability.is_read())
+                    && parameters
+                        .all(|parameter| parameter.typed.location != DataLocation::Storage);
             expanded = is_listed
                 .then(|| self.fragment(id, Naming::LibraryAbi))
                 .transpose()?;

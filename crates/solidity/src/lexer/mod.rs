@@ -53,7 +53,10 @@ pub(crate) fn lex_body(text: &str, body: Span) -> Result<Tokens> {
 
 /// The comments in a stretch that holds no tokens.
 pub(crate) fn comments(text: &str, gap: Span) -> impl Iterator<Item = Span> {
-    let scanner = Scanner { bytes: &text.as_bytes()[..gap.bytes().end], file: gap.file };
+    let scanner = Scanner {
+        bytes: &text.as_bytes()[..gap.bytes().end],
+        file: gap.file,
+    };
     let mut at = gap.bytes().start;
     std::iter::from_fn(move || {
         let start = at + memchr::memchr(b'/', scanner.bytes.get(at..)?)?;

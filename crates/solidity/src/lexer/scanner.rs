@@ -57,7 +57,8 @@ impl Scanner<'_> {
         let mut slashes = memchr_iter(b'/', self.rest(start + 3));
         match slashes.find(|&length| self.byte(start + 2 + length) == b'*') {
             Some(length) => Ok(start + length + 4),
-            None => Err(Span::new(self.file, start..start + 2).fault("this comment is never closed with `*/`")),
+            None => Err(Span::new(self.file, start..start + 2)
+                .fault("this comment is never closed with `*/`")),
         }
     }
 

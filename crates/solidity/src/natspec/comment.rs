@@ -16,7 +16,10 @@ pub(super) struct Rules {
 impl Rules {
     pub(super) fn of(file: &File) -> Self {
         let takes_banners = file.is_compiled_before(6, 11);
-        Self { takes_banners, is_loose: takes_banners && file.is_compiled_before(6, 9) }
+        Self {
+            takes_banners,
+            is_loose: takes_banners && file.is_compiled_before(6, 9),
+        }
     }
 
     fn is_documentation(self, comment: &str) -> bool {
@@ -46,10 +49,19 @@ impl Comment {
     /// The documentation that is nearest to the end of `lead`.
     pub(super) fn last_in(file: &File, lead: Span, rules: Rules) -> Option<Self> {
         let is_line = |span| file.slice(span).starts_with("//");
-        let comments = lexer::comments(&file.text, lead).filter(|&span| rules.is_documentation(file.slice(span)));
+        let comments = lexer::comments(&file.text, lead)
+            .filter(|&span| rules.is_documentation(file.slice(span)));
         let last = comments.reduce(|last, next| {
-            let between = file.slice(Span { start: last.end, end: next.start, ..last });
-            if is_line(last) && is_line(next) && rules.joins(between) { last.to(next) } else { next }
+            let between = file.slice(Span {
+                start: last.end,
+                end: next.start,
+                ..last
+            });
+            if is_line(last) && is_line(next) && rules.joins(between) {
+                last.to(next)
+            } else {
+                next
+            }
         });
         last.map(|span| Self::new(file, span, rules))
     }
@@ -73,7 +85,13 @@ impl Comment {
                 // solc takes these stars for text, and joins them to the line before.
                 _ if line.starts_with("**") || line == "*" && end == inner.len() => (line, false),
                 _ => {
-                    let unseen = |text: &str| if rules.is_loose { text.ceil_char_boundary(1) } else { 0 };
+                    let unseen = |text: &str| {
+                        if rules.is_loose {
+                            text.ceil_char_boundary(1)
+                        } else {
+                            0
+                        }
+                    };
                     let after_star = line.strip_prefix('*').map(|text| &text[unseen(text)..]);
                     (after_star.unwrap_or(line), !comment.text.is_empty())
                 }

@@ -159,17 +159,24 @@ impl Program<'_> {
     /// The tags of a declaration's own comment.
     pub(crate) fn written_tags(&self, id: Id, reading: Reading) -> Tags {
         let (file, lead) = (self.file(id), self.node(id).declaration.lead);
-        let read = |rules| Comment::last_in(file, lead, rules).map(|comment| Tags::parse(&comment, reading));
+        let read = |rules| {
+            Comment::last_in(file, lead, rules).map(|comment| Tags::parse(&comment, reading))
+        };
         if reading == Reading::Exact {
             return read(Rules::of(file)).unwrap_or_default();
         }
         // A banner of stars is no notice, but tags in one were written to be read.
         let in_banner = || {
-            let mut tags = read(Rules { takes_banners: Rules::of(file).takes_banners, ..Rules::default() })?;
+            let mut tags = read(Rules {
+                takes_banners: Rules::of(file).takes_banners,
+                ..Rules::default()
+            })?;
             tags.0.retain(|tag| file.slice(tag.span).starts_with('@'));
             Some(tags)
         };
-        read(Rules::default()).or_else(in_banner).unwrap_or_default()
+        read(Rules::default())
+            .or_else(in_banner)
+            .unwrap_or_default()
     }
 
     pub(super) fn has_comment(&self, id: Id) -> bool {

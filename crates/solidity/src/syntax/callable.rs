@@ -81,7 +81,11 @@ impl<'a> Parser<'a, '_> {
         self.take();
         let name = self.name()?;
         // Early compilers let an event do without parentheses.
-        let inputs = if self.text == ";" { Vec::new() } else { self.parameters()? };
+        let inputs = if self.text == ";" {
+            Vec::new()
+        } else {
+            self.parameters()?
+        };
         let mut callable = Callable::new(role, inputs, Visibility::Internal);
         callable.is_anonymous = role == Role::Event && self.eat("anonymous");
         self.expect(";")?;

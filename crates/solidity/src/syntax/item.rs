@@ -71,14 +71,7 @@ impl<'a> Parser<'a, '_> {
         }
         contract.member_count = declarations.len() - start;
         let item = Item::Contract(contract);
-        declarations.insert(
-            start,
-            Declaration {
-                name,
-                lead,
-                item,
-            },
-        );
+        declarations.insert(start, Declaration { name, lead, item });
         Ok(())
     }
 
@@ -144,11 +137,7 @@ impl<'a> Parser<'a, '_> {
             _ if self.at_name() => self.state_variable(contract.is_some())?,
             _ => return Err(self.expected("a declaration")),
         };
-        Ok(Declaration {
-            name,
-            lead,
-            item,
-        })
+        Ok(Declaration { name, lead, item })
     }
 
     /// Whether `function (` begins a variable's type, and not a fallback function of before 0.6.

@@ -128,8 +128,15 @@ impl<'a, 't> Parser<'a, 't> {
 
     /// All between the last token and the current one, which is where documentation stands.
     pub(super) fn lead(&self) -> Span {
-        let start = self.position.checked_sub(1).map_or(0, |last| self.token(last).end);
-        Span { start, end: self.span().start, file: self.file.id }
+        let start = self
+            .position
+            .checked_sub(1)
+            .map_or(0, |last| self.token(last).end);
+        Span {
+            start,
+            end: self.span().start,
+            file: self.file.id,
+        }
     }
 
     pub(super) fn take(&mut self) -> Name<'a> {

@@ -93,7 +93,8 @@ impl<'a> Parser<'a, '_> {
         match self.peek(1) {
             ";" | "=" => true,
             "," | ")" => {
-                matches!(ty, TypeName::Elementary(ty) if !ty.is_reference()) || self.file.is_compiled_before(5, 0)
+                matches!(ty, TypeName::Elementary(ty) if !ty.is_reference())
+                    || self.file.is_compiled_before(5, 0)
             }
             _ => false,
         }

@@ -176,7 +176,10 @@ fn an_old_banner_documents_only_by_its_tags() {
         function g() {} }";
     assert!(doc(text, "f()").is_empty());
     let tagged = doc(text, "g()");
-    assert_eq!((tagged.notice, tagged.details.as_deref()), (None, Some("Kept.")));
+    assert_eq!(
+        (tagged.notice, tagged.details.as_deref()),
+        (None, Some("Kept."))
+    );
 }
 
 #[test]
@@ -184,12 +187,20 @@ fn old_comments_are_printed_as_their_compiler_read_them() {
     let text = "contract A {\n/*** three */ function b() public {}\n/// one\n\n/// two\nfunction d() public {} }";
     // As solc of each version has them.
     for (version, methods) in [
-        ("0.6.8", r#"{"b()":{"notice":"* three "},"d()":{"notice":"one two"}}"#),
-        ("0.6.10", r#"{"b()":{"notice":"* three "},"d()":{"notice":"two"}}"#),
+        (
+            "0.6.8",
+            r#"{"b()":{"notice":"* three "},"d()":{"notice":"one two"}}"#,
+        ),
+        (
+            "0.6.10",
+            r#"{"b()":{"notice":"* three "},"d()":{"notice":"two"}}"#,
+        ),
         ("0.6.11", r#"{"d()":{"notice":"two"}}"#),
     ] {
         let text = format!("pragma solidity {version}; {text}");
-        let userdoc = with_last(&text, |contract| contract.json(abide_solidity::Output::Userdoc).unwrap());
+        let userdoc = with_last(&text, |contract| {
+            contract.json(abide_solidity::Output::Userdoc).unwrap()
+        });
         assert!(userdoc.contains(methods), "{version}: {userdoc}");
     }
 }
