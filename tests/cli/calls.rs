@@ -163,3 +163,23 @@ fn any_error_is_also_json() {
         &["amount"],
     );
 }
+
+#[test]
+fn an_errors_details_are_not_filled_in_as_a_notice_is() {
+    let node = Node::meddling(|method, _| {
+        let data = format!(
+            "{}{:064}",
+            &abide::primitives::keccak256("Low(uint256)").to_string()[..10],
+            7
+        );
+        (method == "eth_call")
+            .then(|| json!({"error": {"code": 3, "message": "execution reverted", "data": data}}))
+    });
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    sandbox.write("A.sol", "interface A {\n/// @dev The `balance` is short.\nerror Low(uint balance); function f() external view; }");
+    sandbox.refused(
+        "A.sol f --at dev1",
+        3,
+        &["Low(balance: 7)", "The `balance` is short."],
+    );
+}

@@ -106,3 +106,52 @@ fn no_error_shows_a_secret_or_a_urls_key() {
         assert!(!run.err.contains("4646") && !run.err.contains("sausage"));
     }
 }
+
+#[test]
+fn a_url_in_the_wrong_place_keeps_its_key() {
+    let url = "https://me:hunter2@node.invalid/v2/SECRETKEY";
+    for line in [
+        "",
+        "Lab.json ",
+        "balance ",
+        "Lab.json caller --network ",
+        "Lab.json caller --at ",
+        "Lab.json caller --chain-id ",
+        "Lab.json caller --account ",
+        "Lab.json caller --json=",
+    ] {
+        let run = Sandbox::new().refused(&format!("{line}{url}"), 2, &["https://…"]);
+        assert!(
+            !run.err.contains("SECRET") && !run.err.contains("hunter"),
+            "{}",
+            run.err
+        );
+    }
+}
+
+#[test]
+fn no_option_is_passed_over_for_a_whole_transaction() {
+    let sandbox = Sandbox::new();
+    sandbox.write("tx.json", sandbox.ok("send dev1 1.0 --populate"));
+    let sign = "tx sign tx.json --account dev0 --yes";
+    let raw = sandbox.ok(&format!("{sign} --chain-id 31337"));
+    for option in [
+        "--value",
+        "--nonce",
+        "--gas-limit",
+        "--gas-price",
+        "--max-fee",
+        "--priority-fee",
+    ] {
+        for line in [sign, "tx encode tx.json", &format!("tx broadcast {raw}")] {
+            sandbox.refused(&format!("{line} {option} 5"), 2, &[option]);
+        }
+    }
+    sandbox.write(
+        "abide.toml",
+        "[networks.main]\nrpc-url = '${UNSET}'\nchain-id = 1",
+    );
+    for option in ["--chain-id 1", "--network main"] {
+        sandbox.refused(&format!("{sign} {option}"), 2, &["chain 1,", "31337"]);
+    }
+}

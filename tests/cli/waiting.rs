@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::node::Node;
-use crate::sandbox::Sandbox;
+use crate::sandbox::{DEV0, DEV1, Sandbox};
 
 const SEND: &str = "send dev1 1.0 --account dev0 --yes --json";
 
@@ -54,4 +54,27 @@ fn a_clear_refusal_exits_1_and_a_vague_one_4() {
             .with_variable("ETH_RPC_URL", &node.url)
             .refused(SEND, status, &[message]);
     }
+}
+
+#[test]
+fn the_hint_on_resuming_leads_to_the_same_node() {
+    let node = Node::start();
+    let line = format!(
+        "{SEND} --confirmations 3 --timeout 0 --rpc-url {}",
+        node.url
+    );
+    let run = Sandbox::new().refused(&line, 4, &["--wait", "the same --rpc-url"]);
+    assert!(!run.err.contains("SECRETKEY"));
+}
+
+#[test]
+fn a_thin_receipt_is_shown_with_its_parties() {
+    let node = Node::meddling(|method, _| {
+        (method == "eth_getTransactionReceipt")
+            .then(|| json!({"result": {"blockNumber": 1, "gasUsed": 21000}}))
+    });
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    let sent = sandbox.json(SEND);
+    let shown = sandbox.json(&format!("tx show {}", sent["hash"].as_str().unwrap()));
+    assert_eq!([&shown["from"], &shown["to"]], [DEV0, DEV1]);
 }

@@ -11,15 +11,16 @@ use crate::quantity;
 #[non_exhaustive]
 pub struct Receipt {
     /// The transaction's hash.
-    #[serde(rename = "transactionHash", default)]
+    #[serde(rename = "transactionHash", default, deserialize_with = "or_default")]
     pub hash: B256,
     /// Whether it succeeded. Receipts from before Byzantium do not say, and count as successes.
     #[serde(rename = "status", default = "yes", deserialize_with = "status")]
     pub success: bool,
     /// Its sender.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     pub from: Address,
     /// Its recipient; `None` for a deployment.
+    #[serde(default, deserialize_with = "address")]
     pub to: Option<Address>,
     /// The number of its block.
     #[serde(deserialize_with = "quantity::read")]
@@ -33,6 +34,7 @@ pub struct Receipt {
     #[serde(default, deserialize_with = "quantity::optional")]
     pub effective_gas_price: Option<u128>,
     /// The contract that it deployed. A deployment that failed has none.
+    #[serde(default, deserialize_with = "address")]
     pub contract_address: Option<Address>,
     /// Its logs.
     #[serde(default, deserialize_with = "or_default")]
@@ -87,6 +89,7 @@ pub struct TransactionInfo {
     /// Its sender.
     pub from: Address,
     /// Its recipient; `None` for a deployment.
+    #[serde(default, deserialize_with = "address")]
     pub to: Option<Address>,
     /// Its nonce.
     #[serde(deserialize_with = "quantity::read")]
@@ -120,6 +123,14 @@ fn status<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> 
         Some(Status::Number(number)) => !number.is_zero(),
         None => true,
     })
+}
+
+/// An address that may be absent, which some nodes write as `""` or `"0x"`.
+fn address<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Address>, D::Error> {
+    let text = Option::<String>::deserialize(deserializer)?;
+    let text = text.filter(|text| !matches!(text.as_str(), "" | "0x"));
+    text.map(|text| text.parse().map_err(serde::de::Error::custom))
+        .transpose()
 }
 
 fn or_default<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(

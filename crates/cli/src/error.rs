@@ -144,6 +144,40 @@ impl Error {
         self
     }
 
+    /// Adds a line to the hint.
+    pub(crate) fn with_further_hint(self, line: impl Display) -> Self {
+        let hint = self
+            .0
+            .hint
+            .as_ref()
+            .map_or(line.to_string(), |hint| format!("{hint}\n{line}"));
+        self.with_hint(hint)
+    }
+
+    /// Hides each URL among `args` that the message repeats, whole or cut short. One that is
+    /// typed in the wrong place still holds its key.
+    pub(crate) fn without_urls(mut self, args: &[String]) -> Self {
+        if self.status() != 2 {
+            return self;
+        }
+        for (_, secret) in args.iter().filter_map(|arg| arg.split_once("://")) {
+            let mut parts = self.0.message.split("://");
+            let mut message = parts.next().unwrap_or_default().to_owned();
+            for part in parts {
+                let same = part.chars().zip(secret.chars()).take_while(|(a, b)| a == b);
+                let (hidden, rest) = part.split_at(same.map(|(c, _)| c.len_utf8()).sum());
+                let mark = if hidden.is_empty() || rest.starts_with('…') {
+                    ""
+                } else {
+                    "…"
+                };
+                message.extend(["://", mark, rest]);
+            }
+            self.0.message = message;
+        }
+        self
+    }
+
     /// Supplies the usage of a usage error that has none yet.
     pub(crate) fn or_usage(mut self, usage: impl FnOnce() -> Text) -> Self {
         if self.0.kind == Kind::Usage && self.0.usage.is_none() {

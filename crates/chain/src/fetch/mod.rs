@@ -203,7 +203,11 @@ impl Fetch {
             .into_reader()
             .take(LARGEST_REPLY as u64 + 1)
             .read_to_end(&mut body);
-        if read.map_err(|error| FetchError::lost(endpoint, error))? > LARGEST_REPLY {
+        let broken = |error| match ureq::Error::from(error) {
+            late @ ureq::Error::Timeout(_) => self.classify(endpoint, late),
+            other => FetchError::lost(endpoint, other),
+        };
+        if read.map_err(broken)? > LARGEST_REPLY {
             return Err(FetchError::TooLarge {
                 host: endpoint.to_string(),
             });
@@ -223,6 +227,9 @@ impl Fetch {
             .http_status_as_error(false)
             .max_redirects(0)
             .user_agent(concat!("abide/", env!("CARGO_PKG_VERSION")))
+            // Shorter, so that a request that never left is told from one with no answer.
+            .timeout_resolve(Some(self.timeout / 2))
+            .timeout_connect(Some(self.timeout / 2))
             .timeout_global(Some(self.timeout));
         if self.endpoint.is_loopback() {
             config = config.proxy(None);
@@ -245,6 +252,9 @@ impl Fetch {
         let is_early =
             |text: String| text.contains("lookup address") || text.contains("certificate");
         match error {
+            Error::Timeout(ureq::Timeout::Resolve | ureq::Timeout::Connect) => {
+                FetchError::unreachable(endpoint, "no connection was made in time")
+            }
             Error::Timeout(_) => FetchError::Timeout {
                 host: endpoint.to_string(),
                 limit: self.timeout,

@@ -110,7 +110,7 @@ impl Listener {
                 ChainError::reply("eth_getBlockByNumber", format!("it lacks block {number}"))
             })?;
             if now == *hash {
-                resume = number + 1;
+                resume = number.saturating_add(1);
                 break;
             }
             has_forked = true;

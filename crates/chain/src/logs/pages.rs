@@ -75,9 +75,9 @@ impl Pages {
             let may_be_size = match &error {
                 TransportError::Rpc(error) => !error.is_rate_limit() || failures > 2,
                 TransportError::Fetch(FetchError::Status { status, .. }) => match status {
-                    400 | 413 | 414 | 422 => true,
-                    500.. => failures > 0,
-                    _ => false,
+                    401 | 429 => false,
+                    408 | 500.. => failures > 0,
+                    _ => true,
                 },
                 TransportError::Fetch(FetchError::TooLarge { .. } | FetchError::Invalid { .. }) => {
                     true
@@ -90,6 +90,15 @@ impl Pages {
                 _ => false,
             };
             if may_be_size && width > 1 {
+                // A smaller request is still a request, and waits as long as it was asked to.
+                if let TransportError::Fetch(FetchError::Status {
+                    status: 500..,
+                    retry_after: Some(_),
+                    ..
+                }) = error
+                {
+                    std::thread::sleep(pause_before_retry(&error, 0).ok_or(error)?);
+                }
                 self.narrow(width / if timeouts > 0 { 8 } else { 2 });
                 continue;
             }
@@ -116,6 +125,7 @@ impl Pages {
         };
         logs.retain(|log| is_inside(log) && !log.removed && self.filter.matches(log));
         logs.sort_by_key(|log| (log.block_number, log.log_index));
+        logs.dedup_by(|next, log| log.log_index.is_some() && next == log);
         self.passed += 1;
         if self.passed >= PAGES_BEFORE_WIDENING {
             self.span = self.span.saturating_mul(2);

@@ -67,6 +67,15 @@ impl Provider {
             transaction.nonce = self.nonce(from, BlockId::Pending)?;
         }
         if signer.custody() == Custody::Node {
+            // Doubt is settled by nonce, so one that is spent could not be told from a delivery.
+            if nonce == NonceChoice::Given
+                && transaction.nonce < self.nonce(from, BlockId::Latest)?
+            {
+                return Err(ChainError::Request(format!(
+                    "nonce too low: {from} has used nonce {} already",
+                    transaction.nonce
+                )));
+            }
             return Outgoing::new(self, transaction, lock);
         }
         for _ in 0..MOST_SKIPPED {

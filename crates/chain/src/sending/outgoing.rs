@@ -35,6 +35,16 @@ enum Trace {
     Unclear,
 }
 
+impl Trace {
+    /// After a clear refusal, only finding the transaction overrules it.
+    fn found_or_absent(self) -> Self {
+        match self {
+            Self::Found(_) => self,
+            _ => Self::Absent,
+        }
+    }
+}
+
 impl Outgoing {
     /// With no signature, it is the node that signs.
     pub(super) fn new(
@@ -105,26 +115,23 @@ impl Outgoing {
                 Err(error) => error,
             };
             let says = |words| matches!(&error, TransportError::Rpc(error) if error.says(words));
-            let is_known = says(&[
-                "already known",
-                "already imported",
-                "known transaction",
-                "alreadyknown",
-                "already exists",
-                "already in",
-            ]);
+            let is_known = matches!(&error, TransportError::Rpc(error) if error.is_duplicate());
             if let Some(hash) = self.hash.filter(|_| is_known) {
                 return Ok(hash);
             }
             in_doubt |= error.leaves_doubt() || is_known;
-            // Even a refusal can follow a delivery, where a gateway tried two nodes.
-            let may_follow_delivery = says(&["nonce"]);
-            let trace = if in_doubt || may_follow_delivery {
+            let pause = pause_before_retry(&error, failures);
+            // Any refusal can follow a delivery, where a gateway tried two nodes: the second may
+            // find the nonce used, the funds spent or its quota reached.
+            let is_last_word = pause.is_none() && self.hash.is_some() && error.is_answer();
+            let trace = if in_doubt || says(&["nonce"]) {
                 self.trace()
+            } else if is_last_word {
+                self.trace().found_or_absent()
             } else {
                 Trace::Absent
             };
-            match (trace, pause_before_retry(&error, failures)) {
+            match (trace, pause) {
                 (Trace::Found(hash), _) => return Ok(hash),
                 (Trace::NonceTaken, _) => {
                     return Err(self.unknown(&format!("{error}, and its nonce is taken")));
@@ -162,9 +169,11 @@ impl Outgoing {
         if self.provider.nonce(self.from, BlockId::Pending)? <= self.nonce() {
             return Ok(Trace::Absent);
         }
-        let mined = self
-            .provider
-            .mined_with_nonce(self.from, self.nonce(), self.since + 1)?;
+        let mined = self.provider.mined_with_nonce(
+            self.from,
+            self.nonce(),
+            self.since.saturating_add(1),
+        )?;
         let ours = mined.filter(|mined| super::pending::does_the_same(mined, &self.transaction));
         Ok(ours.map_or(Trace::NonceTaken, |mined| Trace::Found(mined.hash)))
     }

@@ -66,8 +66,11 @@ impl Pending {
             // The receipt is read afresh each time, as a reorganisation may have moved it.
             let progress = self.look(asked > 3).and_then(|receipt| match receipt {
                 Some(receipt) if confirmations > 1 => {
-                    let depth =
-                        (self.provider.block_number()? + 1).saturating_sub(receipt.block_number);
+                    let depth = self
+                        .provider
+                        .block_number()?
+                        .saturating_add(1)
+                        .saturating_sub(receipt.block_number);
                     state = format!("it has only {depth} of {confirmations} confirmations");
                     Ok((depth >= confirmations).then_some(receipt))
                 }
@@ -117,9 +120,18 @@ impl Pending {
                 None => None,
             };
         }
+        // What a thin receipt leaves out follows from the transaction.
+        let created = self
+            .transaction
+            .to
+            .is_none()
+            .then(|| self.from.create(nonce));
         Ok(receipt.map(|receipt| Receipt {
             from: self.from,
             to: self.transaction.to,
+            contract_address: created
+                .filter(|_| receipt.success)
+                .map(|created| receipt.contract_address.unwrap_or(created)),
             ..receipt
         }))
     }

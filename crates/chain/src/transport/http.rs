@@ -50,7 +50,12 @@ impl Transport for Http {
             && let Ok(reply) = response.json(endpoint)
             && reply["error"].is_object()
         {
-            return rpc::open(reply, id, endpoint);
+            // A 500 that says no more than that something went wrong is tried again as any other.
+            match rpc::open(reply, id, endpoint) {
+                Err(TransportError::Rpc(error))
+                    if response.status == 500 && error.is_internal() => {}
+                answer => return answer,
+            }
         }
         rpc::open(response.succeeded(endpoint)?.json(endpoint)?, id, endpoint)
     }

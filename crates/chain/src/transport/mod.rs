@@ -42,6 +42,11 @@ pub enum TransportError {
 }
 
 impl TransportError {
+    /// Whether the other side answered, if only to refuse.
+    pub(crate) fn is_answer(&self) -> bool {
+        matches!(self, Self::Rpc(_) | Self::Fetch(FetchError::Status { .. }))
+    }
+
     /// Whether the request may have taken effect although it failed.
     pub(crate) fn leaves_doubt(&self) -> bool {
         match self {

@@ -8,6 +8,9 @@ use serde_json::Value;
 use super::{Transport, TransportError};
 use crate::fetch::back_off;
 
+/// EIP-1474's code for a quota that is used up, whatever words go with it.
+const LIMIT_EXCEEDED: i64 = -32005;
+
 /// A transport that repeats a request after a dropped connection, a 429 or a 5xx.
 #[derive(Debug)]
 pub(crate) struct Retrying(pub(crate) Arc<dyn Transport>);
@@ -35,7 +38,9 @@ impl Transport for Retrying {
 pub(crate) fn pause_before_retry(error: &TransportError, failures: u32) -> Option<Duration> {
     match error {
         TransportError::Fetch(error) => error.pause_before_retry(failures),
-        TransportError::Rpc(error) if error.is_rate_limit() => back_off(failures),
+        TransportError::Rpc(error) if error.is_rate_limit() || error.code == LIMIT_EXCEEDED => {
+            back_off(failures)
+        }
         _ => None,
     }
 }

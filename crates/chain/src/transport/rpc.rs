@@ -90,6 +90,33 @@ impl RpcError {
         (self.code == 429 || self.says(&words)) && self.revert_data().is_none()
     }
 
+    /// Whether the server blames itself, and not the request.
+    pub(super) fn is_internal(&self) -> bool {
+        let words = [
+            "internal",
+            "server error",
+            "unavailable",
+            "try again",
+            "upstream",
+        ];
+        (self.code == -32603 || self.says(&words))
+            && self.is_vague()
+            && self.revert_data().is_none()
+    }
+
+    /// Whether the node has this very transaction already, and not another with its nonce.
+    pub(crate) fn is_duplicate(&self) -> bool {
+        let words = [
+            "already known",
+            "already imported",
+            "known transaction",
+            "alreadyknown",
+            "already exists",
+            "already in",
+        ];
+        self.says(&words) && !self.says(&["unknown", "nonce", "replac"])
+    }
+
     /// Whether the error is anything but a clear refusal of a transaction. A gateway that times
     /// out also answers with an error, and may have passed the transaction on.
     pub(super) fn is_vague(&self) -> bool {
@@ -107,6 +134,7 @@ impl RpcError {
             "account",
             "not supported",
             "unsupported",
+            "transaction type",
             "not allowed",
             "exceeds",
             "too large",
@@ -124,7 +152,15 @@ impl RpcError {
         let is_refusal =
             matches!(self.code, -32700 | -32602..=-32600 | 4001) || self.says(&refusals);
         !(is_refusal || self.is_rate_limit())
-            || self.says(&["timeout", "timed out", "deadline", "upstream"])
+            || self.says(&[
+                "timeout",
+                "timed out",
+                "deadline",
+                "upstream",
+                "gateway",
+                "backend",
+                "connection",
+            ])
     }
 }
 

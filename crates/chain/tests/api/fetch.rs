@@ -147,3 +147,50 @@ fn a_reply_must_be_to_our_request_and_may_not_show_the_key() {
             .contains("SECRETKEY")
     );
 }
+
+#[test]
+fn passing_trouble_is_outlasted_when_it_comes_as_json() {
+    let (host, _) = serve(&[
+        (
+            "500 Oops",
+            r#"{"id": 1, "error": {"code": -32603, "message": "Internal error"}}"#,
+        ),
+        (
+            "200 OK",
+            r#"{"id": 2, "error": {"code": -32005, "message": "limit exceeded"}}"#,
+        ),
+        ("200 OK", r#"{"id": 3, "result": "0x7"}"#),
+    ]);
+    let provider = Provider::connect(&format!("http://{host}")).unwrap();
+    assert_eq!(provider.block_number().unwrap(), 7);
+}
+
+#[test]
+fn a_range_of_logs_is_split_on_any_refusal_and_no_log_repeats() {
+    let log = json!({"address": abide_primitives::Address::ZERO, "topics": [], "data": "0x", "blockNumber": 1, "logIndex": 0});
+    let (host, _) = serve(&[
+        ("403 Forbidden", "the range is too wide"),
+        ("200 OK", r#"{"id": 2, "result": []}"#),
+        (
+            "200 OK",
+            &json!({"id": 3, "result": [log, log]}).to_string(),
+        ),
+    ]);
+    let provider = Provider::connect(&format!("http://{host}")).unwrap();
+    assert_eq!(provider.logs(&Default::default(), 0, 1).unwrap().len(), 1);
+}
+
+#[test]
+fn a_reply_that_stops_half_way_times_out() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let fetch = Fetch::new(&format!("http://{}", listener.local_addr().unwrap())).unwrap();
+    std::thread::spawn(move || {
+        for mut stream in listener.incoming().flatten() {
+            let _ = stream.read(&mut [0; 1024]);
+            let _ = stream.write_all(b"HTTP/1.1 200 OK\r\ncontent-length: 9\r\n\r\n[");
+            let _ = stream.read_to_end(&mut Vec::new());
+        }
+    });
+    let got = fetch.with_timeout(Duration::from_millis(200)).get();
+    assert!(matches!(got, Err(FetchError::Timeout { .. })), "{got:?}");
+}

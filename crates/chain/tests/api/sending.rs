@@ -32,6 +32,8 @@ fn a_broadcast_that_lands_is_a_success_whatever_its_reply() {
     for reply in [
         || refusal("nonce too low"),
         || refusal("already known"),
+        || refusal("insufficient funds for gas * price + value"),
+        || refusal("replacement transaction underpriced"),
         dropped,
     ] {
         let provider =
@@ -173,4 +175,55 @@ fn a_call_has_data_and_two_parameters() {
             .unwrap()[..],
         [2]
     );
+}
+
+#[test]
+fn a_refusal_is_not_taken_for_a_duplicate() {
+    for message in [
+        "unknown transaction type",
+        "nonce already in use",
+        "a transaction with the same nonce already exists",
+    ] {
+        let provider = meddled(move |method, params, chain| match method {
+            "eth_sendRawTransaction" => refusal(message),
+            _ => chain.request(method, params),
+        });
+        let sent = provider.send(&payment(), &PrivateKey::dev(0).unwrap());
+        assert!(matches!(sent, Err(ChainError::Transport(_))), "{message}");
+    }
+}
+
+#[test]
+fn where_the_node_signs_a_spent_nonce_leaves_no_doubt() {
+    let provider = meddled(|method, params, chain| chain.request(method, params));
+    pay(&provider).unwrap();
+    let mut request = payment();
+    request.nonce = Some(0);
+    let sent = provider.send(
+        &request,
+        &NodeAccount::new(provider.clone(), DEV_ADDRESSES[0]),
+    );
+    assert!(matches!(sent, Err(ChainError::Request(_))), "{sent:?}");
+}
+
+#[test]
+fn a_deployment_has_its_address_whatever_its_receipt_leaves_blank() {
+    for blank in [json!(null), json!(""), json!("0x")] {
+        let provider = meddled(move |method, params, chain| {
+            let mut reply = chain.request(method, params)?;
+            if method == "eth_getTransactionReceipt" {
+                (reply["to"], reply["contractAddress"]) = (blank.clone(), blank.clone());
+                (reply["from"], reply["transactionHash"]) = (Value::Null, Value::Null);
+            }
+            Ok(reply)
+        });
+        let provider = provider.with_timeout(std::time::Duration::ZERO);
+        let sent = provider.send(&Request::deploy([0]), &PrivateKey::dev(0).unwrap());
+        assert_eq!(
+            sent.unwrap().wait().unwrap().contract_address,
+            Some(abide_primitives::address!(
+                "0x5FbDB2315678afecb367f032d93F642f64180aa3"
+            ))
+        );
+    }
 }

@@ -5,8 +5,8 @@ use abide_primitives::units::{self, Decimal};
 use abide_primitives::{Sign, U256};
 
 use super::Context;
-use crate::Result;
 use crate::settings::Setting;
+use crate::{Error, Result};
 
 impl Context {
     /// `--value` in wei, if given.
@@ -71,6 +71,26 @@ impl Context {
             request.priority_fee = tip.map(fee).transpose()?;
         }
         Ok(())
+    }
+
+    /// Refuses the options that shape a transaction, for a command that is given a whole one.
+    pub(crate) fn refuse_overrides(&self) -> Result<()> {
+        let flags = &self.flags;
+        let overrides = [
+            ("--value", &flags.value),
+            ("--nonce", &flags.nonce),
+            ("--gas-limit", &flags.gas_limit),
+            ("--gas-price", &flags.gas_price),
+            ("--max-fee", &flags.max_fee),
+            ("--priority-fee", &flags.priority_fee),
+        ];
+        match overrides.iter().find(|(_, value)| value.is_some()) {
+            Some((name, _)) => Err(Error::input(format!(
+                "{name} cannot change a transaction that is given whole"
+            ))
+            .with_hint("set it in the JSON, before that is signed")),
+            None => Ok(()),
+        }
     }
 
     /// A flag, or else a variable. A blank variable, as in a template `.env`, means "estimate it".

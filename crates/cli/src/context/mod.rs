@@ -120,12 +120,18 @@ impl Context {
 
     /// Exit statuses 1 and 2 promise that nothing was sent. Once something was, they become 4.
     pub(crate) fn in_hindsight(&self, error: Error) -> Error {
-        match (self.sent.get(), error.status()) {
+        let error = match (self.sent.get(), error.status()) {
             (Some((hash, nonce)), 1 | 2) => Error::pending(
                 format!("{error}, after a transaction was sent"),
                 Some(hash),
                 Some(nonce),
             ),
+            _ => error,
+        };
+        // Without them, the command that resumes a wait would look on another chain.
+        match (error.status(), &self.flags.rpc_url, &self.flags.network) {
+            (4, Some(_), _) => error.with_further_hint("look with the same --rpc-url"),
+            (4, _, Some(name)) => error.with_further_hint(format!("look with --network {name}")),
             _ => error,
         }
     }

@@ -119,6 +119,32 @@ impl Context {
         })
     }
 
+    /// Refuses a transaction for another chain than `--chain-id` or `--network` names. It needs
+    /// no URL, as the machine that signs may have none.
+    pub(crate) fn refuse_other_chain(&self, chain_id: u64) -> Result<()> {
+        let given = flag("--chain-id", &self.flags.chain_id)
+            .map(count)
+            .transpose()?;
+        let named = match self.flags.network.as_deref() {
+            None => None,
+            Some(LOCAL) => Some(Embedded::CHAIN_ID),
+            Some(name) => self
+                .project()?
+                .network(name)?
+                .chain_id
+                .as_ref()
+                .map(|id| *id.get_ref()),
+        };
+        for (option, asked) in [("--chain-id", given), ("--network", named)] {
+            if let Some(asked) = asked.filter(|&asked| asked != chain_id) {
+                return Err(Error::input(format!(
+                    "{option} asks for chain {asked}, but the transaction is for chain {chain_id}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
     fn choose_network(&self) -> Result<Network> {
         let name = self.flags.network.clone();
         let url = flag("--rpc-url", &self.flags.rpc_url);

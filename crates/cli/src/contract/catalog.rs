@@ -67,8 +67,17 @@ impl<'a> Catalog<'a> {
             (Revert::Custom(error, args), Some(owner)) => owner
                 .natspec()
                 .error(error.signature())
-                .and_then(|doc| doc.notice.as_ref().or(doc.details.as_ref()))
-                .map(|notice| Blanks::new(args).fill(notice)),
+                .and_then(|doc| match &doc.notice {
+                    Some(notice) => Some(Blanks::new(args).fill(notice)),
+                    // Details speak of the parameters, and are not written to be filled in.
+                    None => Some(
+                        doc.details
+                            .as_ref()?
+                            .split_whitespace()
+                            .collect::<Vec<_>>()
+                            .join(" "),
+                    ),
+                }),
             _ => None,
         };
         let mut message = format!("reverted: {}", escape(&exact));

@@ -16,7 +16,11 @@ impl Cli {
         self.supplied.commands = self.plugins.iter().map(|(name, _)| name.clone()).collect();
         let mut options = args.iter().take_while(|arg| *arg != "--");
         let json = options.any(|arg| arg == "--json");
-        match as_text(args).and_then(|args| self.execute(args)) {
+        let execute = |args: Vec<String>| {
+            self.execute(args.clone())
+                .map_err(|error| error.without_urls(&args))
+        };
+        match as_text(args).and_then(execute) {
             Ok(()) => 0,
             Err(error) => error.report(json),
         }

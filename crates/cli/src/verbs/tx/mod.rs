@@ -78,6 +78,7 @@ enum Action {
 
 impl Verb for Tx {
     fn run(self, context: &Context) -> Result<()> {
+        context.refuse_overrides()?;
         let from_json = |file: &str| {
             Transaction::from_json(&context.read_text(file)?)
                 .map_err(|e| Error::input(e).within(file))
@@ -130,11 +131,7 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
     if transaction.signature.is_some() {
         return Err(Error::input("the transaction is signed already"));
     }
-    if context.value()?.is_some() || context.nonce()?.is_some() {
-        return Err(Error::usage(
-            "--value and --nonce do not change a file; edit the JSON",
-        ));
-    }
+    context.refuse_other_chain(transaction.chain_id.unwrap_or(0))?;
     transaction.encode().map_err(Error::input)?;
     let signer = context.signer()?;
     context.check_chain(transaction.chain_id.unwrap_or(0))?;

@@ -46,6 +46,11 @@ pub(super) fn show(
         false => provider.receipt(hash)?,
     };
 
+    // A thin receipt may name neither party.
+    let receipt = receipt.map(|mut receipt| {
+        (receipt.from, receipt.to) = (found.from, found.to);
+        receipt
+    });
     let mut request = Request::deploy(found.data.clone());
     (request.from, request.to, request.value, request.gas_limit) = (
         Some(found.from),
