@@ -14,7 +14,11 @@ pub(crate) fn write(number: impl LowerHex) -> Value {
 pub(crate) fn read<'de, D: Deserializer<'de>, T: TryFrom<U256>>(
     deserializer: D,
 ) -> Result<T, D::Error> {
-    let number = U256::deserialize(deserializer)?;
+    let value = Value::deserialize(deserializer)?;
+    if value == "" {
+        return Err(D::Error::custom("expected a number, found nothing"));
+    }
+    let number = U256::deserialize(value).map_err(D::Error::custom)?;
     T::try_from(number).map_err(|_| D::Error::custom(format_args!("{number} is too large")))
 }
 

@@ -18,7 +18,7 @@ use ureq::http::{HeaderMap, HeaderName, HeaderValue, Request};
 /// The largest reply that is read.
 pub(crate) const LARGEST_REPLY: usize = 256 << 20;
 /// How long one request may take, unless told otherwise.
-pub(crate) const TIMEOUT: Duration = Duration::from_secs(30);
+pub(crate) const TIMEOUT: Duration = Duration::from_secs(25);
 const MOST_REDIRECTS: usize = 5;
 
 type Hook = dyn Fn(&mut Response) + Send + Sync;
@@ -93,7 +93,7 @@ impl Fetch {
         self
     }
 
-    /// Sets how long one attempt may take, in place of 30 seconds.
+    /// Sets how long one attempt may take, in place of 25 seconds.
     #[must_use]
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
         (self.timeout, self.agent) = (timeout, OnceLock::new());

@@ -12,7 +12,7 @@ use crate::{ChainError, FetchError, Log, Provider, TransportError};
 const METHOD: &str = "eth_getLogs";
 /// How many pages must pass before a wider one is tried.
 const PAGES_BEFORE_WIDENING: u32 = 4;
-/// Each time-out costs half a minute, so only so many in a row are sat through.
+/// Each time-out costs nearly half a minute, so only so many in a row are sat through.
 const MOST_TIMEOUTS: u32 = 8;
 /// Some nodes cut a result off at one of these sizes, and do not say so.
 const SILENT_CAPS: [usize; 2] = [1000, 10_000];

@@ -21,7 +21,7 @@ impl Provider {
 
     /// An account's wei.
     pub fn balance(&self, address: Address, block: BlockId) -> Result<U256, ChainError> {
-        self.typed("eth_getBalance", json!([address, block.to_json()]))
+        self.number("eth_getBalance", json!([address, block.to_json()]))
     }
 
     /// How many transactions an account has sent, which is its next nonce.
@@ -43,7 +43,7 @@ impl Provider {
     ) -> Result<B256, ChainError> {
         let params = json!([address, quantity::write(slot), block.to_json()]);
         // Some nodes drop a word's leading zeros.
-        self.typed::<U256>("eth_getStorageAt", params)
+        self.number::<U256>("eth_getStorageAt", params)
             .map(B256::from)
     }
 

@@ -23,7 +23,7 @@ pub struct Outgoing {
     params: Value,
     /// The head before the broadcast, from which its block can be looked for.
     since: u64,
-    _lock: Option<NonceLock>,
+    lock: Option<NonceLock>,
 }
 
 /// What a look-up finds of a transaction after its broadcast failed.
@@ -33,16 +33,6 @@ enum Trace {
     NonceTaken,
     Absent,
     Unclear,
-}
-
-impl Trace {
-    /// After a clear refusal, only finding the transaction overrules it.
-    fn found_or_absent(self) -> Self {
-        match self {
-            Self::Found(_) => self,
-            _ => Self::Absent,
-        }
-    }
 }
 
 impl Outgoing {
@@ -74,7 +64,7 @@ impl Outgoing {
             hash,
             method,
             params,
-            _lock: lock,
+            lock,
         })
     }
 
@@ -123,11 +113,16 @@ impl Outgoing {
             let pause = pause_before_retry(&error, failures);
             // Any refusal can follow a delivery, where a gateway tried two nodes: the second may
             // find the nonce used, the funds spent or its quota reached.
-            let is_last_word = pause.is_none() && self.hash.is_some() && error.is_answer();
+            let is_last_word = pause.is_none() && error.is_answer();
             let trace = if in_doubt || says(&["nonce"]) {
                 self.trace()
             } else if is_last_word {
-                self.trace().found_or_absent()
+                match self.trace() {
+                    found @ Trace::Found(_) => found,
+                    // Only a nonce that was read under the lock is known to have been free.
+                    Trace::NonceTaken if self.lock.is_some() => Trace::NonceTaken,
+                    _ => Trace::Absent,
+                }
             } else {
                 Trace::Absent
             };

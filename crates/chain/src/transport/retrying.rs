@@ -20,6 +20,7 @@ impl Transport for Retrying {
         let mut failures = 0;
         loop {
             let error = match self.0.request(method, params.clone()) {
+                Err(TransportError::Rpc(error)) => error.naming(method).into(),
                 Err(error) => error,
                 result => return result,
             };

@@ -29,6 +29,14 @@ impl RpcError {
         }
     }
 
+    /// Names the method, if the error is that the node lacks it.
+    pub(crate) fn naming(mut self, method: &str) -> Self {
+        if self.code == -32601 && !self.message.contains(method) {
+            self.message = format!("{method}: {}", self.message);
+        }
+        self
+    }
+
     /// Attaches `data`.
     #[must_use]
     pub fn with_data(mut self, data: Value) -> Self {
@@ -148,9 +156,21 @@ impl RpcError {
             "revert",
             "unauthorized",
             "locked",
+            "authorized",
+            "forbidden",
+            "permission",
+            "policy",
+            "protected",
+            "blacklist",
+            "whitelist",
+            "sanction",
+            "too big",
+            "too low",
+            "too high",
         ];
-        let is_refusal =
-            matches!(self.code, -32700 | -32602..=-32600 | 4001) || self.says(&refusals);
+        // EIP-1474's codes for a request that is malformed, rejected, unsupported or over a limit.
+        let is_refusal = matches!(self.code, -32700 | -32602..=-32600 | -32005..=-32003 | 4001)
+            || self.says(&refusals);
         !(is_refusal || self.is_rate_limit())
             || self.says(&[
                 "timeout",
@@ -219,7 +239,13 @@ pub(super) fn open(
         }));
     }
     let result = reply.get_mut("result").map(Value::take).filter(|_| is_ours);
-    result.ok_or_else(|| invalid("it is not JSON-RPC"))
+    match result.ok_or_else(|| invalid("it is not JSON-RPC"))? {
+        // Words in place of a result are a complaint, which an error will quote.
+        Value::String(text) if !text.starts_with("0x") && text.contains([' ', '/']) => {
+            Ok(endpoint.scrub(&text).into())
+        }
+        result => Ok(result),
+    }
 }
 
 #[cfg(test)]

@@ -194,3 +194,18 @@ fn a_reply_that_stops_half_way_times_out() {
     let got = fetch.with_timeout(Duration::from_millis(200)).get();
     assert!(matches!(got, Err(FetchError::Timeout { .. })), "{got:?}");
 }
+
+#[test]
+fn an_error_names_a_missing_method_and_quotes_no_key_from_a_result() {
+    let (host, _) = serve(&[
+        (
+            "200 OK",
+            r#"{"id": 1, "error": {"code": -32601, "message": "not found"}}"#,
+        ),
+        ("200 OK", r#"{"id": 2, "result": "SECRETKEY is no key"}"#),
+    ]);
+    let provider = Provider::connect(&format!("http://{host}/SECRETKEY")).unwrap();
+    let error = || provider.block(Default::default()).unwrap_err().to_string();
+    assert!(error().contains("eth_getBlockByNumber: not found"));
+    assert!(error().contains("\"… is no key"));
+}

@@ -182,6 +182,8 @@ fn a_refusal_is_not_taken_for_a_duplicate() {
     for message in [
         "unknown transaction type",
         "nonce already in use",
+        "only replay-protected transactions",
+        "it is against policy",
         "a transaction with the same nonce already exists",
     ] {
         let provider = meddled(move |method, params, chain| match method {
@@ -226,4 +228,26 @@ fn a_deployment_has_its_address_whatever_its_receipt_leaves_blank() {
             ))
         );
     }
+}
+
+#[test]
+fn where_the_node_signs_a_refusal_after_a_delivery_is_a_success() {
+    let provider = meddled(
+        |method, params, chain| match (method, chain.request(method, params)) {
+            ("eth_sendTransaction", _) => refusal("insufficient funds"),
+            (_, honest) => honest,
+        },
+    );
+    let account = NodeAccount::new(provider.clone(), DEV_ADDRESSES[0]);
+    assert!(provider.send(&payment(), &account).is_ok());
+    assert_eq!(paid(&provider), 1);
+}
+
+#[test]
+fn a_blank_is_not_zero() {
+    let provider = meddled(|_, _, _| Ok(json!("")));
+    let (address, block) = (Address::ZERO, BlockId::Latest);
+    assert!(provider.balance(address, block).is_err());
+    assert!(provider.nonce(address, block).is_err());
+    assert!(provider.storage(address, U256::ZERO, block).is_err());
 }
