@@ -188,3 +188,24 @@ fn a_nodes_error_or_a_cut_array_is_no_empty_dump() {
     let cut = sandbox.run_with_input("decode erc20 --logs -", format!("[{},\n{{", transfer(1)));
     assert_eq!((cut.status, lines(&cut.out).len()), (2, 1));
 }
+
+#[test]
+fn following_an_address_with_no_code_says_so() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox
+        .command("logs erc20 --follow --at dev5")
+        .spawn()
+        .unwrap();
+    let (errors, (line, said)) = (child.stderr.take().unwrap(), std::sync::mpsc::channel());
+    std::thread::spawn(move || line.send(BufReader::new(errors).lines().next()));
+    let first = said.recv_timeout(std::time::Duration::from_secs(60));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(
+        first
+            .unwrap()
+            .unwrap()
+            .unwrap()
+            .contains("no contract is at")
+    );
+}

@@ -152,6 +152,7 @@ fn bad_input_sends_nothing() {
         ("transfer 0x1234 1", "to"),
         ("transfer dev1 1 --value 1", "payable"),
         ("transfer dev1 1 --nonce -1", "--nonce"),
+        ("transfer dev1 1 --max-fee 1.5", "1.5gwei"),
         ("transfer dev1 1 --gas-price 1.5", "unit"),
         ("transfer dev1 1 --gas-price 1 --max-fee 2", "--max-fee"),
         ("transfer dev1 1 --dryrun", "--dry-run"),
@@ -212,4 +213,17 @@ fn a_failure_after_the_send_never_invites_a_retry() {
         .output()
         .unwrap();
     assert_eq!(output.status.code(), Some(4));
+}
+
+#[test]
+fn a_bare_fraction_of_a_token_is_pointed_to_its_own_decimals() {
+    let sandbox = Sandbox::new();
+    sandbox.refused("erc20 transfer dev1 1.5 --calldata", 2, &["1.5tokens"]);
+    let run = sandbox.refused("erc721 approve dev1 1.5 --calldata", 2, &[]);
+    assert!(!run.err.contains("tokens"));
+    sandbox.refused(
+        "logs erc20 Transfer --where value=1tokens",
+        2,
+        &["name the token"],
+    );
 }

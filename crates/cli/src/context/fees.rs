@@ -126,6 +126,16 @@ fn wei(setting: Setting) -> Result<U256> {
 }
 
 fn fee(setting: Setting) -> Result<u128> {
+    let text = setting.value.trim();
+    // The usual advice is to add `ether`, which as a price for gas would be ruinous.
+    if text
+        .parse::<Decimal>()
+        .is_ok_and(|number| number.has_point() && !number.has_exponent())
+    {
+        return Err(setting.fault(format_args!(
+            "`{text}` has a decimal point, so it needs a unit, as in {text}gwei"
+        )));
+    }
     let too_large = setting.fault("a price for gas must be less than 2^128 wei");
     u128::try_from(wei(setting)?).map_err(|_| too_large)
 }

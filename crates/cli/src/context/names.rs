@@ -85,7 +85,7 @@ impl Resolver for Names<'_> {
     }
 
     fn decimals(&self, token: Option<&str>) -> Result<u8, ResolveError> {
-        let token = token.ok_or("it is not certain which token `tokens` means here")?;
+        let token = token.ok_or_else(crate::contract::uncertain_token)?;
         let context = self.online("a token's decimals")?;
         Ok(crate::contract::decimals(
             context,

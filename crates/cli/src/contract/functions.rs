@@ -150,7 +150,10 @@ impl Functions {
                 .parse_values(args, &tokens)
                 .map_err(|error| {
                     if args.len() == function.inputs().len() {
-                        return error.into();
+                        return tokens
+                            .advice(args)
+                            .into_iter()
+                            .fold(error.into(), Error::with_hint);
                     }
                     Error::usage(error)
                         .or_usage(|| usage_lines(&[help::form(help.prefix, target, function)]))

@@ -23,5 +23,5 @@ pub(crate) use log_line::{LogLine, LogWriter};
 pub(crate) use notice::{Blanks, short};
 pub(crate) use stored::{stored_json, stored_text};
 pub use target::Target;
-pub(crate) use token::{Token, Tokens, decimals};
+pub(crate) use token::{Token, Tokens, decimals, uncertain_token};
 pub(crate) use values::{listed, print_values};

@@ -2,7 +2,7 @@
 
 use abide_abi::{Function, Interface, Reading, ResolveError, Resolver, Value};
 use abide_chain::{ChainError, Request};
-use abide_primitives::units::{self, Unit};
+use abide_primitives::units::{self, Amount, Unit};
 use abide_primitives::{Address, U256};
 
 use super::Target;
@@ -83,6 +83,17 @@ impl Tokens<'_> {
         Token::at(context, self.counts()?.token(context, contract).ok()?).ok()
     }
 
+    /// What to write in place of a bare `1.5` among `args`. The codec suggests `1.5ether`, which
+    /// is far too much of a token with fewer decimals.
+    pub(crate) fn advice(&self, args: &[String]) -> Option<String> {
+        self.counts()?;
+        let is_bare = |amount: Amount| amount.suffix().is_none() && amount.number().has_point();
+        let bare = args.iter().find(|arg| arg.parse().is_ok_and(is_bare))?;
+        Some(format!(
+            "{bare}tokens uses this token's own decimals, where ether always has 18"
+        ))
+    }
+
     /// Whether a `false` from the function means that it did nothing.
     pub(crate) fn reports_by_bool(function: &Function) -> bool {
         ERC20.contains(&function.signature())
@@ -103,10 +114,7 @@ impl Tokens<'_> {
     }
 
     fn token_address(&self) -> Result<Address> {
-        let counts = self.counts().ok_or_else(|| {
-            Error::input("it is not certain which token `tokens` means here")
-                .with_hint("name the token, as in 2.5@0xA0b8…eB48, or give the smallest units")
-        })?;
+        let counts = self.counts().ok_or_else(uncertain_token)?;
         let context = self.names.online("a token's decimals")?;
         counts.token(context, self.target.address(context)?)
     }
@@ -139,6 +147,11 @@ impl Resolver for Tokens<'_> {
     fn file(&self, path: &str) -> Result<Vec<u8>, ResolveError> {
         self.names.file(path)
     }
+}
+
+pub(crate) fn uncertain_token() -> Error {
+    Error::input("it is not certain which token `tokens` means here")
+        .with_hint("name the token, as in 2.5@0xA0b8…eB48, or give the smallest units")
 }
 
 fn has(interface: &Interface, signature: &str) -> bool {

@@ -66,7 +66,11 @@ impl Verb for Logs {
             } else {
                 1000
             };
-            provider.block_number()?;
+            // It may yet be deployed, but a wrong address or chain would only ever be silent.
+            match target.address_with_code(context, BlockId::Latest) {
+                Err(error) if error.status() == 2 => context.warn(error),
+                other => other.map(drop)?,
+            }
             let logs = provider
                 .listen(&filter, first)
                 .with_interval(Duration::from_millis(pause));
