@@ -83,10 +83,10 @@ impl V3 {
 }
 
 pub(super) fn encrypt(key: &PrivateKey, password: &[u8]) -> Result<Value> {
-    let random = || -> std::result::Result<([u8; 32], [u8; 16], [u8; 16]), KeyError> {
+    let random = || -> std::result::Result<_, KeyError> {
         Ok((random::bytes()?, random::bytes()?, random::bytes()?))
     };
-    let (salt, iv, id) = random()?;
+    let (salt, iv, id): ([u8; 32], [u8; 16], [u8; 16]) = random()?;
     let derived = hash::scrypt(password, &salt, COST, 32)?;
     let mut ciphertext = key.to_bytes();
     cipher(&derived, &iv, &mut *ciphertext)?;
