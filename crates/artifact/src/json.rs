@@ -168,6 +168,12 @@ impl<'a> Json<'a> {
                 "the {what} ends too early; was the file cut short?"
             ));
         }
+        // serde_json stops at 128 levels, and does not say so.
+        if message == "recursion limit exceeded" {
+            return place.error(format!(
+                "the {what} is nested deeper than the limit of {MAX_DEPTH}"
+            ));
+        }
         place.error(format!("invalid {what}: {message}"))
     }
 }

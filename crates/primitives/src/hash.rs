@@ -194,8 +194,10 @@ pub fn scrypt(
     if n < 2 || !n.is_power_of_two() {
         return Err(invalid);
     }
-    let memory = 128 * u128::from(r) * u128::from(n.max(p.into()));
-    if memory > SCRYPT_MEMORY {
+    // It keeps `n` blocks, one more for each lane, and one to work in. Counting whole mebibytes
+    // lets the usual costs reach the limit exactly.
+    let memory = 128 * u128::from(r) * (u128::from(n) + u128::from(p) + 1);
+    if memory >> 20 > SCRYPT_MEMORY >> 20 {
         return Err(DerivationError::Memory {
             mebibytes: memory >> 20,
         });

@@ -1,6 +1,7 @@
 //! Arrays and tuples. One reader, led by the type, takes brackets, JSON and any mixture.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use abide_primitives::excerpt;
 use abide_primitives::text::decode_file;
@@ -167,12 +168,11 @@ impl<'a> Reader<'a> {
             ));
         }
         let mut values: Vec<Option<Value>> = vec![None; fields.len()];
+        let places: HashMap<&str, usize> = fields.iter().map(Param::name).zip(0..).collect();
         let mut count = 0;
         while self.more('}', count)? {
             let name = self.text(&[':'])?;
-            let mut slots = fields.iter().zip(&mut values).enumerate();
-            let Some((index, (field, slot))) = slots.find(|(_, (field, _))| field.name() == name)
-            else {
+            let Some(&index) = places.get(&*name) else {
                 let near = closest(&name, fields.iter().map(Param::name));
                 let help = near.map_or(format!("the fields are {}", listed(fields)), |n| {
                     format!("did you mean `{n}`?")
@@ -185,7 +185,8 @@ impl<'a> Reader<'a> {
             if !self.eat(':') {
                 return Err(self.expected("`:`"));
             }
-            if slot.replace(self.member(field, index, depth)?).is_some() {
+            let value = self.member(&fields[index], index, depth)?;
+            if values[index].replace(value).is_some() {
                 return Err(ValueError::new(format!(
                     "the field `{name}` is given twice"
                 )));

@@ -125,10 +125,17 @@ impl Help<'_> {
 impl Target {
     /// A function's name, or its signature where the count of arguments does not single it out.
     pub(crate) fn call_name<'a>(&self, function: &'a Function) -> &'a str {
-        let is_alike = |other: &&Function| {
-            other.name() == function.name() && other.inputs().len() == function.inputs().len()
-        };
-        if self.functions().filter(is_alike).count() > 1 {
+        let alike = self.alike.get_or_init(|| {
+            let mut forms: Vec<_> = self
+                .functions()
+                .map(|f| ((f.name(), f.inputs().len()), f.signature()))
+                .collect();
+            forms.sort_unstable();
+            let groups = forms.chunk_by(|one, other| one.0 == other.0);
+            let shared = groups.filter(|group| group.len() > 1).flatten();
+            shared.map(|&(_, signature)| signature.to_owned()).collect()
+        });
+        if alike.contains(function.signature()) {
             function.signature()
         } else {
             function.name()

@@ -40,6 +40,7 @@ impl Target {
     pub(super) fn hide(&mut self, key: &str) -> Result<()> {
         let signatures = self.signatures(key)?;
         self.hidden.extend(signatures);
+        self.alike.take();
         Ok(())
     }
 
@@ -49,6 +50,7 @@ impl Target {
         let bare = self.artifact.interface().functions().filter(is_bare);
         self.hidden
             .extend(bare.map(|function| function.signature().to_owned()));
+        self.alike.take();
     }
 
     /// Changes the documentation of every function that `key` could mean.

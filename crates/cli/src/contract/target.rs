@@ -20,6 +20,8 @@ pub struct Target {
     pub(super) name: Option<String>,
     /// The signatures of the functions that are not offered.
     pub(super) hidden: HashSet<String>,
+    /// Those of the offered functions that share their name and count of arguments with another.
+    pub(super) alike: OnceCell<HashSet<String>>,
     pub(super) address: OnceCell<Address>,
 }
 
@@ -30,6 +32,7 @@ impl From<Artifact> for Target {
             file: None,
             name: None,
             hidden: HashSet::new(),
+            alike: OnceCell::new(),
             address: OnceCell::new(),
         }
     }

@@ -86,10 +86,12 @@ fn hashes() {
 
 #[test]
 fn a_derivation_that_would_run_away_is_refused() {
-    assert!(matches!(
-        hash::scrypt(b"", b"", (1 << 30, 8, 1), 32),
-        Err(DerivationError::Memory { .. })
-    ));
+    for cost in [(1 << 30, 8, 1), (2, 1 << 23, 2)] {
+        assert!(matches!(
+            hash::scrypt(b"", b"", cost, 32),
+            Err(DerivationError::Memory { .. })
+        ));
+    }
     assert_eq!(
         hash::scrypt(b"", b"", (1 << 18, 8, 1000), 32),
         Err(DerivationError::Work)

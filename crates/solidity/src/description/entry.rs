@@ -1,6 +1,7 @@
 //! One declaration as an entry of the ABI.
 
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
 
 use abide_abi::{Constructor, CustomError, Event, Fragment, Function, Mutability, Param, Type};
 use abide_primitives::Selector;
@@ -13,6 +14,8 @@ use crate::syntax::{DataLocation, Role};
 const DEEPEST_TYPE: usize = 64;
 /// A few structs that each hold the next one twice would otherwise fill all memory.
 const MOST_COMPONENTS: usize = 100_000;
+/// So would many functions that each take such a struct.
+const MOST_COMPONENTS_IN_ALL: usize = 1_000_000;
 
 #[derive(Debug)]
 pub(crate) struct Entry {
@@ -143,6 +146,12 @@ impl Encoder<'_, '_> {
         if self.components > MOST_COMPONENTS {
             return Err(self.refusal(&format!(
                 "has more components than the limit of {MOST_COMPONENTS}"
+            )));
+        }
+        let in_all = &self.program.components;
+        if in_all.fetch_add(parameters.len(), Ordering::Relaxed) > MOST_COMPONENTS_IN_ALL {
+            return Err(self.refusal(&format!(
+                "takes the components of all parameters past the limit of {MOST_COMPONENTS_IN_ALL}"
             )));
         }
         let mut params = Vec::with_capacity(parameters.len());

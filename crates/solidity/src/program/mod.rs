@@ -10,6 +10,7 @@ mod ty;
 use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
 
 use rustc_hash::FxHashMap;
 
@@ -40,6 +41,8 @@ pub struct Program<'a> {
     /// The first member of a contract with a name. [`Node::next_overload`] leads to the others.
     members: FxHashMap<(Id, &'a str), Id>,
     lineages: FxHashMap<Id, inheritance::Lineage>,
+    /// How many parameters and members of structs the entries made so far have in all.
+    pub(crate) components: AtomicUsize,
 }
 
 /// What one file declares and can name.
@@ -85,6 +88,7 @@ impl<'a> Program<'a> {
             modules: Vec::with_capacity(units.len()),
             members: FxHashMap::with_capacity_and_hasher(count, Default::default()),
             lineages: FxHashMap::default(),
+            components: AtomicUsize::new(0),
         };
         let mut faults = Vec::new();
         for (file, unit) in sources.files.iter().zip(units) {

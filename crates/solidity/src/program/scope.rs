@@ -1,10 +1,14 @@
 //! What a name means in a file or a contract.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Id, Program};
 use crate::error::{Fault, Result};
 use crate::syntax::{Imported, Item, Name, Path, Visibility};
+
+/// A plain import hands on every name that it was given, so along a chain of files the names grow
+/// with the square of its length. This bounds them, counted once for each file that sees them.
+const MOST_IMPORTED_NAMES: usize = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Symbol {
@@ -31,13 +35,11 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// Gives each file the names that it imports. Imports may form cycles, so this repeats.
+    /// Gives each file the names that it imports, and finds those that are missing or doubled.
     pub(super) fn link_imports(&mut self, faults: &mut Vec<Fault>) {
-        let order = self.imported_first();
-        while order
-            .iter()
-            .fold(false, |grew, &file| self.import_into(file) | grew)
-        {}
+        if let Err(fault) = self.spread_names() {
+            return faults.push(fault);
+        }
 
         for file in &self.sources.files {
             for import in &file.imports {
@@ -63,6 +65,29 @@ impl<'a> Program<'a> {
         }
     }
 
+    /// Imports may form cycles, so this repeats until no file gains a name.
+    fn spread_names(&mut self) -> Result<()> {
+        let order = self.imported_first();
+        let mut total = 0;
+        loop {
+            let before = total;
+            for &file in &order {
+                total += self.import_into(file);
+                if total > MOST_IMPORTED_NAMES
+                    && let Some(import) = self.sources.file(file).imports.first()
+                {
+                    return Err(import.span.fault(format!(
+                        "the files import more names in all than the limit of \
+                         {MOST_IMPORTED_NAMES}; use `import {{Name}} from`"
+                    )));
+                }
+            }
+            if total == before {
+                return Ok(());
+            }
+        }
+    }
+
     /// The files, each after those that it imports except within a cycle.
     fn imported_first(&self) -> Vec<u32> {
         let mut is_seen = vec![false; self.modules.len()];
@@ -82,10 +107,10 @@ impl<'a> Program<'a> {
         order
     }
 
-    /// Whether the file gained a symbol.
-    fn import_into(&mut self, id: u32) -> bool {
+    /// How many symbols the file gained.
+    fn import_into(&mut self, id: u32) -> usize {
         let file = self.sources.file(id);
-        let mut arrivals = Vec::new();
+        let (mut arrivals, mut taken_whole) = (Vec::new(), FxHashSet::default());
         for import in &file.imports {
             let Some(target) = import.target else {
                 continue;
@@ -100,6 +125,7 @@ impl<'a> Program<'a> {
                         arrivals.extend(symbols.iter().map(|&symbol| (file.slice(alias), symbol)));
                     }
                 }
+                Imported::Everything if !taken_whole.insert(target) => {}
                 Imported::Everything => {
                     for (&name, symbols) in &self.modules[target as usize].symbols {
                         arrivals.extend(symbols.iter().map(|&symbol| (name, symbol)));
@@ -107,15 +133,16 @@ impl<'a> Program<'a> {
                 }
             }
         }
-        let mut grew = false;
+        let mut gained = 0;
         for (name, symbol) in arrivals {
-            let known = self.modules[id as usize].symbols.entry(name).or_default();
+            let known = self.modules[id as usize].symbols.entry(name);
+            let known = known.or_insert_with(|| Vec::with_capacity(1));
             if !known.contains(&symbol) {
                 known.push(symbol);
-                grew = true;
+                gained += 1;
             }
         }
-        grew
+        gained
     }
 
     pub(crate) fn in_file(&self, file: u32, name: &str) -> &[Symbol] {

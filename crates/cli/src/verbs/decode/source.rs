@@ -1,5 +1,6 @@
 //! A dump of logs, cut into chunks of whole records.
 
+use std::cell::Cell;
 use std::fmt;
 use std::io::{self, BufReader, Cursor, Read};
 
@@ -117,9 +118,15 @@ pub(super) fn records(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 fn document(input: impl Read, emit: &mut Emit<'_>) -> io::Result<()> {
+    let pending = Cell::new(0);
+    let input = Bounded {
+        input,
+        pending: &pending,
+    };
     let mut input = BufReader::with_capacity(CHUNK, input);
     let mut items = Items {
         emit,
+        pending: &pending,
         text: Vec::new(),
         first: 1,
         count: 0,
@@ -141,9 +148,30 @@ fn document(input: impl Read, emit: &mut Emit<'_>) -> io::Result<()> {
     })
 }
 
+/// Fails once too much has been read with no item finished, since an item is held whole.
+struct Bounded<'a, R> {
+    input: R,
+    pending: &'a Cell<usize>,
+}
+
+impl<R: Read> Read for Bounded<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.pending.get() > LONGEST_LINE {
+            return Err(io::Error::other(
+                "an item is longer than the limit of 16 MiB",
+            ));
+        }
+        let read = self.input.read(buffer)?;
+        self.pending.update(|pending| pending + read);
+        Ok(read)
+    }
+}
+
 /// Gathers the items of an array, or of a reply's `result`, as they stream past.
 struct Items<'a, 'e> {
     emit: &'a mut Emit<'e>,
+    /// The bytes read since an item or an array last ended.
+    pending: &'a Cell<usize>,
     text: Vec<u8>,
     first: u64,
     count: u64,
@@ -162,6 +190,7 @@ impl Items<'_, '_> {
         }));
         self.text.push(b'\n');
         self.count += 1;
+        self.pending.set(0);
         if self.text.len() >= CHUNK {
             self.flush();
         }
@@ -202,6 +231,7 @@ impl<'de> Visitor<'de> for &mut Items<'_, '_> {
         while let Some(item) = items.next_element::<Box<RawValue>>()? {
             self.push(item.get())?;
         }
+        self.pending.set(0);
         Ok(())
     }
 
