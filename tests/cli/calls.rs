@@ -183,3 +183,13 @@ fn an_errors_details_are_not_filled_in_as_a_notice_is() {
         &["Low(balance: 7)", "The `balance` is short."],
     );
 }
+
+#[test]
+fn a_symbol_of_one_word_is_its_text_with_a_note() {
+    let word = format!("0x{:0<64}", "4d4b52");
+    let node =
+        Node::meddling(move |method, _| (method == "eth_call").then(|| json!({"result": word})));
+    let run = Sandbox::new().run(&format!("erc20 symbol --at {DEV1} --rpc-url {}", node.url));
+    assert_eq!((run.status, run.out.as_str()), (0, "MKR\n"));
+    assert_says(&run.err, &["bytes32"]);
+}

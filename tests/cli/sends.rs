@@ -227,3 +227,17 @@ fn a_bare_fraction_of_a_token_is_pointed_to_its_own_decimals() {
         &["name the token"],
     );
 }
+
+#[test]
+fn the_value_is_a_number_like_any_other() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("Lab.json caller");
+    for (text, wei) in [
+        ("0x0a", "10"),
+        ("2.5e6", "2500000"),
+        ("'3e-4 ether'", "300000000000000"),
+    ] {
+        let line = format!("Lab.json post (dev1,1,x) --value {text} --populate");
+        assert_eq!(sandbox.json(&line)["value"], wei);
+    }
+}

@@ -306,3 +306,18 @@ mod compilers {
         );
     }
 }
+
+#[test]
+fn an_error_or_event_that_the_abi_lacks_is_still_decoded() {
+    let sandbox = Sandbox::new();
+    sandbox.write("Far.sol", "error Far(); contract Other { event Rang(); }");
+    sandbox.write("A.sol", "import './Far.sol'; contract A { uint public n; }");
+    assert!(!sandbox.ok("abi format A.sol --as full").contains("Far"));
+    let selector = sandbox.ok("abi selector Far()");
+    let decoded = sandbox.json(&format!("decode A.sol --data {selector}"));
+    assert_eq!(decoded["name"], "Far");
+    let topic = sandbox.ok("abi topic Rang()");
+    let log = serde_json::json!({"address": DEV1, "topics": [topic], "data": "0x"});
+    let run = sandbox.run_with_input("decode A.sol --logs -", log.to_string());
+    assert_eq!(run.json()["event"], "Rang");
+}

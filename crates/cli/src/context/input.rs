@@ -39,7 +39,20 @@ impl Context {
     pub fn read_text(&self, file: &str) -> Result<String> {
         let bytes = self.read(file)?;
         let text = decode_file(&bytes).map_err(|error| unreadable(file, error))?;
+        self.warn_of_code_page(file, &bytes);
         Ok(text.into_owned())
+    }
+
+    /// Nothing in a file says which code page it is in, and under the wrong one other text is
+    /// signed or another key derived. So where Windows-1252 is assumed, that is said.
+    pub(super) fn warn_of_code_page(&self, file: &str, bytes: &[u8]) {
+        let is_wide = matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) || bytes.contains(&0);
+        if !is_wide && str::from_utf8(bytes).is_err() {
+            self.warn(format_args!(
+                "{} is not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8",
+                named(file)
+            ));
+        }
     }
 
     /// The bytes of a HEX argument: `0x…`, or hex text in `@file`, or `-` for standard input.
@@ -63,6 +76,9 @@ impl Context {
 }
 
 fn unreadable(file: &str, cause: impl std::fmt::Display) -> Error {
-    let file = if file == "-" { "standard input" } else { file };
-    Error::input(format!("cannot read {file}: {cause}"))
+    Error::input(format!("cannot read {}: {cause}", named(file)))
+}
+
+fn named(file: &str) -> &str {
+    if file == "-" { "standard input" } else { file }
 }

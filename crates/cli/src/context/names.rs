@@ -94,7 +94,12 @@ impl Resolver for Names<'_> {
     }
 
     fn file(&self, path: &str) -> Result<Vec<u8>, ResolveError> {
-        Ok(self.context.read(path)?)
+        let bytes = self.context.read(path)?;
+        // Only an array or a tuple is read as text.
+        if matches!(bytes.trim_ascii_start(), [b'[' | b'(' | b'{', ..]) {
+            self.context.warn_of_code_page(path, &bytes);
+        }
+        Ok(bytes)
     }
 }
 

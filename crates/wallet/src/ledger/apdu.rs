@@ -81,3 +81,28 @@ fn chunked(instruction: u8, payload: &[u8], size: usize) -> Vec<Vec<u8>> {
     });
     commands.collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Transaction;
+
+    #[test]
+    fn the_last_chunk_holds_the_whole_eip_155_tail_and_more() {
+        // The chain's id in RLP, and two empty strings.
+        for (chain_id, tail) in [(1_u64, 3), (8453, 5), (1 << 40, 9)] {
+            for length in 0..=600 {
+                let data = "ab".repeat(length);
+                let json = format!(r#"{{"type": 0, "chainId": {chain_id}, "data": "0x{data}"}}"#);
+                let unsigned = Transaction::from_json(&json)
+                    .unwrap()
+                    .encode_unsigned()
+                    .unwrap();
+                let commands = sign_transaction(&DerivationPath::default(), &unsigned).unwrap();
+                let chunks: Vec<&[u8]> = commands.iter().map(|command| &command[5..]).collect();
+                assert!(chunks.concat().ends_with(&unsigned));
+                assert!(chunks.last().unwrap().len() > tail, "{chain_id}, {length}");
+            }
+        }
+    }
+}

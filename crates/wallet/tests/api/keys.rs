@@ -131,3 +131,11 @@ fn debug_shows_no_secret() {
         "{shown}"
     );
 }
+
+/// Made with Node's crypto module.
+#[test]
+fn a_keystore_under_pbkdf2_opens() {
+    let json = r#"{"version":3,"crypto":{"cipher":"aes-128-ctr","cipherparams":{"iv":"a65bc41b27bc465921a555780049d1ac"},"ciphertext":"cae049b1f61ff5e8ddd91ab7c9e3e177f54e343ffed4bb70ba58645ef61f8bce","kdf":"pbkdf2","kdfparams":{"c":8,"dklen":32,"prf":"hmac-sha256","salt":"b47fc2af6eafdf279ebefa064454cb03"},"mac":"9bf71d60b75485c86d26916885a476a83b19040eb001e570e5b40c6f13596067"}}"#;
+    let key = json.parse::<Keystore>().unwrap().decrypt("sesame").unwrap();
+    assert_eq!(*key.to_bytes(), [0x46; 32]);
+}

@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 
 use abide_abi::TypedData;
 use abide_primitives::{Address, Signature};
-use abide_wallet::{Keystore, PrivateKey, SignError, Signer, Transaction};
+use abide_wallet::{Keystore, KeystoreError, PrivateKey, SignError, Signer, Transaction};
 
-use super::secret::{ask_password, read_password};
+use super::secret::ask_password;
 use crate::{Error, Result};
 
 #[derive(Debug)]
@@ -19,18 +19,14 @@ pub(in crate::context) struct Locked {
 
 impl Locked {
     /// It is opened at once if the password is at hand, or if only that can tell its address.
-    pub(super) fn new(
-        keystore: Keystore,
-        path: &Path,
-        password_file: Option<&Path>,
-    ) -> Result<Self> {
+    pub(super) fn new(keystore: Keystore, path: &Path, password: Option<&str>) -> Result<Self> {
         let locked = Self {
             keystore,
             name: path.display().to_string(),
             key: OnceLock::new(),
         };
-        if let Some(file) = password_file {
-            locked.open(&read_password(file)?)?;
+        if let Some(password) = password {
+            locked.open(password)?;
         } else if locked.keystore.address().is_none() {
             locked.key()?;
         }
@@ -45,10 +41,14 @@ impl Locked {
     }
 
     fn open(&self, password: &str) -> Result<&PrivateKey> {
-        let key = self
-            .keystore
-            .decrypt(password)
-            .map_err(|error| Error::input(error).within(&self.name))?;
+        let key = self.keystore.decrypt(password).map_err(|error| {
+            let is_padded = error == KeystoreError::WrongPassword && password.trim() != password;
+            let error = Error::input(error).within(&self.name);
+            match is_padded {
+                true => error.with_hint("blanks before or after a password count as part of it"),
+                false => error,
+            }
+        })?;
         Ok(self.key.get_or_init(|| key))
     }
 

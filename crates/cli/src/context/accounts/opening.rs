@@ -6,7 +6,7 @@ use std::sync::Arc;
 use abide_chain::NodeAccount;
 use abide_wallet::{DerivationPath, HdNode, Keystore, Ledger, Mnemonic, WatchOnly};
 
-use super::secret::{ask_secret, read_password};
+use super::secret::ask_secret;
 use super::{Account, Locked, dev_key};
 use crate::context::names::dev_index;
 use crate::settings::{AccountFlag, SECRET_VARIABLES, Setting};
@@ -114,7 +114,9 @@ impl Context {
         let keystore: Keystore = text
             .parse()
             .map_err(|error| Error::input(error).within(path.display()))?;
-        let locked = Locked::new(keystore, path, self.flags.password_file.as_deref())?;
+        let file = self.flags.password_file.as_deref();
+        let password = file.map(|file| self.read_password(file)).transpose()?;
+        let locked = Locked::new(keystore, path, password.as_deref().map(String::as_str))?;
         Ok(Account::Locked(Arc::new(locked)))
     }
 
@@ -164,7 +166,7 @@ impl Context {
                 .flags
                 .passphrase_file
                 .as_deref()
-                .map(read_password)
+                .map(|file| self.read_password(file))
                 .transpose()?;
             HdNode::from_mnemonic(&mnemonic, &passphrase.unwrap_or_default()).map_err(fault)?
         };

@@ -10,18 +10,6 @@ use crate::{Context, Error, Result, console};
 
 const LARGEST: usize = 1 << 16;
 
-/// A file's text less one line end: spaces may be part of a password.
-pub(super) fn read_password(path: &Path) -> Result<Zeroizing<String>> {
-    let file = std::fs::File::open(path);
-    let text = file
-        .and_then(read_secret)
-        .map_err(|e| Error::input(format!("cannot read {}: {e}", path.display())))?;
-    let line = text.strip_suffix('\n').unwrap_or(&text);
-    Ok(Zeroizing::new(
-        line.strip_suffix('\r').unwrap_or(line).to_owned(),
-    ))
-}
-
 /// A password, typed unseen.
 pub(super) fn ask_password(question: &str) -> Result<Zeroizing<String>> {
     console::ask_unseen(question)?.ok_or_else(|| {
@@ -37,25 +25,48 @@ pub(super) fn ask_secret(question: &str) -> Result<Zeroizing<String>> {
             .ok_or_else(|| Error::input("there is no terminal to type it at"));
     }
     read_secret(io::stdin())
+        .and_then(|bytes| decode(&bytes))
         .map_err(|error| Error::input(format!("cannot read standard input: {error}")))
 }
 
-fn read_secret(source: impl Read) -> io::Result<Zeroizing<String>> {
+fn read_secret(source: impl Read) -> io::Result<Zeroizing<Vec<u8>>> {
     // Reserved whole, since a buffer that grows leaves copies behind.
     let mut bytes = Zeroizing::new(Vec::with_capacity(2 * LARGEST));
     if source.take(LARGEST as u64 + 1).read_to_end(&mut bytes)? > LARGEST {
         return Err(io::Error::other("it is larger than the limit of 64 KiB"));
     }
-    Ok(Zeroizing::new(
-        decode_file(&bytes).map_err(io::Error::other)?.into_owned(),
-    ))
+    Ok(bytes)
+}
+
+fn decode(bytes: &[u8]) -> io::Result<Zeroizing<String>> {
+    let text = decode_file(bytes).map_err(io::Error::other)?;
+    Ok(Zeroizing::new(text.into_owned()))
 }
 
 impl Context {
+    /// A file's text less one line end: spaces may be part of a password.
+    pub(super) fn read_password(&self, path: &Path) -> Result<Zeroizing<String>> {
+        let name = path.display().to_string();
+        let unreadable = |error| Error::input(format!("cannot read {name}: {error}"));
+        let bytes = std::fs::File::open(path)
+            .and_then(read_secret)
+            .map_err(unreadable)?;
+        let text = decode(&bytes).map_err(unreadable)?;
+        self.warn_of_code_page(&name, &bytes);
+        let line = text.strip_suffix('\n').unwrap_or(&text);
+        let password = line.strip_suffix('\r').unwrap_or(line);
+        if password.contains(['\n', '\r']) {
+            self.warn(format_args!(
+                "{name} has more than one line, and all are taken as the secret"
+            ));
+        }
+        Ok(Zeroizing::new(password.to_owned()))
+    }
+
     /// The password for something new: from `file`, or else `--password-file`, or else typed twice.
     pub fn new_password(&self, file: Option<&Path>) -> Result<Zeroizing<String>> {
         if let Some(file) = file.or(self.flags.password_file.as_deref()) {
-            return read_password(file);
+            return self.read_password(file);
         }
         let password = ask_password("New password:")?;
         if password != ask_password("The same again:")? {

@@ -28,6 +28,12 @@ pub(super) fn cut(mut input: Box<dyn Read + Send>, emit: &mut Emit<'_>) -> io::R
     let mut head = Vec::new();
     input.by_ref().take(64).read_to_end(&mut head)?;
     let wide = match head.as_slice() {
+        [0xff, 0xfe, 0, 0, ..]
+        | [1..=0x7f, 0, 0, 0, ..]
+        | [0, 0, 0xfe, 0xff, ..]
+        | [0, 0, 0, 1..=0x7f, ..] => {
+            return Err(io::Error::other("it is UTF-32; save a dump as UTF-8"));
+        }
         [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => Some(encoding_rs::UTF_16LE),
         [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => Some(encoding_rs::UTF_16BE),
         _ => None,
@@ -119,8 +125,10 @@ pub(super) fn records(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 fn document(input: impl Read, emit: &mut Emit<'_>) -> io::Result<()> {
     let pending = Cell::new(0);
+    // Bytes that are not UTF-8 can only be in members that are not read, as on a line.
+    let mut lossy = encoding_rs_io::DecodeReaderBytesBuilder::new();
     let input = Bounded {
-        input,
+        input: lossy.encoding(Some(encoding_rs::UTF_8)).build(input),
         pending: &pending,
     };
     let mut input = BufReader::with_capacity(CHUNK, input);
