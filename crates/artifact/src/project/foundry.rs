@@ -78,7 +78,7 @@ impl Foundry {
 
     pub(super) fn remappings(&self) -> Result<Vec<Remapping>> {
         let texts = self.strings("remappings")?.into_iter().flatten();
-        let remappings = texts.map(|text| text.parse().map(Remapping::as_foundry_reads_it));
+        let remappings = texts.map(|text| text.parse().map(Remapping::with_foundry_slashes));
         remappings
             .collect::<std::result::Result<_, _>>()
             .map_err(|error| ArtifactError::unusable(&self.file, error.to_string()))

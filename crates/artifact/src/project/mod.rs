@@ -237,7 +237,7 @@ fn listed_remappings(folder: &Path) -> Result<Vec<Remapping>> {
             };
             remappings.push(
                 line.parse()
-                    .map(Remapping::as_foundry_reads_it)
+                    .map(Remapping::with_foundry_slashes)
                     .map_err(refusal)?,
             );
         }

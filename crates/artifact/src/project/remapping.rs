@@ -20,7 +20,7 @@ pub struct RemappingError(String);
 
 impl Remapping {
     /// Foundry ends both sides of a folder's remapping in a slash, if either has one.
-    pub(super) fn as_foundry_reads_it(mut self) -> Self {
+    pub(super) fn with_foundry_slashes(mut self) -> Self {
         if self.prefix.ends_with('/') || self.target.ends_with('/') {
             for side in [&mut self.prefix, &mut self.target] {
                 if !side.is_empty() && !side.ends_with('/') {
