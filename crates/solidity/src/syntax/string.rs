@@ -7,8 +7,7 @@ pub(crate) fn string_value(literal: &str) -> Option<Vec<u8>> {
     let (prefix, quoted) = literal.split_once(['"', '\''])?;
     let mut rest = quoted.strip_suffix(['"', '\''])?;
     if prefix == "hex" {
-        return hex::decode(&format!("0x{}", rest.replace('_', "")))
-            .ok();
+        return hex::decode(&format!("0x{}", rest.replace('_', ""))).ok();
     }
     let mut bytes = Vec::with_capacity(rest.len());
     while let Some((plain, escape)) = rest.split_once('\\') {
