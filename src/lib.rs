@@ -1,18 +1,48 @@
 //! abide turns an Ethereum contract into its own command line. This is the library beneath it.
 //!
+//! Read a contract, turn text into typed values, and encode a call, all offline:
+//!
+//! ```
+//! use abide::artifact::Artifact;
+//!
+//! let token = Artifact::load("examples/Token.sol", None)?;
+//! let transfer = token.interface().function("transfer")?;
+//! let to = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
+//! let args = transfer.inputs().parse_values(&[to, "2.5ether"], &())?;
+//! assert_eq!(transfer.encode_call(&args)?[..4], [0xa9, 0x05, 0x9c, 0xbb]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Deploy it, send, and call. For a real chain, use `Provider::connect(url)`:
+//!
+//! ```
+//! # #[cfg(feature = "chain")] {
+//! use abide::chain::{Contract, Embedded, Provider};
+//! use abide::wallet::{DEV_ADDRESSES, PrivateKey};
+//!
+//! let built = abide::artifact::Artifact::load("examples/Token.json", None)?;
+//! let code = built.bytecode().unwrap().link(&[])?;
+//! let (provider, key) = (Provider::new(Embedded::in_memory()?), PrivateKey::dev(0).unwrap());
+//! let token = Contract::deploy(built.interface().clone(), &code, &[], provider, std::sync::Arc::new(key))?;
+//!
+//! token.method("transfer", &[DEV_ADDRESSES[1].into(), 25u8.into()])?.send()?.wait()?;
+//! assert_eq!(token.method("balanceOf", &[DEV_ADDRESSES[1].into()])?.call()?[0], 25u8.into());
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! | Module | Holds | Feature |
 //! | --- | --- | --- |
-//! | [`primitives`] | bytes, text, numbers, units, hashes, addresses | always |
-//! | [`abi`] | interfaces, the codec, NatSpec, values as text | always |
-//! | `solidity` | ABI, NatSpec and layout from source; version pragmas; lint | `solidity` |
-//! | `artifact` | reading a contract from a file | `artifact` |
+//! | [`primitives`] | bytes, text, numbers, units, hashes, addresses, signatures | |
+//! | [`abi`] | interfaces, the codec, values as text, EIP-712, NatSpec | |
+//! | [`solidity`] | ABI, NatSpec and layout from source; version pragmas; lint | |
+//! | [`artifact`] | a contract from any file; running solc | |
+//! | [`wallet`] | keys, mnemonics, keystores, transactions, Ledger | `usb`, for a Ledger on USB |
 //! | `asm` | the assembler, the disassembler, opcodes | `asm` |
-//! | `wallet` | keys, transactions, signers | `wallet` |
-//! | `chain` | nodes, contracts, simulation, the embedded chain | `chain` |
-//! | `cli` | the command line and its framework | `cli`, the default |
+//! | `chain` | nodes, contracts, logs, storage, simulation, the embedded chain | `chain` |
+//! | `cli` | the command line, and the framework for your own | `cli`, the default, with all others |
 
 pub use abide_abi as abi;
-#[cfg(feature = "artifact")]
 pub use abide_artifact as artifact;
 #[cfg(feature = "asm")]
 pub use abide_asm as asm;
@@ -21,7 +51,5 @@ pub use abide_chain as chain;
 #[cfg(feature = "cli")]
 pub use abide_cli as cli;
 pub use abide_primitives as primitives;
-#[cfg(feature = "solidity")]
 pub use abide_solidity as solidity;
-#[cfg(feature = "wallet")]
 pub use abide_wallet as wallet;

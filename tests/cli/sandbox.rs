@@ -61,12 +61,16 @@ impl Sandbox {
 
     /// `abide` with the words of `line`, where single quotes keep spaces inside a word.
     pub(crate) fn command(&self, line: &str) -> Command {
+        self.command_of(env!("CARGO_BIN_EXE_abide").as_ref(), line)
+    }
+
+    pub(crate) fn command_of(&self, program: &Path, line: &str) -> Command {
         let parts = line.split('\'').enumerate();
         let words = parts.flat_map(|(i, part)| match i % 2 {
             0 => part.split(' ').filter(|word| !word.is_empty()).collect(),
             _ => vec![part],
         });
-        let mut command = Command::new(env!("CARGO_BIN_EXE_abide"));
+        let mut command = Command::new(program);
         command
             .args(words)
             .current_dir(self.folder.path())

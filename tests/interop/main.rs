@@ -5,7 +5,6 @@
 mod artifacts;
 #[cfg(feature = "asm")]
 mod asm;
-#[cfg(feature = "chain")]
 mod embedded;
 mod ens;
 mod example;

@@ -1,7 +1,7 @@
 //! `cargo xtask example`: compiles the example contract, and the one that the tests use.
 
 use std::fs;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
@@ -53,18 +53,10 @@ fn compile(folder: &str, name: &str) -> Result<Value> {
             },
         },
     });
-    let compiler = Command::new("node")
-        .args(["-e", COMPILE, &input.to_string()])
-        .current_dir(peers::folder()?)
-        .stderr(Stdio::inherit())
-        .output()
-        .context("cannot run node")?;
-    ensure!(
-        compiler.status.success(),
-        "solc failed ({})",
-        compiler.status
-    );
-    let output: Value = serde_json::from_slice(&compiler.stdout)?;
+    let mut solc = Command::new("node");
+    solc.args(["-e", COMPILE, &input.to_string()])
+        .current_dir(peers::folder()?);
+    let output: Value = serde_json::from_str(&crate::output(&mut solc)?)?;
 
     let diagnostics = output["errors"].as_array().into_iter().flatten();
     let errors: Vec<&str> = diagnostics

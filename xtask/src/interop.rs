@@ -1,17 +1,13 @@
 //! `cargo xtask interop`: the tests that compare abide with other programs.
 
-use std::env;
-use std::process::Command;
-
 use anyhow::Result;
 
-use crate::{execute, peers, root};
+use crate::{cargo, execute, peers};
 
 pub(crate) fn run(test_arguments: &[String]) -> Result<()> {
-    let cargo = env::var_os("CARGO").unwrap_or_else(|| "cargo".into());
     // `--workspace` selects the features of `cargo test --workspace`, so its build is reused.
     execute(
-        Command::new(cargo)
+        cargo()
             .args([
                 "test",
                 "--workspace",
@@ -21,7 +17,6 @@ pub(crate) fn run(test_arguments: &[String]) -> Result<()> {
                 "--ignored",
             ])
             .args(test_arguments)
-            .env("ABIDE_PEERS", peers::folder()?)
-            .current_dir(root()),
+            .env("ABIDE_PEERS", peers::folder()?),
     )
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::{execute, root};
 
-/// A folder whose `node_modules` holds the peers, installed now if the list has changed.
+/// A folder whose `node_modules` holds the peers that tests run.
 pub(crate) fn folder() -> Result<PathBuf> {
     if let Some(ready) = env::var_os("ABIDE_PEERS") {
         let ready = path::absolute(ready).context("ABIDE_PEERS is not a path")?;
@@ -20,8 +20,13 @@ pub(crate) fn folder() -> Result<PathBuf> {
         return Ok(ready);
     }
 
-    let list = fs::read(root().join("xtask/peers/package.json"))?;
-    let folder = root().join("target/peers");
+    install("peers")
+}
+
+/// Installs the packages of `xtask/NAME/package.json` under `target/NAME`, if that list has changed.
+pub(crate) fn install(name: &str) -> Result<PathBuf> {
+    let list = fs::read(root().join("xtask").join(name).join("package.json"))?;
+    let folder = root().join("target").join(name);
     // Written last, so that an interrupted install is done again.
     let installed = folder.join("installed.json");
     if fs::read(&installed).is_ok_and(|previous| previous == list) {

@@ -1,8 +1,8 @@
 //! Making blocks.
 
+use abide_primitives::signature;
 use abide_wallet::DEV_ADDRESSES;
 use alloy_consensus::proofs::{calculate_receipt_root, calculate_transaction_root};
-use alloy_consensus::transaction::SignerRecoverable;
 use alloy_consensus::{Header, Receipt, ReceiptEnvelope, Transaction, TxEnvelope};
 use alloy_eips::{Decodable2718, Typed2718};
 use alloy_primitives::{Address, B256, U256};
@@ -48,10 +48,12 @@ pub(super) fn decode(raw: &[u8]) -> Result<(TxEnvelope, Address), Fault> {
     }
     let envelope = TxEnvelope::decode_2718_exact(raw)
         .map_err(|error| Fault::invalid(format!("failed to decode signed transaction: {error}")))?;
-    let sender = envelope
-        .recover_signer()
-        .map_err(|_| Fault::refused("invalid sender: invalid transaction v, r, s values"))?;
-    Ok((envelope, sender))
+    // EIP-2: only the lower of a signature's two forms is valid.
+    let key = Some(envelope.signature())
+        .filter(|signed| signed.normalize_s().is_none())
+        .and_then(|signed| signature::recover(&envelope.signature_hash(), signed).ok())
+        .ok_or_else(|| Fault::refused("invalid sender: invalid transaction v, r, s values"))?;
+    Ok((envelope, key.address()))
 }
 
 pub(super) fn no_blobs() -> Fault {

@@ -166,7 +166,7 @@ pub(crate) fn arguments_of(
         return Vec::new();
     };
     let about = doc
-        .and_then(|doc| doc.param(param.name()))
+        .and_then(|doc| doc.input(place, param.name()))
         .unwrap_or_default();
     match (param.ty(), param.enum_members()) {
         (Type::Uint(_), Some(members)) => members

@@ -135,7 +135,7 @@ impl Markdown {
         let described = params.iter().enumerate();
         self.table(
             heading,
-            described.map(|(index, p)| (p, doc.and_then(|doc| doc.param(&param_key(index, p))))),
+            described.map(|(index, p)| (p, doc.and_then(|doc| doc.input(index, p.name())))),
         );
     }
 

@@ -2,6 +2,7 @@
 
 mod apdu;
 mod error;
+#[cfg(feature = "usb")]
 mod hid;
 mod tcp;
 
@@ -35,12 +36,13 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    /// The account at `path` on the device that is plugged in.
+    /// The account at `path` on the device that is plugged in. It needs the feature `usb`.
+    #[cfg(feature = "usb")]
     pub fn usb(path: DerivationPath) -> Result<Self, LedgerError> {
         Self::new(hid::Hid::open()?, path)
     }
 
-    /// The same on the Speculos emulator, whose APDU port is at `host:port`.
+    /// The account at `path` on the Speculos emulator, whose APDU port is at `host:port`.
     pub fn tcp(address: &str, path: DerivationPath) -> Result<Self, LedgerError> {
         Self::new(tcp::Tcp::connect(address)?, path)
     }

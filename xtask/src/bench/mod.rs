@@ -1,0 +1,171 @@
+//! `cargo xtask bench`: abide beside its rivals, in one run.
+
+mod inputs;
+mod race;
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, bail};
+
+use self::race::Runner;
+pub(crate) use self::race::{PEAK, print_peak};
+use crate::{cargo, execute, peers, release, root};
+
+const RACES: [&str; 6] = ["start", "call", "source", "logs", "derive", "library"];
+const HOLDER: &str = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
+/// Where anvil's first account deploys its first contract.
+const TOKEN: &str = "0x5FbDB2315678afecb367f032d93F642f64180aa3";
+
+struct Bench {
+    abide: PathBuf,
+    /// The folder with the rivals' `node_modules`, in which everything runs.
+    folder: PathBuf,
+}
+
+pub(crate) fn run(names: &[String]) -> Result<()> {
+    let bench = Bench {
+        abide: release()?,
+        folder: peers::install("rivals")?,
+    };
+    fs::copy(
+        root().join("xtask/rivals/rivals.cjs"),
+        bench.folder.join("rivals.cjs"),
+    )?;
+    inputs::token_sources(&bench.folder)?;
+    let all = RACES.map(str::to_owned);
+    for name in if names.is_empty() { &all } else { names } {
+        match name.as_str() {
+            "start" => bench.start(),
+            "call" => bench.call(),
+            "source" => bench.source(),
+            "logs" => bench.logs(),
+            "derive" => bench.derive(),
+            "library" => execute(
+                cargo()
+                    .args(["bench", "--workspace", "--bench", "*", "--quiet"])
+                    .env("ABIDE_PEERS", &bench.folder),
+            ),
+            _ => bail!("the races are {}", RACES.join(", ")),
+        }?;
+    }
+    Ok(())
+}
+
+impl Bench {
+    fn start(&self) -> Result<()> {
+        let ours = |file| self.abide(&format!("{file} transfer {HOLDER} 5 --calldata"));
+        let cast = self.runner(
+            &self.foundry("cast")?,
+            &format!("calldata transfer(address,uint256) {HOLDER} 5"),
+        );
+        ours("Token.sol").race("calldata from source / cast calldata", &cast, 101, 3.0)?;
+        ours("Token.sol").grow(&ours("Tenfold.sol:Token"), 101)
+    }
+
+    fn call(&self) -> Result<()> {
+        let mut anvil = Command::new(self.foundry("anvil")?);
+        let mut anvil = anvil
+            .args(["--host", "127.0.0.1", "--port", "0"])
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let mut log = BufReader::new(anvil.stdout.take().context("anvil has no output")?)
+            .lines()
+            .map_while(Result::ok);
+        let host = log.find_map(|line| line.strip_prefix("Listening on ").map(str::to_owned));
+        // anvil logs every request, and would block on a full pipe.
+        std::thread::spawn(move || log.count());
+        let outcome = host.context("anvil did not start").and_then(|host| {
+            let node = format!("--rpc-url http://{host}");
+            self.abide(&format!("deploy Token.json --account dev0 --yes {node}"))
+                .seconds()?;
+            let ours = |file| self.abide(&format!("{file} balanceOf {HOLDER} --at {TOKEN} {node}"));
+            let cast = self.runner(
+                &self.foundry("cast")?,
+                &format!("call {TOKEN} balanceOf(address)(uint256) {HOLDER} {node}"),
+            );
+            ours("Token.sol").race("a call from source / cast call", &cast, 51, 2.0)?;
+            ours("Token.sol").grow(&ours("Tenfold.sol:Token"), 51)
+        });
+        anvil.kill()?;
+        anvil.wait()?;
+        outcome
+    }
+
+    fn source(&self) -> Result<()> {
+        let [once, tenfold] = [1, 10].map(|copies| inputs::openzeppelin(&self.folder, copies));
+        let (once, tenfold) = (once?.join(" "), tenfold?.join(" "));
+        let ours = |outputs: &str, files: &str| {
+            self.abide(&format!("inspect --combined-json {outputs} {files}"))
+        };
+        let five = "abi,hashes,devdoc,userdoc,storage-layout";
+        ours(five, &once).race(
+            "OpenZeppelin 5, five outputs / solc-js",
+            &self.node(&format!("solc {once}")),
+            5,
+            100.0,
+        )?;
+        ours(five, &once).grow(&ours(five, &tenfold), 11)?;
+        let Some(solar) = std::env::var_os("SOLAR") else {
+            println!("OpenZeppelin 5, ABI / solar: not run, as SOLAR is not set");
+            return Ok(());
+        };
+        let solar = self.runner(solar.as_ref(), &format!("--emit abi,hashes {once}"));
+        ours("abi,hashes", &once).race("OpenZeppelin 5, ABI / solar", &solar, 41, 2.0)?;
+        ours("abi,hashes", &once).grow(&ours("abi,hashes", &tenfold), 11)
+    }
+
+    fn logs(&self) -> Result<()> {
+        let (once, tenfold) = (
+            inputs::logs(&self.folder, 100_000)?,
+            inputs::logs(&self.folder, 1_000_000)?,
+        );
+        let ours = |file: &str| self.abide(&format!("decode events.abi --logs {file}"));
+        ours(&once).race(
+            "100,000 logs to JSON / viem",
+            &self.node(&format!("viem events.abi {once}")),
+            3,
+            50.0,
+        )?;
+        ours(&once).grow(&ours(&tenfold), 5)?;
+        Ok(fs::remove_file(self.folder.join(tenfold))?)
+    }
+
+    fn derive(&self) -> Result<()> {
+        let ours = |count: u32| self.abide(&format!("wallet derive --count {count}"));
+        ours(10_000).race(
+            "deriving 10,000 addresses / ethers",
+            &self.node("derive 10000"),
+            3,
+            10.0,
+        )?;
+        ours(10_000).grow(&ours(100_000), 3)
+    }
+
+    fn abide(&self, line: &str) -> Runner {
+        self.runner(&self.abide, line)
+    }
+
+    fn node(&self, line: &str) -> Runner {
+        self.runner("node".as_ref(), &format!("rivals.cjs {line}"))
+    }
+
+    fn runner(&self, program: &Path, line: &str) -> Runner {
+        Runner {
+            program: program.to_owned(),
+            line: line.to_owned(),
+            folder: self.folder.clone(),
+        }
+    }
+
+    /// The one build of a Foundry tool that npm took for this machine.
+    fn foundry(&self, tool: &str) -> Result<PathBuf> {
+        let packages = fs::read_dir(self.folder.join("node_modules/@foundry-rs"))?.flatten();
+        let mut programs = packages.map(|package| package.path().join("bin").join(tool));
+        programs
+            .find(|program| program.exists())
+            .with_context(|| format!("there is no {tool} for this machine"))
+    }
+}

@@ -1,0 +1,61 @@
+//! `cargo xtask dist`: the archive that a release ships.
+
+use std::env::consts::{ARCH, OS};
+use std::fs;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::{execute, manual, output, release, root};
+
+const COPIED: [&str; 5] = [
+    "README.md",
+    "LICENSE-APACHE",
+    "LICENSE-MIT",
+    "examples/Token.sol",
+    "examples/Token.json",
+];
+const COMPLETIONS: [(&str, &str); 3] = [
+    ("bash", "abide.bash"),
+    ("zsh", "_abide"),
+    ("fish", "abide.fish"),
+];
+
+pub(crate) fn run() -> Result<()> {
+    let (binary, dist) = (release()?, root().join("target/dist"));
+    let name = format!("abide-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION"));
+    let folder = dist.join(&name);
+    if folder.exists() {
+        fs::remove_dir_all(&folder)?;
+    }
+    for part in ["completions", "docs", "examples", "man"] {
+        fs::create_dir_all(folder.join(part))?;
+    }
+    fs::copy(
+        &binary,
+        folder.join(binary.file_name().context("the binary has no name")?),
+    )?;
+    for file in COPIED {
+        fs::copy(root().join(file), folder.join(file))?;
+    }
+    for page in fs::read_dir(root().join("docs"))? {
+        let page = page?;
+        fs::copy(page.path(), folder.join("docs").join(page.file_name()))?;
+    }
+    for (shell, file) in COMPLETIONS {
+        fs::write(
+            folder.join("completions").join(file),
+            output(Command::new(&binary).args(["completions", shell]))?,
+        )?;
+    }
+    fs::write(folder.join("man/abide.1"), manual::page(&binary)?)?;
+
+    let archive = format!("{name}.tar.gz");
+    execute(
+        Command::new("tar")
+            .args(["-czf", &archive, &name])
+            .current_dir(&dist),
+    )?;
+    println!("{}", dist.join(archive).display());
+    Ok(())
+}
