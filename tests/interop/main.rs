@@ -11,7 +11,6 @@ mod example;
 mod ledger;
 mod nodes;
 mod peers;
-#[cfg(feature = "artifact")]
 mod solc;
 
 #[allow(dead_code, reason = "these tests use a part of it")]
