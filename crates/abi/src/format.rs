@@ -2,10 +2,13 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::{Fragment, Mutability, Param};
+use crate::{
+    Constructor, CustomError, Event, Fragment, Function, Interface, Mutability, Param, Params,
+};
 
 /// A way to write a fragment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     /// solc's JSON.
     Json,
@@ -62,6 +65,51 @@ impl Fragment {
             _ => {}
         }
         gas.map_or(Ok(()), |gas| write!(out, " @{gas}"))
+    }
+}
+
+impl Interface {
+    /// The ABI as text: one JSON array, or else a fragment a line. As [`Sighash`](Format::Sighash)
+    /// it has only the functions, events and errors, since nothing else has a signature.
+    pub fn format(&self, format: Format) -> String {
+        text(format, self, |out| self.write(out, format))
+    }
+
+    fn write(&self, out: &mut dyn Write, format: Format) -> fmt::Result {
+        let shown = self
+            .fragments()
+            .filter(|fragment| format != Format::Sighash || fragment.signature().is_some());
+        for (index, fragment) in shown.enumerate() {
+            if index > 0 {
+                out.write_char('\n')?;
+            }
+            fragment.write(out, format)?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for Interface {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, Format::Full)
+    }
+}
+
+macro_rules! display_as_fragment {
+    ($($kind:ty),*) => {$(
+        impl Display for $kind {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                Fragment::from(self.clone()).fmt(f)
+            }
+        }
+    )*};
+}
+
+display_as_fragment!(Constructor, Function, Event, CustomError);
+
+impl Display for Params {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_params(f, self, Format::Full)
     }
 }
 

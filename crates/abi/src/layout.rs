@@ -119,6 +119,9 @@ impl StorageVariable {
     }
 
     /// Records the id of its declaration in the syntax tree.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_ast_id(mut self, ast_id: u64) -> Self {
         self.ast_id = Some(ast_id);

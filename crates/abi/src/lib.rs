@@ -35,7 +35,6 @@ pub use interface::Interface;
 pub use layout::{StorageKind, StorageLayout, StorageNamespace, StorageType, StorageVariable};
 pub use lookup::{LookupError, closest};
 pub use natspec::{Doc, NatSpec};
-#[doc(hidden)]
 pub use object::RawObject;
 pub use param::{Param, Params};
 pub use readable::ParseError;

@@ -144,6 +144,9 @@ fn only<'a, T: Named>(key: &str, found: Vec<&'a T>) -> Result<&'a T, LookupError
 /// assert_eq!(abide_abi::closest("tranfer", ["approve", "transfer"]), Some("transfer"));
 /// assert_eq!(abide_abi::closest("mint", ["approve", "transfer"]), None);
 /// ```
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
 pub fn closest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let plain = |text: &str| text.to_lowercase().replace(['_', '-'], "");
     let word = Some(plain(word)).filter(|word| word.len() <= 100)?;

@@ -17,12 +17,7 @@ impl Params {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn encode_packed(&self, values: &[Value]) -> Result<Vec<u8>, EncodeError> {
-        if values.len() != self.len() {
-            let (expected, found) = (self.len(), values.len());
-            return Err(EncodeError::new(format!(
-                "expected {expected} values, found {found}"
-            )));
-        }
+        self.check_count(values)?;
         let mut out = Vec::new();
         for (index, (member, value)) in self.plan().members.iter().zip(values).enumerate() {
             let packed = match member.plan.kind {

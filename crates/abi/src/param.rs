@@ -4,8 +4,8 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use crate::Type;
 use crate::codec::Fields;
+use crate::{EncodeError, Type, Value};
 
 /// A parameter, a result, or a member of a struct.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -111,6 +111,17 @@ struct Shared {
 }
 
 impl Params {
+    /// Refuses any but one value for each parameter.
+    pub(crate) fn check_count(&self, values: &[Value]) -> Result<(), EncodeError> {
+        let (expected, found) = (self.len(), values.len());
+        match found == expected {
+            true => Ok(()),
+            false => Err(EncodeError::new(format!(
+                "expected {expected} values, found {found}"
+            ))),
+        }
+    }
+
     /// The plan that the codec walks, compiled on first use.
     pub(crate) fn plan(&self) -> &Fields {
         self.0

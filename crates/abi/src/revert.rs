@@ -95,9 +95,20 @@ impl Display for Revert {
 
 /// The code of a `Panic(uint256)`. `Display` puts it in words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PanicCode(pub U256);
+pub struct PanicCode(U256);
+
+impl From<U256> for PanicCode {
+    fn from(code: U256) -> Self {
+        Self(code)
+    }
+}
 
 impl PanicCode {
+    /// The code itself.
+    pub fn value(self) -> U256 {
+        self.0
+    }
+
     /// What Solidity means by the code, if it is one of Solidity's.
     pub fn meaning(self) -> Option<&'static str> {
         Some(match u8::try_from(self.0).ok()? {

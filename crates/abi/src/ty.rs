@@ -54,6 +54,9 @@ pub enum Type {
 
 impl Type {
     /// The type of one word such as `uint`, `bytes32` or `fixed128x18`, if it is one.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
     pub fn elementary(name: &str) -> Option<Self> {
         let sized = |digits: &str| number(digits).filter(|&bits| is_width(bits));
         let fixed = |size: &str| match size.split_once('x') {

@@ -70,7 +70,7 @@ impl Artifact {
 
     /// Sets the errors and events that the contract may surface without declaring them.
     #[must_use]
-    pub fn with_related(mut self, related: Interface) -> Self {
+    pub(crate) fn with_related(mut self, related: Interface) -> Self {
         self.related = Arc::new(Related::known(related));
         self
     }

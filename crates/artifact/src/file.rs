@@ -43,6 +43,9 @@ pub enum ReadError {
 }
 
 /// Reads at most `limit` bytes of UTF-8, UTF-16, UTF-32 or Windows-1252. Line ends stay as they are.
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
 pub fn read_text(path: &Path, limit: u64) -> Result<String, ReadError> {
     let name = path.display().to_string();
     let failed = |error| ReadError::Io {

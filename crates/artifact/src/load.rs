@@ -52,6 +52,9 @@ impl Artifact {
 /// Splits `FILE`, `FILE:Name` or `FILE:path/Source.sol:Name` into what [`Artifact::load`] takes.
 ///
 /// A file's own name may hold colons, so the longest part that names a file is taken for it.
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
 pub fn split_contract_name(argument: &str) -> (&Path, Option<&str>) {
     let is_name = |name: &str| !name.is_empty() && !name.contains(['/', '\\', '.']);
     let mut splits = argument

@@ -1,5 +1,6 @@
 //! Blocks, and how one is named.
 
+use std::fmt;
 use std::str::FromStr;
 
 use abide_primitives::units::Decimal;
@@ -44,12 +45,7 @@ impl BlockId {
         match self {
             Self::Number(number) => quantity::write(number),
             Self::Hash(hash) => json!({ "blockHash": hash }),
-            named => json!(
-                NAMES
-                    .iter()
-                    .find(|(_, id)| *id == named)
-                    .map(|(name, _)| name)
-            ),
+            named => json!(named.to_string()),
         }
     }
 }
@@ -57,6 +53,19 @@ impl BlockId {
 impl From<u64> for BlockId {
     fn from(number: u64) -> Self {
         Self::Number(number)
+    }
+}
+
+impl fmt::Display for BlockId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Hash(hash) => write!(f, "{hash}"),
+            named => {
+                let found = NAMES.iter().find(|(_, id)| id == named);
+                f.write_str(found.map_or("", |(name, _)| name))
+            }
+        }
     }
 }
 
@@ -109,4 +118,25 @@ pub struct Block {
         deserialize_with = "quantity::optional"
     )]
     pub base_fee: Option<u128>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_block_is_written_as_it_is_read() {
+        let hash = format!("0x{}", "ab".repeat(32));
+        for text in [
+            "latest",
+            "pending",
+            "safe",
+            "finalized",
+            "earliest",
+            "12",
+            &hash,
+        ] {
+            assert_eq!(text.parse::<BlockId>().unwrap().to_string(), text);
+        }
+    }
 }

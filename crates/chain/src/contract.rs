@@ -82,6 +82,7 @@ pub struct Method<'a> {
 
 /// What a [`Method`]'s default action gave.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Outcome {
     /// The results of a `view` or `pure` function.
     Returned(Values),

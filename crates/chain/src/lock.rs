@@ -11,6 +11,9 @@ use crate::Poll;
 pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
 
 /// An exclusive lock on a file, released when it is dropped or its process dies.
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
 #[derive(Debug)]
 pub struct FileLock {
     _file: File,

@@ -5,6 +5,9 @@ use abide_primitives::{Address, B256, U256, keccak256};
 use crate::{BlockId, ChainError, Provider, Request};
 
 /// A slot that EIP-1967 sets aside in a proxy.
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ProxySlot {

@@ -24,6 +24,7 @@ pub enum AddressError {
     Hex(#[from] HexError),
     /// It has too many or too few digits.
     #[error("an address has 40 hex digits, and this has {digits}")]
+    #[non_exhaustive]
     Length {
         /// How many digits there are.
         digits: usize,
@@ -57,6 +58,9 @@ pub fn parse(text: &str) -> Result<Address, AddressError> {
 }
 
 /// Whether `text` is meant as an address and not as a name, be it right or wrong.
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
 pub fn is_literal(text: &str) -> bool {
     let is_hex = text.len() >= 32 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
     let is_prefixed = matches!(text.as_bytes(), [b'0', b'x' | b'X', ..]);

@@ -3,6 +3,9 @@
 const LONGEST: usize = 90;
 
 /// `text` in backticks, cut short if it is long, and on one line.
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
 pub fn excerpt(text: &str) -> String {
     let mut quoted = String::from("`");
     for c in text.chars().take(LONGEST) {

@@ -137,6 +137,7 @@ pub enum DerivationError {
     Invalid(&'static str),
     /// scrypt would need too much memory.
     #[error("scrypt would take {mebibytes} MiB, past the limit of 2 GiB")]
+    #[non_exhaustive]
     Memory {
         /// How much it would take.
         mebibytes: u128,

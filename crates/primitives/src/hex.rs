@@ -18,6 +18,7 @@ pub enum HexError {
     MissingPrefix,
     /// A character is no hex digit.
     #[error("character {position} is {found:?}, which is not a hex digit")]
+    #[non_exhaustive]
     InvalidDigit {
         /// Its place, counted from 1 and with the `0x`.
         position: usize,
@@ -26,12 +27,14 @@ pub enum HexError {
     },
     /// Half a byte is missing.
     #[error("{digits} hex digits is an odd number, and a byte takes two")]
+    #[non_exhaustive]
     OddLength {
         /// How many digits there are.
         digits: usize,
     },
     /// The bytes are too many or too few.
     #[error("expected {expected} bytes, found {found}")]
+    #[non_exhaustive]
     WrongLength {
         /// How many bytes were asked for.
         expected: usize,

@@ -19,7 +19,7 @@ pub mod text;
 pub mod units;
 
 pub use alloy_primitives::{
-    Address, B256, Bytes, I256, Selector, Sign, Signature, U256, address, b256, keccak256,
+    Address, B256, Bytes, FixedBytes, I256, Selector, Sign, Signature, U256, address, b256,
+    keccak256,
 };
-#[doc(hidden)]
 pub use excerpt::excerpt;

@@ -1,7 +1,7 @@
 //! Maxonrow's addresses, hashes, signatures and units.
 //!
 //! An address is 20 bytes, as Ethereum's is, but of another hash: one key has two different
-//! addresses. Its `id` and its message hash are both plain [`sha256`](crate::hash::sha256).
+//! addresses. Its `id` and its message hash are both plain [`sha256`].
 //!
 //! ```
 //! use abide_primitives::maxonrow;

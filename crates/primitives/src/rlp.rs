@@ -18,7 +18,7 @@ const DEEPEST: usize = 64;
 #[error("not RLP: {0}")]
 pub struct RlpError(String);
 
-/// Bytes, or a list of items.
+/// Bytes, or a list of items. RLP has no third kind, so a match on it needs no wildcard.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Item {
     /// A string of bytes.

@@ -16,6 +16,7 @@
 //! ```
 
 use std::fmt;
+use std::str::FromStr;
 
 use secp256k1::ecdsa::{RecoverableSignature, RecoveryId};
 use secp256k1::{Message, SECP256K1, Scalar, SecretKey};
@@ -47,7 +48,7 @@ pub enum SignatureError {
     PrivateKey,
 }
 
-/// A public key on secp256k1. `Display` gives its compressed form.
+/// A public key on secp256k1. `Display` gives its compressed form, and `FromStr` reads the hex of any.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PublicKey(secp256k1::PublicKey);
 
@@ -84,11 +85,22 @@ impl PublicKey {
     }
 
     /// This point plus `scalar` times the generator, as BIP-32 derives a public child.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
     pub fn add_scalar(&self, scalar: &[u8; 32]) -> Result<Self, SignatureError> {
         let sum = Scalar::from_be_bytes(*scalar)
             .ok()
             .and_then(|s| self.0.add_exp_tweak(SECP256K1, &s).ok());
         sum.map(Self).ok_or(SignatureError::PublicKey)
+    }
+}
+
+impl FromStr for PublicKey {
+    type Err = SignatureError;
+
+    fn from_str(text: &str) -> Result<Self, SignatureError> {
+        Self::decode(&hex::decode(text)?)
     }
 }
 

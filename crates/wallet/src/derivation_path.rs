@@ -43,6 +43,9 @@ impl DerivationPath {
     }
 
     /// The path with `count` added to its step at `place`, counted from 0.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
     pub fn advanced(&self, place: usize, count: u32) -> Result<Self, KeyError> {
         let mut path = self.clone();
         let step = path

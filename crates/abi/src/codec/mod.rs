@@ -33,6 +33,7 @@ located! {
 
 /// How exact data must be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Reading {
     /// Every byte must be accounted for. Use it for whatever is shown before signing.
     Strict,

@@ -61,12 +61,7 @@ impl Event {
     /// The topics and data of a log.
     pub fn encode_log(&self, values: &[Value]) -> Result<(Vec<B256>, Vec<u8>), EncodeError> {
         let inputs = self.inputs();
-        if values.len() != inputs.len() {
-            let (expected, found) = (inputs.len(), values.len());
-            return Err(EncodeError::new(format!(
-                "expected {expected} values, found {found}"
-            )));
-        }
+        inputs.check_count(values)?;
         let mut topics = Vec::from_iter((!self.anonymous).then(|| self.topic()));
         let (mut params, mut data) = (Vec::new(), Vec::new());
         for (index, (input, value)) in inputs.iter().zip(values).enumerate() {
@@ -127,6 +122,12 @@ impl Event {
         Json::write(out, self.inputs().plan(), |json| {
             self.read(topics, data, reading, json)
         })
+    }
+
+    /// The values in a log's data alone, for when its topics are lost: those that are not indexed.
+    pub fn decode_data(&self, data: &[u8], reading: Reading) -> Result<Values, DecodeError> {
+        let unindexed = self.inputs().iter().filter(|input| !input.indexed());
+        unindexed.cloned().collect::<Params>().decode(data, reading)
     }
 
     fn read<S: Sink>(

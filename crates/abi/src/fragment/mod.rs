@@ -58,6 +58,7 @@ impl Fragment {
 
 /// What a function may do to the chain's state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Mutability {
     /// Neither reads nor writes it.
     Pure,

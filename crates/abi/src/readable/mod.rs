@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 pub(crate) use parser::Parser;
 
-use crate::{CustomError, Event, Fragment, Function, Interface, Param, Params, Type};
+use crate::{Constructor, CustomError, Event, Fragment, Function, Interface, Param, Params, Type};
 
 /// A fault in an ABI, with its place.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -69,7 +69,12 @@ macro_rules! one_kind {
     )*};
 }
 
-one_kind!(Function => Function "function", Event => Event "event", CustomError => Error "error");
+one_kind!(
+    Constructor => Constructor "constructor",
+    Function => Function "function",
+    Event => Event "event",
+    CustomError => Error "error"
+);
 
 /// One fragment a line. Comments, blank lines and `struct` declarations may stand among them.
 impl FromStr for Interface {

@@ -88,7 +88,7 @@ impl<'a> Parser<'a> {
         let (keyword, name) = match (first, self.scanner.peek()) {
             ("constructor" | "fallback" | "receive", _) => (first, ""),
             ("function", "(") => ("fallback", ""),
-            (name, "(") => (assumed, name),
+            (name, "(") if assumed != "constructor" => (assumed, name),
             ("function" | "event" | "error", _) => (first, self.name()?),
             _ => return Err(start.expected("`function`, `event`, `error` or `constructor`")),
         };

@@ -1,6 +1,6 @@
 //! Reading, writing and finding fragments. The expected spellings are those of ethers 6.
 
-use abide_abi::{Format, Fragment, Interface, Mutability, Type};
+use abide_abi::{Constructor, Format, Fragment, Function, Interface, Mutability, Type};
 use serde_json::json;
 
 use crate::assert_fails;
@@ -141,4 +141,37 @@ fn a_function_is_found_by_any_spelling() {
         interface.function("transferfrom"),
         "did you mean `transferFrom`",
     );
+}
+
+/// The lines are those of ethers 6's `Interface.format`.
+#[test]
+fn a_whole_interface_is_written_in_each_format() {
+    let full = "constructor(string symbol) payable\n\
+                function f((string a, address b)[] u) view returns (uint256 id)\n\
+                event Paid(address indexed to)";
+    let minimal = "constructor(string) payable\n\
+                   function f((string,address)[]) view returns (uint256)\n\
+                   event Paid(address indexed)";
+    let interface: Interface = full.parse().unwrap();
+    assert_eq!(interface.to_string(), full);
+    assert_eq!(interface.format(Format::Minimal), minimal);
+    assert_eq!(
+        interface.format(Format::Sighash),
+        "f((string,address)[])\nPaid(address)"
+    );
+    assert_eq!(
+        Interface::from_json(&interface.format(Format::Json)).unwrap(),
+        interface
+    );
+
+    let lines: Vec<&str> = full.lines().collect();
+    assert_eq!(
+        lines[0].parse::<Constructor>().unwrap().to_string(),
+        lines[0]
+    );
+    assert_fails(lines[1].parse::<Constructor>(), "expected `constructor`");
+    assert!("f(uint256)".parse::<Constructor>().is_err());
+    let function: Function = lines[1].parse().unwrap();
+    assert_eq!(function.to_string(), lines[1]);
+    assert_eq!(function.outputs().to_string(), "(uint256 id)");
 }

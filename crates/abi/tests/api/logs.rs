@@ -63,3 +63,17 @@ fn filter_topics_are_hashed_extended_or_padded() {
         "n: it is not indexed",
     );
 }
+
+/// ethers 6 gives 7 and true, with a placeholder between them.
+#[test]
+fn data_is_read_without_its_topics() {
+    let note: Event = "Note(uint8 a, string indexed s, bool b)".parse().unwrap();
+    let values = note
+        .decode_data(&words(&["7", "1"]), Reading::Strict)
+        .unwrap();
+    assert_eq!(values.to_string(), "a: 7, b: true");
+    assert_fails(
+        note.decode_data(&words(&["7", "2"]), Reading::Strict),
+        "b: ",
+    );
+}

@@ -94,6 +94,9 @@ impl Project {
 
     /// Sorts files by their projects, as solc's command line sees them: a file that is in no marked
     /// project is in that of the current folder.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
     pub fn group<F: AsRef<Path>>(
         files: impl IntoIterator<Item = F>,
     ) -> std::result::Result<Vec<(Self, Vec<F>)>, ArtifactError> {

@@ -22,6 +22,7 @@ const MOST_SKIPPED: usize = 64;
 
 /// Which nonce a transaction is signed with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum NonceChoice {
     /// The one that it has.
     Given,

@@ -98,6 +98,9 @@ impl Storage<'_> {
 
 impl Change {
     /// A change to a slot that has no name.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
     pub fn raw(slot: U256, before: B256, after: B256) -> Self {
         let [before, after] =
             [before, after].map(|word| Stored::Value(Type::FixedBytes(32).into(), word.into()));

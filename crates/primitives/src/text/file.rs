@@ -11,6 +11,7 @@ pub enum EncodingError {
     Damaged(&'static str),
     /// It holds zero bytes, as no text does.
     #[error("it is binary, not text: byte {offset} is zero")]
+    #[non_exhaustive]
     Binary {
         /// Where the first one is.
         offset: usize,

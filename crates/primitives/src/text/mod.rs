@@ -25,6 +25,7 @@ use crate::B256;
 
 /// A Unicode normalisation form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Form {
     /// Composed.
     Nfc,

@@ -8,6 +8,9 @@ use super::{Decimal, UnitsError};
 /// A [`Decimal`] and the word after it: `1.5ether`, `20 gwei`, `2.5tokens`, `2.5@usdc`, or just `7`.
 ///
 /// What the word means is for the caller to say.
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Amount {
     number: Decimal,

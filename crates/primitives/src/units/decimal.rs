@@ -70,17 +70,25 @@ impl Decimal {
     }
 
     /// Whether it was written with a decimal point.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
     pub fn has_point(&self) -> bool {
         self.has_point
     }
 
     /// Whether it was written with an exponent.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
     pub fn has_exponent(&self) -> bool {
         self.has_exponent
     }
 
     /// The decimals of a number with no unit, which are none. `1.0` is refused: whoever types it
     /// is thinking in whole tokens, and `1.000` may be a thousand.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
     #[doc(hidden)]
     pub fn as_count(&self) -> Result<u8, UnitsError> {
         if self.has_point && !self.has_exponent {

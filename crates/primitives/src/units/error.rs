@@ -9,29 +9,36 @@ use crate::excerpt;
 pub enum UnitsError {
     /// It does not follow the grammar.
     #[error("{text} is not a number: {cause}")]
+    #[non_exhaustive]
     Syntax { text: String, cause: &'static str },
     /// Digits would have to be dropped.
     #[error("{text} {}", match decimals {
         0 => "is not a whole number".to_owned(),
         n => format!("has more than {n} decimals, and is never rounded"),
     })]
+    #[non_exhaustive]
     Fraction { text: String, decimals: u8 },
     /// It has a point and no unit, so whole tokens may be meant where the smallest parts are read.
     #[error(
         "{text} has a decimal point, so it needs a unit, as in 1.5ether; a whole number needs none"
     )]
+    #[non_exhaustive]
     NeedsUnit { text: String },
     /// It is below zero.
     #[error("{text} is negative")]
+    #[non_exhaustive]
     Negative { text: String },
     /// It needs more than 256 bits.
     #[error("{text} is too large for 256 bits")]
+    #[non_exhaustive]
     TooLarge { text: String },
     /// It has more than 65,536 digits.
     #[error("{text} has more than the limit of 65536 digits")]
+    #[non_exhaustive]
     Enormous { text: String },
     /// The unit has no such name.
     #[error("{text} is not a unit; the units are wei, kwei, mwei, gwei, szabo, finney and ether")]
+    #[non_exhaustive]
     UnknownUnit { text: String },
 }
 

@@ -1,5 +1,6 @@
 //! A unit, which is a count of decimals.
 
+use std::fmt;
 use std::str::FromStr;
 
 use super::UnitsError;
@@ -61,5 +62,12 @@ impl FromStr for Unit {
 
     fn from_str(text: &str) -> Result<Self, UnitsError> {
         text.parse().map(Self).or_else(|_| Self::named(text))
+    }
+}
+
+/// The count of decimals. It is no name of ether's, since a token's unit is not ether.
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
     }
 }

@@ -112,3 +112,14 @@ fn maxonrow() {
         );
     }
 }
+
+#[test]
+fn a_public_key_is_read_from_text_in_either_form() {
+    let x = "8318535b54105d4a7aae60c08fc45f9687181b4fdfc625bd1a753fa7397fed75";
+    let y = "3547f11ca8696646f2f3acb08e31016afac23e630c5d11f59f61fef57b0d2aa5";
+    let compressed = format!("0x03{x}");
+    for text in [&compressed, &format!("0x04{x}{y}")] {
+        assert_eq!(text.parse::<PublicKey>().unwrap().to_string(), compressed);
+    }
+    assert!(format!("0x{x}").parse::<PublicKey>().is_err());
+}

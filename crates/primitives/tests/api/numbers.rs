@@ -85,6 +85,7 @@ fn units() {
         assert_eq!(units::commify(plain).unwrap(), grouped);
     }
     assert!(units::commify("1,000").is_err() && units::commify("-").is_err());
+    assert_eq!(Unit::GWEI.to_string().parse(), Ok(Unit::GWEI));
     assert_eq!(Unit::ETHER.one(), Some(maxonrow::CIN_PER_MXW));
 }
 
@@ -136,6 +137,7 @@ fn fixed_arithmetic() {
     for (number, rounded, floor, ceiling) in [
         ("1.25", "1.3", "1", "2"),
         ("-1.24", "-1.2", "-2", "-1"),
+        ("-1.25", "-1.3", "-2", "-1"),
         ("3", "3", "3", "3"),
     ] {
         let number = wide(number);

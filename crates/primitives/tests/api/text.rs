@@ -19,6 +19,9 @@ fn utf8_and_its_forms() {
     );
     assert_eq!(text::nameprep("EXAMPLE.COM").unwrap(), "example.com");
     assert_eq!(text::nameprep("Bücher.example").unwrap(), "bücher.example");
+    // RFC 3491 has no rule on hyphens, and has one on mixed directions, which ethers lacks.
+    assert_eq!(text::nameprep("-in--valid").unwrap(), "-in--valid");
+    assert!(text::nameprep("\u{5d0}a").is_err());
 }
 
 #[test]

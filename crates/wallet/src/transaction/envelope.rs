@@ -160,6 +160,16 @@ impl Transaction {
 }
 
 impl Authorization {
+    /// A consent, whose `signature` is of the [`signing_hash`](Self::signing_hash) of the rest.
+    pub fn new(chain_id: U256, address: Address, nonce: u64, signature: Signature) -> Self {
+        Self {
+            chain_id,
+            address,
+            nonce,
+            signature,
+        }
+    }
+
     /// The hash that the consenting account signs.
     pub fn signing_hash(chain_id: U256, address: Address, nonce: u64) -> B256 {
         eip7702::Authorization {

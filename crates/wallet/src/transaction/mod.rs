@@ -46,6 +46,7 @@ impl TryFrom<u64> for TransactionType {
 
 /// An address, and the slots of its storage that a transaction will touch.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct AccessListItem {
     /// The address.
     pub address: Address,
@@ -53,8 +54,19 @@ pub struct AccessListItem {
     pub storage_keys: Vec<B256>,
 }
 
+impl AccessListItem {
+    /// `address`, with these slots of its storage.
+    pub fn new(address: Address, storage_keys: Vec<B256>) -> Self {
+        Self {
+            address,
+            storage_keys,
+        }
+    }
+}
+
 /// An account's signed consent to run another's code as its own, under EIP-7702.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Authorization {
     /// The chain that it holds on, or zero for all of them.
     pub chain_id: U256,
@@ -78,6 +90,7 @@ pub enum TransactionError {
     Encoding(String),
     /// A field is missing, wrong, or does not belong with the others.
     #[error("{field}: {cause}")]
+    #[non_exhaustive]
     Field {
         /// The field, by its name in JSON.
         field: String,

@@ -137,6 +137,17 @@ impl Transaction {
     }
 }
 
+impl AccessListItem {
+    /// Reads an access list: objects, pairs of address and keys, or a map from address to keys.
+    /// A map is sorted and loses its repeated keys. An array stays as it is.
+    pub fn list_from_json(json: &str) -> Result<Vec<Self>, TransactionError> {
+        serde_json::from_str(json)
+            .map_err(|error| error.to_string())
+            .and_then(access_list)
+            .map_err(|cause| TransactionError::field("accessList", cause))
+    }
+}
+
 impl<'de> Deserialize<'de> for Transaction {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Self::from_json(Box::<RawValue>::deserialize(deserializer)?.get()).map_err(D::Error::custom)

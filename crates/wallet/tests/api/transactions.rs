@@ -1,5 +1,7 @@
-use abide_primitives::hex;
-use abide_wallet::{PrivateKey, Transaction, TransactionError};
+use abide_primitives::{B256, U256, hex};
+use abide_wallet::{
+    AccessListItem, Authorization, DEV_ADDRESSES, PrivateKey, Transaction, TransactionError,
+};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::json;
@@ -64,6 +66,55 @@ fn an_access_list_has_three_shapes() {
             Transaction::from_json(&json!({"accessList": shape}).to_string()).unwrap();
         assert_eq!(json!(transaction)["accessList"], shapes[0]);
     }
+}
+
+/// The orders are those of ethers 6's `accessListify`.
+#[test]
+fn an_access_list_is_sorted_only_if_it_is_a_map() {
+    let (high, low) = (DEV_ADDRESSES[1], DEV_ADDRESSES[2]);
+    let [one, two] = [1, 2].map(B256::with_last_byte);
+    let read = |list: serde_json::Value| AccessListItem::list_from_json(&format!(" {list}\n"));
+    assert_eq!(
+        read(json!({high.to_string(): [two, one, two], low.to_string(): []})),
+        Ok(vec![
+            AccessListItem::new(low, vec![]),
+            AccessListItem::new(high, vec![one, two])
+        ])
+    );
+    assert_eq!(
+        read(json!([[high, [two, one, two]], [low, []]])),
+        Ok(vec![
+            AccessListItem::new(high, vec![two, one, two]),
+            AccessListItem::new(low, vec![])
+        ])
+    );
+    let error = read(json!([[high, ["0x01"]]])).unwrap_err().to_string();
+    assert_eq!(error, "accessList: [0]: [0]: expected 32 bytes, found 1");
+}
+
+/// The signature is that of ethers 6's `Wallet.authorize`.
+#[test]
+fn an_authorization_is_signed_as_ethers_signs_it() {
+    let (chain_id, code, nonce) = (U256::ONE, DEV_ADDRESSES[1], 3);
+    let digest = Authorization::signing_hash(chain_id, code, nonce);
+    let signature = PrivateKey::dev(0).unwrap().sign_hash(&digest);
+    assert_eq!(
+        hex::encode(signature.as_bytes()),
+        "0x47b7ebfacfa4151f1fa6db1a74e63ae995a63ea24a2d2d17fd6e20969e442411\
+         7cf151628ed8f9b395391929e173809676fdef601f23cb5ab016b83d76d0e1421b"
+    );
+    let consent = Authorization::new(chain_id, code, nonce, signature);
+    assert_eq!(consent.authority(), Some(DEV_ADDRESSES[0]));
+}
+
+/// The bytes are those of ethers 5. ethers 6 would make it type 1.
+#[test]
+fn a_gas_price_alone_makes_a_legacy_transaction() {
+    let transaction = Transaction::from_json(r#"{"gasPrice": 5, "chainId": 1}"#).unwrap();
+    assert_eq!(
+        hex::encode(transaction.encode().unwrap()),
+        "0xc9800580808080018080"
+    );
 }
 
 proptest! {
