@@ -53,3 +53,8 @@ pub use abide_cli as cli;
 pub use abide_primitives as primitives;
 pub use abide_solidity as solidity;
 pub use abide_wallet as wallet;
+
+/// The manual's examples, as doc tests.
+#[cfg(all(doctest, feature = "chain"))]
+#[doc = include_str!("../docs/library.md")]
+mod manual {}
