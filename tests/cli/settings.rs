@@ -155,3 +155,22 @@ fn no_option_is_passed_over_for_a_whole_transaction() {
         sandbox.refused(&format!("{sign} {option}"), 2, &["chain 1,", "31337"]);
     }
 }
+
+#[test]
+fn a_key_in_the_wrong_place_is_not_repeated() {
+    for line in ["", "Lab.json ", "deploy ", "tx sign ", "Lab.json caller --network "] {
+        for (secret, part) in [(KEY, "46464646"), (&KEY[2..], "46464646"), (PHRASE, "test test")] {
+            let run = Sandbox::new().refused(&format!("{line}'{secret}' --json"), 2, &[]);
+            assert!(!run.err.contains(part) && !run.out.contains(part), "{run:?}");
+        }
+    }
+}
+
+#[test]
+fn a_blank_key_lets_a_read_pass_and_stops_a_send() {
+    let sandbox = Sandbox::new().with_variable("PRIVATE_KEY", "");
+    assert_eq!(sandbox.ok("Token.json balanceOf dev1"), "0");
+    for line in ["Token.json transfer dev1 1", "wallet address"] {
+        sandbox.refused(line, 2, &["PRIVATE_KEY", "empty"]);
+    }
+}

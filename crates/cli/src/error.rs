@@ -154,11 +154,14 @@ impl Error {
         self.with_hint(hint)
     }
 
-    /// Hides each URL among `args` that the message repeats, whole or cut short. One that is
-    /// typed in the wrong place still holds its key.
-    pub(crate) fn without_urls(mut self, args: &[String]) -> Self {
+    /// Hides what the message repeats of `args`, where that may be a secret typed in the wrong
+    /// place: a private key, a mnemonic, or a URL, whole or cut short.
+    pub(crate) fn without_secrets(mut self, args: &[String]) -> Self {
         if self.status() != 2 {
             return self;
+        }
+        for arg in args.iter().filter(|arg| has_the_shape_of_a_key(arg)) {
+            self.0.message = self.0.message.replace(arg, "…");
         }
         for (_, secret) in args.iter().filter_map(|arg| arg.split_once("://")) {
             let mut parts = self.0.message.split("://");
@@ -240,6 +243,14 @@ pub(crate) fn labelled(style: Style, label: &str, message: &str) -> Text {
         text.plain(indent).plain(line).newline();
     }
     text
+}
+
+fn has_the_shape_of_a_key(text: &str) -> bool {
+    let digits = text.strip_prefix("0x").unwrap_or(text);
+    let is_word = |word: &str| word.chars().all(char::is_alphabetic);
+    (digits.len() == 64 && digits.bytes().all(|byte| byte.is_ascii_hexdigit()))
+        || (text.len() == 111 && text.starts_with("xprv"))
+        || (text.split_whitespace().count() >= 12 && text.split_whitespace().all(is_word))
 }
 
 impl Display for Error {

@@ -2,6 +2,7 @@
 
 use abide_abi::{Function, Reading, Values};
 use abide_chain::Request;
+use abide_wallet::DEV_ADDRESSES;
 
 use super::{Catalog, Target, print_values};
 use crate::{Context, Error, Result};
@@ -18,7 +19,7 @@ pub(super) fn call(
     request.value = value.unwrap_or_default();
     request.from = match account {
         Some(account) => Some(account.address()),
-        None if context.network()?.is_local() => Some(context.sender()?.address()),
+        None if context.network()?.is_local() => Some(DEV_ADDRESSES[0]),
         None => None,
     };
     let returned = context.provider()?.call(&request, block);

@@ -122,9 +122,9 @@ impl Target {
 
     fn local_address(&self, context: &Context) -> Result<Address> {
         let name = self.artifact.name();
-        let bytecode = match self.artifact.compile(&context.solc()) {
-            Err(SolcError::NoneFits { .. }) => None,
-            compiled => compiled?,
+        let (bytecode, no_compiler) = match self.artifact.compile(&context.solc()) {
+            Err(error @ SolcError::NoneFits { .. }) => (None, Some(error)),
+            compiled => (compiled?, None),
         };
         let code = bytecode.and_then(|bytecode| bytecode.link(&[]).ok());
         let built: Option<B256> = code.as_ref().map(keccak256);
@@ -136,9 +136,13 @@ impl Target {
         let constructor = self.artifact.interface().constructor();
         let code = code.filter(|_| constructor.is_none_or(|c| c.inputs().is_empty()));
         let Some(code) = code else {
-            let known = known
-                .ok_or(())
-                .or_else(|()| Err(self.no_address(context)?))?;
+            let Some(known) = known else {
+                let error = self.no_address(context)?;
+                return Err(match no_compiler {
+                    Some(why) => error.with_further_hint(format!("to deploy it, {why}")),
+                    None => error,
+                });
+            };
             context.warn(format!("{name} has been rebuilt since it was deployed"));
             return Ok(known.address);
         };

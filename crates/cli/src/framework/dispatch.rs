@@ -18,7 +18,7 @@ impl Cli {
         let json = options.any(|arg| arg == "--json");
         let execute = |args: Vec<String>| {
             self.execute(args.clone())
-                .map_err(|error| error.without_urls(&args))
+                .map_err(|error| error.without_secrets(&args))
         };
         match as_text(args).and_then(execute) {
             Ok(()) => 0,

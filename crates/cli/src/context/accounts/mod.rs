@@ -63,6 +63,7 @@ impl Context {
     /// error unless `--network local` was given.
     pub fn sender(&self) -> Result<Arc<dyn Signer>> {
         if self.network()?.is_local() && self.only()?.is_none() {
+            self.refuse_blank_key()?;
             return Ok(Arc::new(dev_key(0)?));
         }
         let signer = self.signer()?;
@@ -140,11 +141,13 @@ impl Context {
     }
 
     fn needed(&self) -> Result<&Account> {
-        self.only()?.ok_or_else(|| {
-            Error::input("no account is set").with_hint(
-                "pass --account, or set PRIVATE_KEY or KEY_MNEMONIC; --account-void ADDRESS is enough to simulate",
-            )
-        })
+        if let Some(account) = self.only()? {
+            return Ok(account);
+        }
+        self.refuse_blank_key()?;
+        Err(Error::input("no account is set").with_hint(
+            "pass --account, or set PRIVATE_KEY or KEY_MNEMONIC; --account-void ADDRESS is enough to simulate",
+        ))
     }
 }
 

@@ -36,6 +36,7 @@ impl Context {
         } else {
             self.secret_variable()?
                 .iter()
+                .filter(|secret| !is_blank(secret))
                 .map(|secret| self.account_of(secret))
                 .collect::<Result<_>>()?
         };
@@ -132,14 +133,22 @@ impl Context {
         ))
     }
 
+    /// A key's variable that is set to nothing lets reads pass, but no default signs in its place.
+    pub(super) fn refuse_blank_key(&self) -> Result<()> {
+        match self.secret_variable()? {
+            Some(secret) if is_blank(&secret) => Err(secret.fault("it is empty")),
+            _ => Ok(()),
+        }
+    }
+
     fn secret_variable(&self) -> Result<Option<Setting>> {
         let mut secrets = self.environment()?.rivals(&SECRET_VARIABLES)?;
         // A template `.env` has both, and one is filled in.
-        if secrets.iter().any(|secret| !secret.value.trim().is_empty()) {
-            secrets.retain(|secret| !secret.value.trim().is_empty());
+        if !secrets.iter().all(is_blank) {
+            secrets.retain(|secret| !is_blank(secret));
         }
         match secrets.as_slice() {
-            [a, b] if !a.value.trim().is_empty() => Err(Error::input(format!(
+            [a, b] if !is_blank(a) => Err(Error::input(format!(
                 "both {} and {} are set",
                 a.origin, b.origin
             ))
@@ -196,6 +205,10 @@ fn find_keystore(text: &str) -> Result<PathBuf> {
             false => Error::input(format!("--account: there is no keystore {text}")).with_hint(format!("it takes {forms}")),
         }
     })
+}
+
+fn is_blank(secret: &Setting) -> bool {
+    secret.value.trim().is_empty()
 }
 
 fn could_be_secret(text: &str) -> bool {
