@@ -55,6 +55,10 @@ pub use abide_solidity as solidity;
 pub use abide_wallet as wallet;
 
 /// The manual's examples, as doc tests.
-#[cfg(all(doctest, feature = "chain"))]
-#[doc = include_str!("../docs/library.md")]
-mod manual {}
+#[cfg(all(doctest, feature = "cli"))]
+mod manual {
+    #[doc = include_str!("../docs/framework.md")]
+    mod framework {}
+    #[doc = include_str!("../docs/library.md")]
+    mod library {}
+}

@@ -158,10 +158,23 @@ fn no_option_is_passed_over_for_a_whole_transaction() {
 
 #[test]
 fn a_key_in_the_wrong_place_is_not_repeated() {
-    for line in ["", "Lab.json ", "deploy ", "tx sign ", "Lab.json caller --network "] {
-        for (secret, part) in [(KEY, "46464646"), (&KEY[2..], "46464646"), (PHRASE, "test test")] {
+    for line in [
+        "",
+        "Lab.json ",
+        "deploy ",
+        "tx sign ",
+        "Lab.json caller --network ",
+    ] {
+        for (secret, part) in [
+            (KEY, "46464646"),
+            (&KEY[2..], "46464646"),
+            (PHRASE, "test test"),
+        ] {
             let run = Sandbox::new().refused(&format!("{line}'{secret}' --json"), 2, &[]);
-            assert!(!run.err.contains(part) && !run.out.contains(part), "{run:?}");
+            assert!(
+                !run.err.contains(part) && !run.out.contains(part),
+                "{run:?}"
+            );
         }
     }
 }

@@ -181,7 +181,7 @@ fn without_a_compiler_the_range_and_a_way_to_get_one_are_named() {
         "pragma solidity ^0.7.1; contract A { uint public n; }",
     );
     sandbox.refused("deploy A.sol", 2, &["^0.7.1", "svm install 0.7.6"]);
-    sandbox.refused("A.sol n", 2, &["no address", "deploy"]);
+    sandbox.refused("A.sol n", 2, &["no address", "deploy", "svm install 0.7.6"]);
 }
 
 #[cfg(unix)]

@@ -3,7 +3,6 @@
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
 mod artifacts;
-#[cfg(feature = "asm")]
 mod asm;
 mod embedded;
 mod ens;
@@ -16,6 +15,11 @@ mod solc;
 #[allow(dead_code, reason = "these tests use a part of it")]
 #[path = "../cli/device.rs"]
 mod device;
+#[path = "../cli/manual.rs"]
+mod manual;
+#[allow(dead_code, reason = "these tests use a part of it")]
+#[path = "../cli/node.rs"]
+mod node;
 #[allow(dead_code, reason = "these tests use a part of it")]
 #[path = "../cli/sandbox.rs"]
 mod sandbox;

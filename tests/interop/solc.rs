@@ -82,3 +82,10 @@ fn the_pragma_chooses_among_the_compilers_in_node_modules() {
             .any(|bytes| bytes == b"solcC\x00\x05\x10")
     );
 }
+
+#[test]
+#[ignore = "run by cargo xtask interop"]
+fn the_manual_s_commands_that_need_a_compiler_work() {
+    let solc = crate::peers::folder().join("node_modules/solc");
+    assert!(crate::manual::run_pages(Some(&solc)) > crate::manual::run_pages(None));
+}

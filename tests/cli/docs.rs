@@ -1,0 +1,53 @@
+//! The manual.
+
+use std::fs;
+use std::path::Path;
+
+use crate::manual::run_pages;
+
+#[test]
+#[cfg_attr(not(unix), ignore = "the commands are a POSIX shell's")]
+fn its_commands_do_what_it_shows() {
+    assert!(run_pages(None) > 30);
+}
+
+#[test]
+fn its_links_lead_somewhere() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let docs = fs::read_dir(root.join("docs")).unwrap();
+    for page in docs
+        .map(|entry| entry.unwrap().path())
+        .chain([root.join("README.md")])
+    {
+        let text = fs::read_to_string(&page).unwrap();
+        let prose = text.split('`').step_by(2).collect::<String>();
+        let links = prose
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.starts_with("https://")) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() {
+                page.clone()
+            } else {
+                page.with_file_name(file)
+            };
+            let found = fs::read_to_string(target).is_ok_and(|text| {
+                let mut headings = text.lines().filter(|line| line.starts_with('#'));
+                heading.is_empty() || headings.any(|line| anchor(line) == heading)
+            });
+            assert!(found, "{}: {link}", page.display());
+        }
+    }
+}
+
+fn anchor(heading: &str) -> String {
+    let words = heading
+        .trim_start_matches(['#', ' '])
+        .to_lowercase()
+        .replace(' ', "-");
+    words
+        .chars()
+        .filter(|&c| c.is_alphanumeric() || c == '-')
+        .collect()
+}
