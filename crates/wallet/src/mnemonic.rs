@@ -2,7 +2,10 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::OnceLock;
 
+use abide_primitives::hash;
+use sha2::Sha512;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 use zeroize::Zeroizing;
@@ -29,9 +32,10 @@ macro_rules! languages {
                 }
             }
 
-            fn list(self) -> bip39::Language {
+            /// Its words, with spaces between.
+            fn list(self) -> &'static str {
                 match self {
-                    $(Self::$name => bip39::Language::$name),*
+                    $(Self::$name => include_str!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".txt"))),*
                 }
             }
         }
@@ -46,23 +50,22 @@ languages!(
 impl Language {
     /// Its 2,048 words, in NFKD.
     pub fn words(self) -> &'static [&'static str; 2048] {
-        self.list().word_list()
+        static LISTS: [OnceLock<Box<[&str; 2048]>>; Language::ALL.len()] =
+            [const { OnceLock::new() }; _];
+        LISTS[self as usize].get_or_init(|| {
+            let mut words = self.list().split(' ');
+            Box::new(std::array::from_fn(|_| words.next().unwrap_or_default()))
+        })
     }
 
-    /// The list's own spelling of a word. BIP-39's French and Spanish words may be typed without
+    /// A word's place in the list. BIP-39's French and Spanish words may be typed without
     /// their accents.
-    fn spelling(self, word: &str) -> Option<&'static str> {
+    fn index(self, word: &str) -> Option<usize> {
         let bare = |word: &'static str| word.chars().filter(|&c| !is_combining_mark(c));
-        let exact = self
-            .list()
-            .find_word(word)
-            .map(|index| self.words()[usize::from(index)]);
+        let exact = self.words().iter().position(|known| *known == word);
         exact.or_else(|| {
             let words = matches!(self, Self::French | Self::Spanish).then(|| self.words())?;
-            words
-                .iter()
-                .copied()
-                .find(|known| bare(known).eq(word.chars()))
+            words.iter().position(|known| bare(known).eq(word.chars()))
         })
     }
 }
@@ -73,16 +76,18 @@ impl Language {
 /// whose checksum is wrong is refused.
 #[derive(Clone)]
 pub struct Mnemonic {
-    words: Box<bip39::Mnemonic>,
+    entropy: Zeroizing<Vec<u8>>,
     language: Language,
 }
 
 impl Mnemonic {
     /// The mnemonic for 16, 20, 24, 28 or 32 bytes of entropy.
     pub fn from_entropy(entropy: &[u8], language: Language) -> Result<Self, KeyError> {
-        let words = bip39::Mnemonic::from_entropy_in(language.list(), entropy);
-        let words = Box::new(words.map_err(|_| KeyError::Entropy(entropy.len()))?);
-        Ok(Self { words, language })
+        if !matches!(entropy.len(), 16 | 20 | 24 | 28 | 32) {
+            return Err(KeyError::Entropy(entropy.len()));
+        }
+        let entropy = Zeroizing::new(entropy.to_vec());
+        Ok(Self { entropy, language })
     }
 
     /// A new mnemonic of 12, 15, 18, 21 or 24 words, from the system's randomness.
@@ -104,7 +109,7 @@ impl Mnemonic {
         } else {
             " "
         };
-        Zeroizing::new(self.words.words().collect::<Vec<_>>().join(space))
+        self.joined(space)
     }
 
     /// The language of its words.
@@ -114,30 +119,53 @@ impl Mnemonic {
 
     /// The entropy that the words encode.
     pub fn entropy(&self) -> Zeroizing<Vec<u8>> {
-        // `bip39` would look the language up again, and panic on a phrase that fits two.
-        let mut entropy = Zeroizing::new(vec![0; self.words.word_count() / 3 * 4]);
-        let bits = self
-            .words
-            .word_indices()
-            .flat_map(|index| (0..11).rev().map(move |bit| index >> bit & 1));
-        for (place, bit) in bits.enumerate().take(entropy.len() * 8) {
-            entropy[place / 8] |= (bit as u8) << (7 - place % 8);
-        }
-        entropy
+        self.entropy.clone()
     }
 
     /// The seed for a passphrase, which may be empty.
     pub fn seed(&self, passphrase: &str) -> Zeroizing<[u8; 64]> {
-        Zeroizing::new(
-            self.words
-                .to_seed_normalized(&collect_secret(passphrase.nfkd())),
-        )
+        let salt = collect_secret("mnemonic".chars().chain(passphrase.nfkd()));
+        let mut seed = Zeroizing::new([0; 64]);
+        pbkdf2::pbkdf2_hmac::<Sha512>(
+            self.joined(" ").as_bytes(),
+            salt.as_bytes(),
+            2048,
+            &mut *seed,
+        );
+        seed
     }
 
     /// The key at `path`.
     pub fn derive(&self, passphrase: &str, path: &DerivationPath) -> Result<PrivateKey, KeyError> {
         let node = HdNode::from_mnemonic(self, passphrase)?.derive(path)?;
         node.private_key().cloned().ok_or(KeyError::Range)
+    }
+
+    /// The entropy and then the start of its hash, eleven bits to a word.
+    fn indices(&self) -> impl Iterator<Item = usize> + Clone {
+        let checksum = hash::sha256(&self.entropy)[0];
+        let bit = move |place: usize| {
+            let byte = self.entropy.get(place / 8).unwrap_or(&checksum);
+            usize::from(byte >> (7 - place % 8) & 1)
+        };
+        let words = 0..self.entropy.len() / 4 * 3;
+        words.map(move |word| (0..11).fold(0, |index, at| index << 1 | bit(11 * word + at)))
+    }
+
+    /// The mnemonic with these words, if their checksum is right.
+    fn from_indices(indices: &[usize], language: Language) -> Option<Self> {
+        let mut entropy = Zeroizing::new(vec![0; indices.len() / 3 * 4]);
+        for place in 0..entropy.len() * 8 {
+            let bit = indices[place / 11] >> (10 - place % 11) & 1;
+            entropy[place / 8] |= (bit as u8) << (7 - place % 8);
+        }
+        Some(Self { entropy, language }).filter(|found| found.indices().eq(indices.iter().copied()))
+    }
+
+    fn joined(&self, space: &str) -> Zeroizing<String> {
+        let words = self.indices().map(|index| self.language.words()[index]);
+        let spaced = words.flat_map(|word| space.chars().chain(word.chars()));
+        collect_secret(spaced.skip(1))
     }
 
     fn parse_among(phrase: &str, languages: &[Language]) -> Result<Self, KeyError> {
@@ -151,27 +179,16 @@ impl Mnemonic {
         word_count(words.len())?;
         let (mut fewest_unknown, mut fault) = (usize::MAX, KeyError::Checksum);
         for &language in languages {
-            let spelt: Vec<Option<&str>> =
-                words.iter().map(|word| language.spelling(word)).collect();
-            let known = Zeroizing::new(
-                spelt
-                    .iter()
-                    .flatten()
-                    .copied()
-                    .collect::<Vec<_>>()
-                    .join(" "),
-            );
-            let unknown = spelt.iter().filter(|word| word.is_none()).count();
+            let mut known = Zeroizing::new(Vec::with_capacity(words.len()));
+            known.extend(words.iter().filter_map(|word| language.index(word)));
+            let unknown = words.len() - known.len();
             if unknown == 0
-                && let Ok(words) = bip39::Mnemonic::parse_in_normalized(language.list(), &known)
+                && let Some(mnemonic) = Self::from_indices(&known, language)
             {
-                return Ok(Self {
-                    words: Box::new(words),
-                    language,
-                });
+                return Ok(mnemonic);
             }
             if unknown < fewest_unknown {
-                let first = spelt.iter().position(Option::is_none);
+                let first = words.iter().position(|word| language.index(word).is_none());
                 (fewest_unknown, fault) = (
                     unknown,
                     first.map_or(KeyError::Checksum, |at| KeyError::UnknownWord(at + 1)),
@@ -192,7 +209,7 @@ impl FromStr for Mnemonic {
 
 impl fmt::Debug for Mnemonic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Mnemonic({} words)", self.words.word_count())
+        write!(f, "Mnemonic({} words)", self.indices().count())
     }
 }
 

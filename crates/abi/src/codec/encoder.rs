@@ -20,7 +20,9 @@ pub(crate) fn encode_with_prefix(
         false => fields.head,
     };
     let mut out = Vec::with_capacity(prefix.len() + size);
-    out.extend_from_slice(prefix);
+    if !prefix.is_empty() {
+        out.extend_from_slice(prefix);
+    }
     members(fields, values, &mut out)?;
     Ok(out)
 }
@@ -58,7 +60,12 @@ fn nested_size(plan: &Plan, value: &Value) -> usize {
 #[inline(always)]
 fn encode(plan: &Plan, value: &Value, out: &mut Vec<u8>) -> Result<(), EncodeError> {
     match (&plan.kind, value) {
-        (Kind::Word(word), _) => out.extend_from_slice(&word.encode(value)?),
+        (Kind::Word(word), _) => {
+            out.extend_from_slice(&[0; 32]);
+            return out
+                .last_chunk_mut()
+                .map_or(Ok(()), |last| word.fill(value, last));
+        }
         (Kind::Bytes, Value::Bytes(bytes)) => counted(bytes, out),
         (Kind::String, Value::String(text)) => counted(text.as_bytes(), out),
         _ => return nested(plan, value, out),

@@ -1,6 +1,7 @@
 //! The ABI codec. A parameter list is compiled once into a plan, which one encoder and one decoder
 //! walk. The decoder feeds either of two sinks: values, or JSON written straight to a buffer.
 
+mod checksums;
 mod decoder;
 mod encoder;
 mod plan;
@@ -44,6 +45,7 @@ pub enum Reading {
 
 impl Params {
     /// Encodes one value for each parameter.
+    #[inline]
     pub fn encode(&self, values: &[Value]) -> Result<Vec<u8>, EncodeError> {
         encode_with_prefix(&[], self.plan(), values)
     }

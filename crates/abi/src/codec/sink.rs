@@ -4,7 +4,7 @@ use std::io::Write;
 
 use abide_primitives::{Address, B256, U256};
 
-use super::{DecodeError, Fields, Word};
+use super::{DecodeError, Fields, Word, checksums};
 use crate::Value;
 
 #[derive(Clone, Copy)]
@@ -100,7 +100,9 @@ impl Sink for Json<'_> {
         match word {
             Word::Address => {
                 let address = Address::from_word(B256::new(*bytes));
-                self.quoted(address.to_checksum_buffer(None).as_str());
+                self.0.extend_from_slice(b"\"0x");
+                self.0.extend_from_slice(&checksums::digits(&address));
+                self.0.push(b'"');
             }
             Word::Bool => self
                 .0

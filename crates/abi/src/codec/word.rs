@@ -113,14 +113,28 @@ impl Word {
 
     #[inline(always)]
     pub(crate) fn encode(self, value: &Value) -> Result<[u8; 32], EncodeError> {
+        let mut word = [0; 32];
+        self.fill(value, &mut word).map(|()| word)
+    }
+
+    /// Writes the value into a word of zeros. Doing so in place spares a copy, which would have to
+    /// wait for the narrower writes before it.
+    #[inline(always)]
+    pub(crate) fn fill(self, value: &Value, word: &mut [u8; 32]) -> Result<(), EncodeError> {
+        let mut number = |n: &U256| {
+            for (bytes, limb) in word.as_chunks_mut().0.iter_mut().rev().zip(n.as_limbs()) {
+                *bytes = limb.to_be_bytes();
+            }
+        };
         match (self, value) {
-            (Self::Address, Value::Address(address)) => Ok(address.into_word().0),
-            (Self::Uint(bits), Value::Uint(n)) if fits_unsigned(n, bits) => Ok(n.to_be_bytes()),
-            (Self::Int(bits), Value::Int(n)) if fits_signed(n, bits) => Ok(n.to_be_bytes()),
-            (Self::Bool, Value::Bool(flag)) => Ok(B256::with_last_byte((*flag).into()).0),
-            (Self::Bytes(32), Value::FixedBytes(word, 32)) => Ok(word.0),
-            _ => self.encode_other(value),
+            (Self::Uint(bits), Value::Uint(n)) if fits_unsigned(n, bits) => number(n),
+            (Self::Int(bits), Value::Int(n)) if fits_signed(n, bits) => number(&n.into_raw()),
+            (Self::Address, Value::Address(address)) => word[12..].copy_from_slice(&address[..]),
+            (Self::Bool, Value::Bool(flag)) => word[31] = (*flag).into(),
+            (Self::Bytes(32), Value::FixedBytes(bytes, 32)) => *word = bytes.0,
+            _ => *word = self.encode_other(value)?,
         }
+        Ok(())
     }
 
     /// The rarer pairs of type and value, and every error.

@@ -139,3 +139,26 @@ fn a_keystore_under_pbkdf2_opens() {
     let key = json.parse::<Keystore>().unwrap().decrypt("sesame").unwrap();
     assert_eq!(*key.to_bytes(), [0x46; 32]);
 }
+
+#[test]
+fn mnemonics_equal_those_of_the_bip39_crate_and_a_changed_word_is_judged_alike() {
+    use abide_wallet::{Language, Mnemonic};
+
+    for (n, (&ours, &theirs)) in Language::ALL.iter().zip(bip39::Language::ALL).enumerate() {
+        assert_eq!(ours.words(), theirs.word_list());
+        let entropy = &abide_primitives::keccak256([n as u8])[..16 + n % 5 * 4];
+        let expected = bip39::Mnemonic::from_entropy_in(theirs, entropy).unwrap();
+        let mnemonic = Mnemonic::parse_in(&expected.to_string(), ours).unwrap();
+        assert_eq!(*mnemonic.entropy(), entropy);
+        assert_eq!(*mnemonic.seed("pässword"), expected.to_seed("pässword"));
+        let mut words: Vec<&str> = expected.words().collect();
+        for word in &ours.words()[..40] {
+            words[n] = word;
+            let phrase = words.join(" ");
+            assert_eq!(
+                Mnemonic::parse_in(&phrase, ours).is_ok(),
+                bip39::Mnemonic::parse_in_normalized(theirs, &phrase).is_ok()
+            );
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! `abide decode`.
 
+mod plain;
 mod record;
 mod source;
 mod stream;

@@ -1,5 +1,6 @@
 //! One `eth_getLogs` object, read and written again decoded.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use abide_abi::Warning;
@@ -7,6 +8,7 @@ use abide_primitives::{Address, B256};
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 
+use super::plain;
 use crate::contract::{LogLine, LogWriter};
 
 #[derive(Deserialize)]
@@ -47,8 +49,15 @@ impl<'a> Decoder<'a> {
         line: &[u8],
         out: &mut Vec<u8>,
     ) -> Result<Vec<Warning>, String> {
+        match plain::read(line, &mut [B256::ZERO; 4], &mut self.data) {
+            Some(log) => Ok(self.writer.write(&log, out)),
+            None => self.decode_any(line, out),
+        }
+    }
+
+    fn decode_any(&mut self, line: &[u8], out: &mut Vec<u8>) -> Result<Vec<Warning>, String> {
         // Checked once as a whole, the text need not be checked string by string.
-        let text = String::from_utf8_lossy(line);
+        let text = str::from_utf8(line).map_or_else(|_| String::from_utf8_lossy(line), Cow::from);
         let record = serde_json::from_str(&text).map_err(|error| {
             let message = error.to_string();
             let fault = message
@@ -154,5 +163,55 @@ impl Visitor<'_> for Count {
         number
             .map(Self)
             .map_err(|_| E::custom("expected a whole number below 2^64"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use abide_abi::Interface;
+
+    use super::*;
+
+    #[test]
+    fn the_quick_reader_agrees_with_serde_after_any_edit() {
+        let word = |byte: &str| format!("\"0x{}\"", byte.repeat(32));
+        let line = format!(
+            r#"{{"address":"0x{}","topics":[{}, {}],"data":"0x0a0B","blockNumber": "0xfffffffffffffffe","transactionHash":{},"transactionIndex":"0x1","blockHash":{},"logIndex":"0x","removed":true}}"#,
+            "0c".repeat(20),
+            word("01"),
+            word("0F"),
+            word("03"),
+            word("04"),
+        );
+        let interface = Interface::default();
+        let mut decoder = Decoder::new(LogWriter::new(&interface));
+        assert!(plain::read(line.as_bytes(), &mut [B256::ZERO; 4], &mut Vec::new()).is_some());
+        let edits = [
+            "",
+            "0",
+            "x",
+            "0x",
+            "g",
+            "\"",
+            "\\",
+            " ",
+            ",",
+            "]",
+            "}",
+            "\u{e9}",
+            r#""data":"0x","#,
+        ];
+        for at in 0..line.len() {
+            for (edit, cut) in edits
+                .iter()
+                .flat_map(|edit| [(edit, 0), (edit, 1), (edit, 2)])
+            {
+                let line = [&line[..at], edit, line.get(at + cut..).unwrap_or("")].concat();
+                let (mut quick, mut any) = (Vec::new(), Vec::new());
+                let outcome = decoder.decode(line.as_bytes(), &mut quick).is_ok();
+                let expected = decoder.decode_any(line.as_bytes(), &mut any).is_ok();
+                assert_eq!((outcome, quick), (expected, any), "{line}");
+            }
+        }
     }
 }

@@ -13,7 +13,7 @@ use crate::contract::LogWriter;
 use crate::{Context, Error, Result};
 
 /// With more workers than this, one reader cannot keep up.
-const MOST_WORKERS: usize = 16;
+const MOST_WORKERS: usize = 8;
 
 #[derive(Default)]
 struct Decoded {
