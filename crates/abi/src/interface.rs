@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
 use abide_primitives::B256;
+use alloy_primitives::map::DefaultHashBuilder;
 
 use crate::{
     Constructor, CustomError, DecodeError, Event, Fragment, Function, Mutability, Reading, Revert,
@@ -31,7 +32,7 @@ use crate::{
 pub struct Interface {
     fragments: Vec<Fragment>,
     /// The places of the events with each topic, and under `None` of the anonymous ones.
-    topics: OnceLock<HashMap<Option<B256>, Vec<usize>>>,
+    topics: OnceLock<HashMap<Option<B256>, Vec<usize>, DefaultHashBuilder>>,
 }
 
 macro_rules! of_kind {
@@ -166,7 +167,7 @@ impl Interface {
 
     fn events_under(&self, topic: Option<B256>) -> impl Iterator<Item = &Event> {
         let topics = self.topics.get_or_init(|| {
-            let mut topics: HashMap<_, Vec<usize>> = HashMap::new();
+            let mut topics: HashMap<_, Vec<usize>, _> = HashMap::default();
             for (place, fragment) in self.fragments.iter().enumerate() {
                 if let Fragment::Event(event) = fragment {
                     let topic = (!event.is_anonymous()).then(|| event.topic());

@@ -3,18 +3,14 @@
 use std::cell::RefCell;
 
 use abide_primitives::Address;
+use alloy_primitives::map::AddressMap;
 
-const SETS: usize = 1 << 14;
-const WAYS: usize = 4;
-/// Marks an entry as filled, above the bits of its 40 digits.
-const FILLED: u64 = 1 << 63;
-
-/// An address in three words, then a bit for each digit that is a capital. Plain integers let the
-/// table start as zeroed pages, which take no memory until they are used.
-type Entry = [u64; 4];
+/// What fills a table of 2 MiB. It is then emptied.
+const MOST: usize = 57_000;
 
 thread_local! {
-    static KNOWN: RefCell<Vec<[Entry; WAYS]>> = RefCell::new(vec![[[0; 4]; WAYS]; SETS]);
+    /// For each address, a bit for each digit that is a capital.
+    static KNOWN: RefCell<AddressMap<u64>> = RefCell::default();
 }
 
 /// The address's 40 digits, with their capitals.
@@ -39,18 +35,11 @@ pub(super) fn digits(address: &Address) -> [u8; 40] {
     digits
 }
 
-fn recall(known: &mut [[Entry; WAYS]], address: &Address, digits: &[u8; 40]) -> u64 {
-    let word = address.into_word();
-    let words = word.as_chunks::<8>().0;
-    let key: [u64; 3] = std::array::from_fn(|at| u64::from_le_bytes(words[at + 1]));
-    let mixed = (key[0] ^ key[1] ^ key[2].swap_bytes()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let set = &mut known[(mixed >> 40) as usize % SETS];
-    if let Some(entry) = set.iter().find(|entry| entry[..3] == key && entry[3] != 0) {
-        return entry[3];
+fn recall(known: &mut AddressMap<u64>, address: &Address, digits: &[u8; 40]) -> u64 {
+    if known.len() == MOST {
+        known.clear();
     }
-    set.rotate_right(1);
-    set[0] = [key[0], key[1], key[2], capitals(digits) | FILLED];
-    set[0][3]
+    *known.entry(*address).or_insert_with(|| capitals(digits))
 }
 
 fn capitals(digits: &[u8; 40]) -> u64 {
@@ -64,8 +53,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn spellings_equal_alloy_s_when_new_remembered_and_displaced() {
-        let hashed = (0..3 * SETS * WAYS / 2)
+    fn spellings_equal_alloy_s_when_new_remembered_and_forgotten() {
+        let hashed = (0..MOST + 20_000)
             .map(|n| Address::from_word(abide_primitives::keccak256(n.to_le_bytes())));
         let plain = (0..=255).flat_map(|n| [Address::with_last_byte(n), Address::repeat_byte(n)]);
         let addresses: Vec<Address> = plain.chain(hashed).collect();
