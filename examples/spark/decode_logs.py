@@ -2,10 +2,11 @@
 
     spark-submit decode_logs.py INPUT OUTPUT CONTRACT...
 
-Every executor needs `abide` on its PATH, and each CONTRACT at the path given. OUTPUT becomes a
-folder of parts which, joined in order, equal what one process would print.
+Every executor needs `abide` on the driver's PATH, and each CONTRACT at the path given. OUTPUT
+becomes a folder of parts which, joined in order, equal what one process would print.
 """
 
+import os
 import shlex
 import sys
 
@@ -17,7 +18,9 @@ def main(source: str, output: str, contracts: list[str]) -> None:
     with SparkContext(appName="abide decode") as spark:
         logs = spark.textFile(source, minPartitions=spark.defaultParallelism)
         # A broken line makes abide exit with 2, and `checkCode` then fails the job.
-        logs.pipe(command, checkCode=True).saveAsTextFile(output)
+        # Spark gives the command no environment but this.
+        decoded = logs.pipe(command, env={"PATH": os.environ["PATH"]}, checkCode=True)
+        decoded.saveAsTextFile(output)
 
 
 if __name__ == "__main__":

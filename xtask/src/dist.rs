@@ -6,15 +6,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::{execute, manual, output, release, root};
+use crate::{execute, licences, manual, output, release, root};
 
-const COPIED: [&str; 5] = [
-    "README.md",
-    "LICENSE-APACHE",
-    "LICENSE-MIT",
-    "examples/Token.sol",
-    "examples/Token.json",
-];
+const FILES: [&str; 3] = ["README.md", "LICENSE-APACHE", "LICENSE-MIT"];
+const FOLDERS: [&str; 3] = ["docs", "examples", "examples/spark"];
 const COMPLETIONS: [(&str, &str); 3] = [
     ("bash", "abide.bash"),
     ("zsh", "_abide"),
@@ -28,20 +23,26 @@ pub(crate) fn run() -> Result<()> {
     if folder.exists() {
         fs::remove_dir_all(&folder)?;
     }
-    for part in ["completions", "docs", "examples", "man"] {
+    for part in ["completions", "man"].iter().chain(&FOLDERS) {
         fs::create_dir_all(folder.join(part))?;
     }
     fs::copy(
         &binary,
         folder.join(binary.file_name().context("the binary has no name")?),
     )?;
-    for file in COPIED {
+    for file in FILES {
         fs::copy(root().join(file), folder.join(file))?;
     }
-    for page in fs::read_dir(root().join("docs"))? {
-        let page = page?;
-        fs::copy(page.path(), folder.join("docs").join(page.file_name()))?;
+    for part in FOLDERS {
+        for entry in fs::read_dir(root().join(part))? {
+            let entry = entry?;
+            // A hidden file may be someone's `.env`.
+            if entry.path().is_file() && !entry.file_name().to_string_lossy().starts_with('.') {
+                fs::copy(entry.path(), folder.join(part).join(entry.file_name()))?;
+            }
+        }
     }
+    fs::write(folder.join("LICENSE-THIRD-PARTY"), licences::notices()?)?;
     for (shell, file) in COMPLETIONS {
         fs::write(
             folder.join("completions").join(file),

@@ -7,6 +7,7 @@ mod cases;
 mod dist;
 mod example;
 mod interop;
+mod licences;
 mod manual;
 mod peers;
 

@@ -14,7 +14,7 @@ use alloy_primitives::{Address, keccak256};
 use serde_json::{Value, json};
 
 const SENDER: Address = abide_wallet::DEV_ADDRESSES[0];
-const HEIGHTS: [u64; 2] = [10, 10_000];
+const HEIGHTS: [u64; 3] = [10, 10_000, 100_000];
 const SAMPLES: u64 = 101;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -33,7 +33,7 @@ fn main() -> Outcome<()> {
         }
     }
 
-    // The chains take turns, so that the disk's moods fall on both alike.
+    // The chains take turns, so that the disk's moods fall on all alike.
     let mut times = HEIGHTS.map(|_| Vec::<Duration>::new());
     for sample in 0..SAMPLES {
         for (height, times) in HEIGHTS.into_iter().zip(&mut times) {
@@ -42,11 +42,16 @@ fn main() -> Outcome<()> {
             times.push(start.elapsed());
         }
     }
-    for (height, mut times) in HEIGHTS.into_iter().zip(times) {
+    let medians = times.map(|mut times| {
         times.sort();
-        let [median, slow] = [50, 95].map(|percent| times[times.len() * percent / 100]);
+        times[times.len() / 2]
+    });
+    for (height, median) in HEIGHTS.into_iter().zip(medians).skip(1) {
+        let (short, size) = (medians[0], path(height).metadata()?.len() >> 20);
+        let ratio = median.div_duration_f64(short);
         println!(
-            "open and send from block {height:>6}: median {median:.2?}, 95th percentile {slow:.2?}"
+            "a send at block {height} / at block 10: {median:.2?} against {short:.2?}, \
+             {ratio:.2} times as long (goal 1.2 at most); a file of {size} MiB"
         );
     }
     Ok(())
