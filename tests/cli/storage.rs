@@ -168,3 +168,34 @@ fn the_preview_names_a_proxys_implementation_and_the_ether_that_moves() {
         ],
     );
 }
+
+#[test]
+fn a_key_that_the_optimiser_hashed_is_found_in_the_logs() {
+    let sandbox = Sandbox::new();
+    let slot = |key: &str| {
+        format!(r#"{{{{= keccak256(concat([zeroPad({key}, 32), zeroPad("0x01", 32)])) }}}}"#)
+    };
+    let (role, dead) = (slot(r#"id("ROLE")"#), slot(r#""0xdead""#));
+    sandbox.write(
+        "r.asm",
+        format!(
+            r#"codecopy(0, $code, #code) return(0, #code)
+            @code {{
+                sstore({role}, 1) sstore({dead}, 2) sstore(2, 3) sstore(0, 4) sstore(9, 5)
+                log1(0, 0, {{{{= id("ROLE") }}}})
+            }}"#
+        ),
+    );
+    sandbox.write(
+        "R.sol",
+        "contract R { uint first; mapping(uint => uint) held; uint last; function f() external {} }",
+    );
+    let at = sandbox.deploy("r.asm");
+    let changes = sandbox.json(&format!("R.sol f --dry-run --at {at}"))["storage"].clone();
+    let paths = changes.as_array().unwrap().iter();
+    let names: Vec<Option<&str>> = paths
+        .map(|change| change["path"].as_str()?.split('[').next())
+        .collect();
+    let [first, held, last] = ["first", "held", "last"].map(Some);
+    assert_eq!(names, [first, held, held, last, None]);
+}

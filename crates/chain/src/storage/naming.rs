@@ -4,7 +4,7 @@
 //! ends in the slot of that mapping or array. The inputs seen during execution therefore lead back,
 //! step by step, to a variable, and give each key on the way.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use abide_abi::{Params, Reading, StorageKind, Type, Value};
 use abide_primitives::{B256, Bytes, U256, keccak256};
@@ -16,6 +16,8 @@ use crate::Simulation;
 
 /// No array reaches further than this past its start.
 const REACH: U256 = U256::from_limbs([0, 0, 1, 0]);
+/// Each costs a hash for every mapping.
+const MOST_LOGGED_KEYS: usize = 256;
 
 /// One variable's change, or where no variable is known, one slot's.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,7 +34,8 @@ pub struct Change {
 }
 
 impl Storage<'_> {
-    /// What a simulation changes in this contract, by name. This storage must be at its block.
+    /// What a simulation changes in this contract, by name and in the order of its variables. This
+    /// storage must be at its block.
     pub fn changes(&self, simulation: &Simulation) -> Result<Vec<Change>> {
         let own = || {
             simulation
@@ -51,11 +54,7 @@ impl Storage<'_> {
             new.get(&slot)
                 .map_or_else(|| self.word(slot), |word| Ok(*word))
         };
-        let namer = Namer::new(
-            self.variables()?,
-            &simulation.preimages,
-            old.keys().copied(),
-        );
+        let namer = Namer::new(self.variables()?, simulation, old.keys().copied());
 
         let (mut changes, mut named) = (Vec::new(), HashSet::new());
         for change in own() {
@@ -92,6 +91,7 @@ impl Storage<'_> {
                 changes.push(Change::raw(change.slot, change.before, change.after));
             }
         }
+        changes.sort_by_cached_key(|change| namer.rank(change));
         Ok(changes)
     }
 }
@@ -122,7 +122,7 @@ struct Namer<'a> {
 impl<'a> Namer<'a> {
     fn new(
         roots: Vec<Place<'a>>,
-        seen: &HashMap<B256, Bytes>,
+        simulation: &Simulation,
         changed: impl Iterator<Item = U256>,
     ) -> Self {
         // The optimiser hashes constant slots beforehand, so execution never shows those inputs.
@@ -133,13 +133,13 @@ impl<'a> Namer<'a> {
         let constant = first_slots
             .chain(changed)
             .map(|slot| Bytes::from(slot.to_be_bytes::<32>()));
-        // It does the same with constant keys, of which the small ones can be tried.
+        // It does the same with constant keys, of which the likely ones can be tried.
+        let keys = likely_keys(simulation);
         let mappings = roots
             .iter()
             .filter(|root| matches!(root.ty.kind(), StorageKind::Mapping { .. }));
         let entries = mappings.flat_map(|root| {
-            let keys = (0..=32).map(U256::from).chain([U256::MAX]);
-            keys.map(|key| {
+            keys.iter().map(|&key| {
                 [key, root.slot]
                     .map(|word| word.to_be_bytes::<32>())
                     .concat()
@@ -149,11 +149,23 @@ impl<'a> Namer<'a> {
         let inputs = constant
             .chain(entries)
             .map(|input| (keccak256(&input), input))
-            .chain(seen.clone());
+            .chain(simulation.preimages.clone());
         Self {
             inputs: inputs.map(|(hash, input)| (hash.into(), input)).collect(),
             roots,
         }
+    }
+
+    /// The position of the variable that a change is in. Raw slots come last.
+    fn rank(&self, change: &Change) -> usize {
+        let is_in = |root: &Place<'_>| {
+            let rest = change
+                .path
+                .as_deref()
+                .and_then(|path| path.strip_prefix(&root.path));
+            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+        };
+        self.roots.iter().position(is_in).unwrap_or(usize::MAX)
     }
 
     /// The values, and the heads of mappings, dynamic arrays and bytes, that lie in `slot`.
@@ -192,6 +204,21 @@ impl<'a> Namer<'a> {
         }
         found
     }
+}
+
+/// Small numbers, the usual address to burn to, and the words of the logs, since a contract
+/// mostly reports the role or account whose entry it changes.
+fn likely_keys(simulation: &Simulation) -> BTreeSet<U256> {
+    let logged = simulation.logs.iter().flat_map(|log| {
+        let data = log.data.as_chunks::<32>().0.iter().map(B256::from);
+        log.topics.iter().copied().chain(data)
+    });
+    (0..=32)
+        .chain([0xdead])
+        .map(U256::from)
+        .chain([U256::MAX])
+        .chain(logged.take(MOST_LOGGED_KEYS).map(Into::into))
+        .collect()
 }
 
 /// Adds the smallest parts of `place` that lie in `slot`.

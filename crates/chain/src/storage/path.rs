@@ -59,7 +59,7 @@ fn root<'a, 'p>(layout: &'a StorageLayout, path: &'p str) -> Result<(Place<'a>, 
         }
         [] => match closest(name, all.iter().map(bare)) {
             Some(near) => format!(
-                "there is no variable {}; did you mean `{near}`?",
+                "no variable {} is in storage; did you mean `{near}`?",
                 excerpt(name)
             ),
             None => format!(
@@ -138,7 +138,9 @@ fn index<'a>(
     words: &Words<'_>,
 ) -> Result<Place<'a>> {
     let read = |param: &Param| {
-        let named = Param::new(format!("the key of {}", place.path), param.ty().clone());
+        let is_mapping = matches!(place.ty.kind(), StorageKind::Mapping { .. });
+        let noun = if is_mapping { "key" } else { "index" };
+        let named = Param::new(format!("the {noun} of {}", place.path), param.ty().clone());
         let named = param
             .enum_members()
             .into_iter()
