@@ -4,6 +4,8 @@
 // These modules are private to the command line, and need nothing else of it.
 #[path = "../../crates/cli/src/contract/log_line.rs"]
 mod contract;
+#[path = "../../crates/cli/src/verbs/decode/documents.rs"]
+mod documents;
 #[path = "../../crates/cli/src/verbs/decode/plain.rs"]
 mod plain;
 #[path = "../../crates/cli/src/verbs/decode/record.rs"]

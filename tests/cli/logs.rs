@@ -209,3 +209,138 @@ fn following_an_address_with_no_code_says_so() {
             .contains("no contract is at")
     );
 }
+
+#[test]
+fn logs_are_found_in_whatever_holds_them() {
+    let [one, two] = [1, 2].map(transfer);
+    let receipt = json!({"status": "0x1", "logs": [one, two]});
+    let notice = |log: &Value| json!({"jsonrpc": "2.0", "params": {"result": log}});
+    let mut padded = two.clone();
+    padded["topics"].as_array_mut().unwrap().push(Value::Null);
+    for dump in [
+        json!([[one], [], [two]]).to_string(),
+        json!({"jsonrpc": "2.0", "result": [receipt]}).to_string(),
+        format!(r#"{{"note":"{}","logs":[{one},{two}]}}"#, "x".repeat(80)),
+        format!("{}\n{}\n", notice(&one), notice(&two)),
+        format!("{one}\n[{padded}]\n"),
+        format!("[{one}]\r\n{two}\r\n"),
+        format!("{}[\n{one},\n{two}\n]", " ".repeat(100)),
+        format!("{{ \n\"result\":\n[{one},{two}]}}"),
+    ] {
+        let run = Sandbox::new().run_with_input("decode Token.json --logs -", &dump);
+        assert_eq!((run.status, run.err.as_str()), (0, ""), "{dump}");
+        assert_eq!(amounts(&run.out), ["1", "2"], "{dump}");
+    }
+    let snake = one.to_string().replace("blockNumber", "block_number");
+    let run = Sandbox::new().run_with_input("decode Token.json --logs -", snake);
+    assert_eq!(lines(&run.out)[0]["blockNumber"], 16);
+}
+
+#[test]
+fn a_broken_line_of_any_shape_costs_only_itself() {
+    let [one, two] = [1, 2].map(transfer);
+    let reply = |result: Value| json!({"jsonrpc": "2.0", "result": result}).to_string();
+    let [first, last] = [&one, &two].map(|log| reply(json!([log])));
+    let failed = r#"{"jsonrpc":"2.0","result":[],"error":"too many"}"#;
+    for (dump, said) in [
+        (format!("[INFO] start\n{one}\n{two}"), "line 1 "),
+        (format!("{{\n{one}\n{two}"), "line 1 "),
+        (format!("{first}\n{}\n{last}", &first[..70]), "line 2 "),
+        (format!("[{one}]\r\n[{{\"a\r\n[{two}]"), "line 2 "),
+        (format!("[{one}]\r\n{two}\r\nx"), "line 3 "),
+        (format!("{first}\n{}\n{last}", reply(Value::Null)), "null"),
+        (format!("{first}\n{failed}\n{last}"), "too many"),
+        (format!("{one}\n[{{}},{two}]"), "line 2 is partly"),
+        (
+            format!("[{one}]\n[\"{}\"]\n[{two}]", "x".repeat(17 << 20)),
+            "16 MiB",
+        ),
+    ] {
+        let run = Sandbox::new().run_with_input("decode Token.json --logs -", dump);
+        assert_says(&run.err, &[said]);
+        assert_eq!(amounts(&run.out), ["1", "2"], "{}", run.err);
+        assert_eq!(run.status, 2);
+    }
+}
+
+/// Source with events like those of an import, deployed as code that logs each of `logs`.
+fn emitter(source: &str, logs: &[&str]) -> (Sandbox, String) {
+    let sandbox = Sandbox::new();
+    sandbox.write("E.sol", source);
+    let calls = logs.join("\n");
+    let program = format!("mstore(0, 7)\n{calls}\nreturn(0, 1)\n");
+    sandbox.write("e.asm", program);
+    let address = sandbox.deploy("e.asm");
+    (sandbox, format!("--at {address} --json"))
+}
+
+#[test]
+fn a_contracts_own_event_is_meant_before_a_neighbours() {
+    let (sandbox, at) = emitter(
+        "interface Other {
+            event Sent(address indexed to, uint indexed id);
+            event Paid(uint gross, uint indexed net);
+            event Named(string amount, address to);
+            event Flag(bool amount);
+            event Quiet(uint indexed a, uint b) anonymous;
+        }
+        library Books { event Paid(uint indexed id, uint amount); }
+        contract E {
+            event Sent(address indexed to, uint amount);
+            event Mute(uint indexed id, uint amount) anonymous;
+            function f() external { emit Books.Paid(1, 7); }
+        }",
+        &[
+            r#"log2(0, 32, {{= topichash("Sent(address,uint)") }}, 1)"#,
+            r#"log2(0, 32, {{= topichash("Paid(uint,uint)") }}, 1)"#,
+            "log1(0, 32, 1)",
+        ],
+    );
+    for (rest, count) in [("", 3), ("--where amount=7", 3), ("Sent", 1), ("Paid", 1)] {
+        let logs = sandbox.ok(&format!("logs E.sol {rest} {at}"));
+        assert_eq!(amounts(&logs), vec!["7"; count], "{rest}");
+    }
+}
+
+#[test]
+fn an_anonymous_event_takes_no_named_events_log() {
+    let (sandbox, at) = emitter(
+        "contract E {
+            event Loud(uint amount);
+            event Mute(uint indexed id, uint amount) anonymous;
+            event Twin(uint indexed id, uint other) anonymous;
+        }",
+        &[
+            r#"log1(0, 32, {{= topichash("Loud(uint)") }})"#,
+            "log1(0, 32, 1)",
+        ],
+    );
+    let run = sandbox.run(&format!("logs E.sol Mute {at}"));
+    let events: Vec<Value> = lines(&run.out)
+        .iter()
+        .map(|log| log["event"].clone())
+        .collect();
+    assert_eq!(events, ["Mute"]);
+    assert_says(&run.err, &["Twin"]);
+}
+
+#[test]
+fn a_parameter_with_no_name_goes_by_its_position() {
+    let (sandbox, at) = emitter(
+        "contract E { event Bare(uint indexed, uint); }",
+        &[r#"log2(0, 32, {{= topichash("Bare(uint,uint)") }}, 1)"#],
+    );
+    let count = |rest: &str| lines(&sandbox.ok(&format!("logs E.sol Bare {rest} {at}"))).len();
+    assert_eq!(
+        ["--where 0=1 --where 1=7", "--where 0=7", "--where 1=1"].map(count),
+        [1, 0, 0]
+    );
+    sandbox.refused(&format!("logs E.sol Bare --where x=1 {at}"), 2, &["0, 1"]);
+}
+
+#[test]
+fn events_that_differ_in_what_they_index_are_listed_so() {
+    let sandbox = Sandbox::new();
+    sandbox.write("e.abi", "event E(uint indexed a)\nevent E(uint a)");
+    sandbox.refused("logs e.abi E", 2, &["E(uint256 indexed) or E(uint256)"]);
+}

@@ -87,7 +87,27 @@ impl Interface {
                 return Ok(events.swap_remove(at));
             }
         }
-        only(key, events)
+        let shares_signature = |event: &Event| {
+            let mut namesakes = events.iter().filter(|e| e.signature() == event.signature());
+            namesakes.nth(1).is_some()
+        };
+        if !events.iter().any(|event| shares_signature(event)) {
+            return only(key, events);
+        }
+        let spelled = |event: &&Event| {
+            let inputs = event.inputs().iter().map(|input| {
+                format!(
+                    "{}{}",
+                    input.ty(),
+                    if input.indexed() { " indexed" } else { "" }
+                )
+            });
+            format!("{}({})", event.name(), inputs.collect::<Vec<_>>().join(","))
+        };
+        Err(LookupError::Ambiguous {
+            key: key.to_owned(),
+            choices: events.iter().map(spelled).collect(),
+        })
     }
 
     /// The one custom error with this name, selector, or signature in any spelling.

@@ -183,7 +183,7 @@ pub(crate) fn arguments_of(
 
 fn events_of(target: &Target) -> Vec<Candidate> {
     let artifact = target.artifact();
-    let events = artifact.interface().events();
+    let events = target.abi().events();
     events
         .map(|event| {
             Candidate::new(

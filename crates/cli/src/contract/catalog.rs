@@ -14,20 +14,20 @@ use crate::console::escape;
 
 /// The contract's own ABI first, then its neighbours', then the token standards'.
 pub(crate) struct Catalog<'a> {
-    artifact: Option<&'a Artifact>,
+    target: Option<&'a Target>,
     standards: OnceCell<Vec<Artifact>>,
 }
 
 impl<'a> Catalog<'a> {
     pub(crate) fn new(target: Option<&'a Target>) -> Self {
         Self {
-            artifact: target.map(Target::artifact),
+            target,
             standards: OnceCell::new(),
         }
     }
 
     pub(crate) fn has_contract(&self) -> bool {
-        self.artifact.is_some()
+        self.target.is_some()
     }
 
     /// A log's event name and arguments, by what the contract and its neighbours declare.
@@ -95,10 +95,15 @@ impl<'a> Catalog<'a> {
             .with_field("message", json!(exact))
     }
 
+    /// What it declares, what its code can reach, and the rest. Each is worked out only if needed.
     fn own(&self) -> impl Iterator<Item = Documented<'_>> {
-        self.artifact
-            .into_iter()
-            .flat_map(|a| once((a, a.interface())).chain(once_with(move || (a, a.related()))))
+        self.target.into_iter().flat_map(|target| {
+            let artifact = target.artifact();
+            once(artifact.interface())
+                .chain(once_with(|| target.abi()))
+                .chain(once_with(|| artifact.related()))
+                .map(move |interface| (artifact, interface))
+        })
     }
 
     /// They are parsed only if they are reached.

@@ -61,10 +61,7 @@ impl Help<'_> {
         for function in functions {
             self.function(&mut page, function);
         }
-        // Source tells which errors its code can reach only if its function bodies parse.
-        let interface = artifact
-            .full_interface()
-            .unwrap_or(Cow::Borrowed(artifact.interface()));
+        let interface = self.target.abi();
         let errors = interface.errors().map(|error| {
             let mut term = Text::new();
             let names: Vec<String> = error.inputs().iter().map(label).collect();

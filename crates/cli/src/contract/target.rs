@@ -1,10 +1,11 @@
 //! The CONTRACT of a command line: what it is.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use abide_abi::Interface;
+use abide_abi::{Fragment, Interface};
 use abide_artifact::{Artifact, split_contract_name};
 use abide_primitives::{Address, Bytes};
 
@@ -23,6 +24,8 @@ pub struct Target {
     /// Those of the offered functions that share their name and count of arguments with another.
     pub(super) alike: OnceCell<HashSet<String>>,
     pub(super) address: OnceCell<Address>,
+    /// The ABI of source, with all that its code can reach.
+    reached: OnceCell<Option<Interface>>,
 }
 
 impl From<Artifact> for Target {
@@ -34,6 +37,7 @@ impl From<Artifact> for Target {
             hidden: HashSet::new(),
             alike: OnceCell::new(),
             address: OnceCell::new(),
+            reached: OnceCell::new(),
         }
     }
 }
@@ -87,11 +91,42 @@ impl Target {
 
     /// Its ABI, with the events and errors that its sources or neighbours declare besides.
     pub fn declared(&self) -> Interface {
-        let (own, related) = (self.artifact.interface(), self.artifact.related());
-        own.fragments()
-            .chain(related.fragments())
-            .cloned()
-            .collect()
+        Self::declared_by_all(std::slice::from_ref(self))
+    }
+
+    /// The same of several. Where two fit the same log or revert, the one that a contract's code
+    /// can reach comes first.
+    pub(crate) fn declared_by_all(targets: &[Self]) -> Interface {
+        let own = || targets.iter().flat_map(|target| target.abi().fragments());
+        // Nothing tells anonymous events of one shape apart, so a neighbour's would hide its own.
+        let anonymous_topics = |fragment: &Fragment| match fragment {
+            Fragment::Event(event) if event.is_anonymous() => Some(
+                event
+                    .inputs()
+                    .iter()
+                    .filter(|input| input.indexed())
+                    .count(),
+            ),
+            _ => None,
+        };
+        let taken: Vec<usize> = own().filter_map(anonymous_topics).collect();
+        let related = targets
+            .iter()
+            .flat_map(|target| target.artifact.related().fragments())
+            .filter(|other| anonymous_topics(other).is_none_or(|count| !taken.contains(&count)));
+        own().chain(related).cloned().collect()
+    }
+
+    /// The ABI as a compiler gives it. Source tells which errors and events its code can reach only
+    /// if its function bodies parse.
+    pub(crate) fn abi(&self) -> &Interface {
+        let reached = self
+            .reached
+            .get_or_init(|| match self.artifact.full_interface() {
+                Ok(Cow::Owned(reached)) => Some(reached),
+                _ => None,
+            });
+        reached.as_ref().unwrap_or(self.artifact.interface())
     }
 
     /// The creation code, with `libraries` filled in. Source is compiled, if need be by a compiler

@@ -1,5 +1,6 @@
 //! `abide decode`.
 
+mod documents;
 mod plain;
 mod record;
 mod source;
@@ -34,13 +35,7 @@ impl Verb for Decode {
             .iter()
             .map(|contract| Target::open(context, contract));
         let targets: Vec<Target> = targets.collect::<Result<_>>()?;
-        let own = targets.iter().map(|target| target.artifact().interface());
-        let related = targets.iter().map(|target| target.artifact().related());
-        let interface: Interface = own
-            .chain(related)
-            .flat_map(Interface::fragments)
-            .cloned()
-            .collect();
+        let interface = Target::declared_by_all(&targets);
         match (&self.data, &self.logs) {
             (Some(data), _) => decode_data(context, &targets, &interface, &context.read_hex(data)?),
             (_, Some(file)) => stream::decode_logs(context, &interface, file),

@@ -7,9 +7,13 @@ use abide_abi::Warning;
 use abide_primitives::{Address, B256};
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
+use serde_json::value::RawValue;
 
 use super::plain;
 use crate::contract::{LogLine, LogWriter};
+
+/// Logs lie no deeper than this in arrays, replies and receipts.
+const DEEPEST: usize = 8;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", expecting = "a log")]
@@ -23,9 +27,20 @@ struct Record<'a> {
     log_index: Option<Count>,
     index: Option<Count>,
     removed: Option<bool>,
-    /// A reply in a batch, or on a line of its own.
+    // Data sets and indexers spell them so.
+    #[serde(rename = "block_number")]
+    snake_block_number: Option<Count>,
+    #[serde(rename = "transaction_hash")]
+    snake_transaction_hash: Option<B256>,
+    #[serde(rename = "log_index")]
+    snake_log_index: Option<Count>,
+    // What a reply, a receipt or a subscription's notice holds.
     #[serde(borrow)]
-    result: Option<Vec<Record<'a>>>,
+    result: Option<&'a RawValue>,
+    #[serde(borrow)]
+    logs: Option<&'a RawValue>,
+    #[serde(borrow)]
+    params: Option<&'a RawValue>,
     error: Option<serde_json::Value>,
 }
 
@@ -58,26 +73,44 @@ impl<'a> Decoder<'a> {
     fn decode_any(&mut self, line: &[u8], out: &mut Vec<u8>) -> Result<Vec<Warning>, String> {
         // Checked once as a whole, the text need not be checked string by string.
         let text = str::from_utf8(line).map_or_else(|_| String::from_utf8_lossy(line), Cow::from);
-        let record = serde_json::from_str(&text).map_err(|error| {
-            let message = error.to_string();
-            let fault = message
-                .rsplit_once(" at line ")
-                .map_or(message.as_str(), |(fault, _)| fault);
-            format!("{fault}, at column {}", error.column())
-        })?;
-        self.write(&record, out)
+        self.decode_nested(&text, 0, out)
+    }
+
+    /// A log, or whatever holds logs. One that is broken does not stop those beside it.
+    fn decode_nested(
+        &mut self,
+        json: &str,
+        depth: usize,
+        out: &mut Vec<u8>,
+    ) -> Result<Vec<Warning>, String> {
+        let inside: Vec<&RawValue> = if json.trim_start().starts_with('[') {
+            serde_json::from_str(json).map_err(|error| fault(&error))?
+        } else {
+            let record: Record<'_> = serde_json::from_str(json).map_err(|error| fault(&error))?;
+            match (
+                &record.error,
+                record.result.or(record.logs).or(record.params),
+            ) {
+                (Some(error), _) => return Err(format!("it is a node's error: {error}")),
+                (None, Some(inner)) if record.topics.is_none() => vec![inner],
+                _ => return self.write(&record, out),
+            }
+        };
+        if depth == DEEPEST {
+            return Err(format!("it is nested more than {DEEPEST} deep"));
+        }
+        let mut outcome = Ok(Vec::new());
+        for item in inside {
+            match (self.decode_nested(item.get(), depth + 1, out), &mut outcome) {
+                (Ok(more), Ok(warnings)) => warnings.extend(more),
+                (Err(fault), Ok(_)) => outcome = Err(fault),
+                (_, Err(_)) => {}
+            }
+        }
+        outcome
     }
 
     fn write(&mut self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<Vec<Warning>, String> {
-        if let Some(error) = &record.error {
-            return Err(format!("it is a node's error: {error}"));
-        }
-        if let Some(records) = &record.result {
-            let warnings = records.iter().map(|record| self.write(record, out));
-            return warnings
-                .collect::<Result<Vec<_>, _>>()
-                .map(|warnings| warnings.concat());
-        }
         let (Some(address), Some(topics), Some(data)) =
             (record.address, &record.topics, record.data)
         else {
@@ -87,16 +120,27 @@ impl<'a> Decoder<'a> {
         self.data.resize(digits.len() / 2, 0);
         alloy_primitives::hex::decode_to_slice(digits, &mut self.data)
             .map_err(|error| format!("data: {error}"))?;
+        let block_number = record.block_number.or(record.snake_block_number);
+        let log_index = record.log_index.or(record.index).or(record.snake_log_index);
         let log = LogLine {
             address,
-            block_number: record.block_number.map(|count| count.0),
-            transaction_hash: record.transaction_hash,
-            log_index: record.log_index.or(record.index).map(|count| count.0),
+            block_number: block_number.map(|count| count.0),
+            transaction_hash: record.transaction_hash.or(record.snake_transaction_hash),
+            log_index: log_index.map(|count| count.0),
             topics: &topics.words[..topics.count],
             data: &self.data,
             removed: record.removed.unwrap_or(false),
         };
         Ok(self.writer.write(&log, out))
+    }
+}
+
+/// What serde found wrong, without its count of lines, which starts afresh in each record.
+pub(super) fn fault(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    match message.rsplit_once(" at line ") {
+        Some((fault, _)) => format!("{fault}, at column {}", error.column()),
+        None => message,
     }
 }
 
@@ -121,7 +165,16 @@ impl<'de> Visitor<'de> for Topics {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut topics: A) -> Result<Self, A::Error> {
+        let mut has_ended = false;
         while let Some(topic) = topics.next_element()? {
+            // Blockscout fills the list up with nulls.
+            let Some(topic) = topic else {
+                has_ended = true;
+                continue;
+            };
+            if has_ended {
+                return Err(A::Error::custom("a topic follows a null"));
+            }
             *self
                 .words
                 .get_mut(self.count)

@@ -7,6 +7,8 @@ use std::io::{self, BufReader, Cursor, Read};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::documents::{Documents, append};
+
 const CHUNK: usize = 256 << 10;
 /// No block has room for a log of half this size.
 const LONGEST_LINE: usize = 16 << 20;
@@ -18,6 +20,8 @@ pub(super) struct Chunk {
     pub(super) first: (&'static str, u64),
     /// Whether the first record was too long, and is left out.
     pub(super) is_cut: bool,
+    /// What is wrong with the text that follows the records, which is left out.
+    pub(super) fault: Option<String>,
 }
 
 /// Takes a chunk, and says whether to go on.
@@ -49,13 +53,24 @@ pub(super) fn cut(mut input: Box<dyn Read + Send>, emit: &mut Emit<'_>) -> io::R
         .strip_prefix("\u{feff}".as_bytes())
         .unwrap_or(&head)
         .to_vec();
-    let is_document = is_document(head.trim_ascii_start());
-    let input = Cursor::new(head).chain(input);
-    if is_document {
-        document(input, emit)
-    } else {
-        lines(input, emit)
+    let mut input = Documents::new(Cursor::new(head).chain(input));
+    let pending = Cell::new(0);
+    let mut items = Items {
+        emit,
+        pending: &pending,
+        text: Vec::new(),
+        first: 1,
+        count: 0,
+        is_stopped: false,
+    };
+    while is_document(input.begin()?) {
+        document(&mut input, &mut items)?;
+        if items.is_stopped {
+            return Ok(());
+        }
     }
+    let line = input.line();
+    lines(input.join(), line, emit)
 }
 
 /// Whether the input starts as an array, an object that spans lines, or a JSON-RPC reply.
@@ -67,21 +82,15 @@ fn is_document(head: &[u8]) -> bool {
     let is_reply = keys
         .iter()
         .any(|key| memchr::memmem::find(inside, key).is_some());
-    inside.starts_with(b"\n") || inside.starts_with(b"\r") || is_reply
+    let next = inside.iter().find(|byte| !matches!(byte, b' ' | b'\t'));
+    matches!(next, Some(b'\n' | b'\r')) || is_reply
 }
 
-fn lines(mut input: impl Read, emit: &mut Emit<'_>) -> io::Result<()> {
-    let (mut text, mut line, mut is_cut) = (Vec::new(), 1, false);
+fn lines(mut input: impl Read, mut line: u64, emit: &mut Emit<'_>) -> io::Result<()> {
+    let (mut text, mut is_cut) = (Vec::new(), false);
     loop {
         let kept = text.len();
-        text.resize(kept + CHUNK, 0);
-        let read = loop {
-            match input.read(&mut text[kept..]) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                read => break read?,
-            }
-        };
-        text.truncate(kept + read);
+        let read = append(&mut input, &mut text, CHUNK)?;
         // A last `\r` may be half of a line end.
         let fresh = kept.saturating_sub(1);
         let searched = text[fresh..].strip_suffix(b"\r").unwrap_or(&text[fresh..]);
@@ -102,6 +111,7 @@ fn lines(mut input: impl Read, emit: &mut Emit<'_>) -> io::Result<()> {
             text,
             first,
             is_cut,
+            fault: None,
         }) || read == 0
         {
             return Ok(());
@@ -123,37 +133,43 @@ pub(super) fn records(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-fn document(input: impl Read, emit: &mut Emit<'_>) -> io::Result<()> {
-    let pending = Cell::new(0);
+/// Streams the items of one document. If it is broken, the rest of it is named and passed over.
+fn document(input: &mut Documents<impl Read>, items: &mut Items<'_, '_>) -> io::Result<()> {
+    let first_line = input.line();
+    items.pending.set(0);
     // Bytes that are not UTF-8 can only be in members that are not read, as on a line.
     let mut lossy = encoding_rs_io::DecodeReaderBytesBuilder::new();
-    let input = Bounded {
-        input: lossy.encoding(Some(encoding_rs::UTF_8)).build(input),
-        pending: &pending,
+    let text = Bounded {
+        input: lossy.encoding(Some(encoding_rs::UTF_8)).build(&mut *input),
+        pending: items.pending,
     };
-    let mut input = BufReader::with_capacity(CHUNK, input);
-    let mut items = Items {
-        emit,
-        pending: &pending,
-        text: Vec::new(),
-        first: 1,
-        count: 0,
-        is_stopped: false,
-    };
-    let mut json = serde_json::Deserializer::from_reader(&mut input);
+    let mut json = serde_json::Deserializer::from_reader(BufReader::new(text));
     let mut outcome = Ok(());
-    // Several documents may follow each other.
+    // Several may share a line.
     while outcome.is_ok() && json.end().is_err() {
-        outcome = (&mut items).deserialize(&mut json);
+        outcome = (&mut *items).deserialize(&mut json);
+        items.flush(None);
     }
-    items.flush();
-    outcome.or_else(|error| {
-        if items.is_stopped {
-            Ok(())
-        } else {
-            Err(error.into())
-        }
-    })
+    let (Err(error), false) = (outcome, items.is_stopped) else {
+        return Ok(());
+    };
+    if error.is_io() && items.pending.get() <= LONGEST_LINE {
+        return Err(error.into());
+    }
+    io::copy(input, &mut io::sink())?;
+    // Column 0 is the end of the line before.
+    let below = error
+        .line()
+        .saturating_sub(1 + usize::from(error.column() == 0));
+    let line = first_line + below as u64;
+    let cause = match (error.is_eof(), error.column()) {
+        (true, _) | (_, 0) if !error.is_io() => "it is cut short".to_owned(),
+        _ => super::record::fault(&error),
+    };
+    items.flush(Some(format!(
+        "line {line} breaks an array or object, whose rest is skipped: {cause}"
+    )));
+    Ok(())
 }
 
 /// Fails once too much has been read with no item finished, since an item is held whole.
@@ -200,7 +216,7 @@ impl Items<'_, '_> {
         self.count += 1;
         self.pending.set(0);
         if self.text.len() >= CHUNK {
-            self.flush();
+            self.flush(None);
         }
         if self.is_stopped {
             Err(E::custom("stopped"))
@@ -209,11 +225,12 @@ impl Items<'_, '_> {
         }
     }
 
-    fn flush(&mut self) {
+    fn flush(&mut self, fault: Option<String>) {
         let chunk = Chunk {
             text: std::mem::take(&mut self.text),
             first: ("item", self.first),
             is_cut: false,
+            fault,
         };
         self.first = self.count + 1;
         self.is_stopped |= !(self.emit)(chunk);
@@ -235,6 +252,15 @@ impl<'de> Visitor<'de> for &mut Items<'_, '_> {
         f.write_str("logs, or a reply that holds them")
     }
 
+    // A reply may have one of these in place of its logs, and is then a broken record.
+    fn visit_unit<E: de::Error>(self) -> Result<(), E> {
+        self.push("null")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {
+        self.push(&serde_json::Value::from(text).to_string())
+    }
+
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         while let Some(item) = items.next_element::<Box<RawValue>>()? {
             self.push(item.get())?;
@@ -253,7 +279,7 @@ impl<'de> Visitor<'de> for &mut Items<'_, '_> {
                 own.insert(key, members.next_value()?);
             }
         }
-        if holds_logs {
+        if holds_logs && own.get("error").is_none_or(serde_json::Value::is_null) {
             Ok(())
         } else {
             self.push(&serde_json::Value::Object(own).to_string())

@@ -87,6 +87,7 @@ fn decode(decoder: &mut Decoder<'_>, chunk: &Chunk) -> Decoded {
             .strip_prefix("\u{feff}".as_bytes())
             .unwrap_or(record)
             .trim_ascii();
+        let written = decoded.lines.len();
         let outcome = match record {
             _ if chunk.is_cut && number == first => {
                 Err("it is longer than the limit of 16 MiB".to_owned())
@@ -100,11 +101,19 @@ fn decode(decoder: &mut Decoder<'_>, chunk: &Chunk) -> Decoded {
                     .iter()
                     .map(|w| (false, format!("{noun} {number}: {w}"))),
             ),
-            Err(fault) => decoded
-                .remarks
-                .push((true, format!("{noun} {number} is skipped: {fault}"))),
+            Err(fault) => {
+                let part = if decoded.lines.len() > written {
+                    "partly "
+                } else {
+                    ""
+                };
+                let remark = format!("{noun} {number} is {part}skipped: {fault}");
+                decoded.remarks.push((true, remark));
+            }
         }
     }
+    let fault = chunk.fault.clone();
+    decoded.remarks.extend(fault.map(|fault| (true, fault)));
     if !decoded.lines.is_ascii() || memchr::memchr(0x7f, &decoded.lines).is_some() {
         decoded.lines = escape_json(&String::from_utf8_lossy(&decoded.lines))
             .into_owned()

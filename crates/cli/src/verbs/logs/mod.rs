@@ -23,7 +23,7 @@ pub(super) struct Logs {
     contract: String,
     /// One event, by name, signature or topic (default: all)
     event: Option<String>,
-    /// Keep logs whose parameter has this value; repeat a name for "or"
+    /// Keep logs whose parameter has this value, by name or position from 0; repeat a name for "or"
     #[arg(long = "where", value_name = "NAME=VALUE")]
     conditions: Vec<String>,
     /// The first block
@@ -45,9 +45,10 @@ impl Verb for Logs {
             ));
         }
         let target = Target::open(context, &self.contract)?;
-        let interface = target.declared();
-        let selection =
-            Selection::new(context, &interface, self.event.as_deref(), &self.conditions)?;
+        let declared = target.declared();
+        let (own, event) = (target.abi(), self.event.as_deref());
+        let selection = Selection::new(context, own, &declared, event, &self.conditions)?;
+        let interface = selection.interface();
         let (filter, provider) = (
             selection.filter(target.address(context)?),
             context.provider()?,
@@ -106,7 +107,10 @@ impl Verb for Logs {
         if printer.count == 0 {
             // Finding nothing is an answer only if there is a contract to have logged anything.
             target.address_with_code(context, BlockId::Latest)?;
-            context.note(format!("No logs in blocks {first} to {last}."));
+            context.note(match first <= last {
+                true => format!("No logs in blocks {first} to {last}."),
+                false => format!("No logs: block {first} is past the latest, {last}."),
+            });
         }
         Ok(())
     }

@@ -1,27 +1,32 @@
 //! Which logs EVENT and `--where` keep.
 
-use abide_abi::{Event, Interface, Param, Reading, Type, Value, closest};
+use abide_abi::{Event, Fragment, Interface, LookupError, Param, Reading, Type, Value, closest};
 use abide_chain::{Filter, Log};
 use abide_primitives::{Address, B256};
 
 use crate::{Context, Error, Result};
 
 /// The events that are wanted, or with none, every log.
-pub(super) struct Selection<'a>(Vec<Wanted<'a>>);
+pub(super) struct Selection<'a> {
+    wanted: Vec<Wanted<'a>>,
+    declared: &'a Interface,
+}
 
 struct Wanted<'a> {
     event: &'a Event,
     /// What a node can filter on.
     topics: Vec<Vec<B256>>,
-    /// What it cannot: the path of each other parameter, with the values that will do.
-    others: Vec<(&'a str, Vec<Value>)>,
+    /// What it cannot: the place of each other parameter, with the values that will do.
+    others: Vec<(Vec<usize>, Vec<Value>)>,
 }
 
 impl<'a> Selection<'a> {
-    /// With conditions and no `event`, every event that has all their names is wanted.
+    /// With conditions and no `event`, every event that has all their names is wanted. The
+    /// contract's `own` events are meant before any others that are `declared`.
     pub(super) fn new(
         context: &Context,
-        interface: &'a Interface,
+        own: &'a Interface,
+        declared: &'a Interface,
         event: Option<&str>,
         conditions: &'a [String],
     ) -> Result<Self> {
@@ -32,7 +37,7 @@ impl<'a> Selection<'a> {
         });
         let conditions: Vec<(&str, &str)> = split.collect::<Result<_>>()?;
         let events: Vec<&Event> = match event {
-            Some(key) => vec![interface.event(key)?],
+            Some(key) => vec![named(key, own, declared)?],
             None if conditions.is_empty() => Vec::new(),
             None => {
                 let has_all = |event: &&Event| {
@@ -40,23 +45,54 @@ impl<'a> Selection<'a> {
                         .iter()
                         .all(|(name, _)| find(event.inputs(), name).is_some())
                 };
-                let fitting: Vec<&Event> = interface.events().filter(has_all).collect();
+                let fitting: Vec<&Event> = declared.events().filter(has_all).collect();
                 let none = || Error::input("no event has every parameter that --where names");
                 Some(fitting)
                     .filter(|events| !events.is_empty())
                     .ok_or_else(none)?
             }
         };
-        events
-            .into_iter()
-            .map(|event| Wanted::new(context, event, &conditions))
-            .collect::<Result<_>>()
-            .map(Self)
+        let wanted = |one: &&'a Event| match Wanted::new(context, one, &conditions) {
+            Err(error) if event.is_none() && error.status() == 2 => {
+                Err(error.within(one.signature()).with_hint(
+                    "--where applies to every event with that parameter, unless one is named",
+                ))
+            }
+            outcome => outcome,
+        };
+        // A neighbour's event must not make an error of a condition that fits the contract's own.
+        let is_own = |event: &&Event| own.events().any(|known| known == *event);
+        let has_own = events.iter().any(is_own);
+        let wanted = events.iter().filter_map(|one| match wanted(one) {
+            Err(error) if has_own && !is_own(one) && error.status() == 2 => None,
+            outcome => Some(outcome),
+        });
+        let wanted: Vec<Wanted<'_>> = wanted.collect::<Result<_>>()?;
+        if let [Wanted { event, .. }] = wanted.as_slice() {
+            let mut twins = own.events().filter(|other| are_twins(event, other));
+            if let Some(twin) = twins.next() {
+                let [name, twin] = [event.name(), twin.name()];
+                context.warn(format!(
+                    "nothing tells the anonymous {name} from {twin}, so both are shown as {name}"
+                ));
+            }
+        }
+        Ok(Self { wanted, declared })
+    }
+
+    /// The events to read the kept logs by. An anonymous one that is asked for has no rival.
+    pub(super) fn interface(&self) -> Interface {
+        match self.wanted.as_slice() {
+            [Wanted { event, .. }] if event.is_anonymous() => {
+                [Fragment::Event((*event).clone())].into_iter().collect()
+            }
+            _ => self.declared.clone(),
+        }
     }
 
     /// As much as the node can do.
     pub(super) fn filter(&self, address: Address) -> Filter {
-        let topics = match self.0.as_slice() {
+        let topics = match self.wanted.as_slice() {
             [one] => one.topics.clone(),
             all if all.is_empty() || all.iter().any(|wanted| wanted.event.is_anonymous()) => {
                 Vec::new()
@@ -67,7 +103,17 @@ impl<'a> Selection<'a> {
     }
 
     pub(super) fn keeps(&self, log: &Log) -> bool {
-        self.0.is_empty() || self.0.iter().any(|wanted| wanted.keeps(log))
+        // An anonymous event of the right shape fits another event's log too, topic and all.
+        let has_a_name = || {
+            let found = self
+                .declared
+                .parse_log(&log.topics, &log.data, Reading::Lenient);
+            found.is_some_and(|(event, _)| !event.is_anonymous())
+        };
+        let keeps = |wanted: &Wanted<'_>| {
+            wanted.keeps(log) && !(wanted.event.is_anonymous() && has_a_name())
+        };
+        self.wanted.is_empty() || self.wanted.iter().any(keeps)
     }
 }
 
@@ -76,29 +122,17 @@ impl<'a> Wanted<'a> {
         let inputs = event.inputs();
         let (mut indexed, mut others) = (
             vec![Vec::new(); inputs.len()],
-            Vec::<(&str, Vec<Value>)>::new(),
+            Vec::<(Vec<usize>, Vec<Value>)>::new(),
         );
         for &(path, text) in conditions {
-            let (place, param) =
-                find(inputs, path).ok_or_else(|| {
-                    let names = inputs.iter().map(Param::name);
-                    let hint =
-                        closest(path, names.clone()).map(|near| format!("did you mean `{near}`?"));
-                    Error::input(format!(
-                        "--where: {} has no parameter `{path}` that a log keeps",
-                        event.name()
-                    ))
-                    .with_hint(hint.unwrap_or_else(|| {
-                        format!("it has {}", names.collect::<Vec<_>>().join(", "))
-                    }))
-                })?;
+            let (place, param) = find(inputs, path).ok_or_else(|| missing(event, path))?;
             let value = param
                 .parse_value(text, &context.resolver(false))
                 .map_err(|e| Error::from(e).within("--where"))?;
-            match others.iter_mut().find(|(known, _)| *known == path) {
-                _ if param.indexed() => indexed[place].push(value),
+            match others.iter_mut().find(|(known, _)| *known == place) {
+                _ if param.indexed() => indexed[place[0]].push(value),
                 Some((_, values)) => values.push(value),
-                None => others.push((path, vec![value])),
+                None => others.push((place, vec![value])),
             }
         }
         Ok(Self {
@@ -119,30 +153,74 @@ impl<'a> Wanted<'a> {
             Reading::Lenient
         };
         match self.event.decode_log(&log.topics, &log.data, reading) {
-            Ok(args) => self
-                .others
-                .iter()
-                .all(|(path, values)| args.named(path).is_some_and(|value| values.contains(value))),
+            Ok(args) => self.others.iter().all(|(place, values)| {
+                at(&args, place).is_some_and(|value| values.contains(value))
+            }),
             // It has the event's topic and another shape, and is shown raw.
             Err(_) => self.others.is_empty() && !is_anonymous,
         }
     }
 }
 
-/// A parameter or, by dots, a member of one, with the parameter's place. Of an indexed struct a
-/// log keeps only the hash, so its members cannot be found.
-fn find<'p>(params: &'p [Param], path: &str) -> Option<(usize, &'p Param)> {
+fn named<'a>(key: &str, own: &'a Interface, declared: &'a Interface) -> Result<&'a Event> {
+    match own.event(key) {
+        Err(LookupError::Missing { .. }) => Ok(declared.event(key)?),
+        found => Ok(found?),
+    }
+}
+
+/// Whether two anonymous events have the same types in the same places.
+fn are_twins(one: &Event, other: &Event) -> bool {
+    let shape = |event: &Event| {
+        let inputs = event.inputs().iter();
+        inputs
+            .map(|input| (input.ty().clone(), input.indexed()))
+            .collect::<Vec<_>>()
+    };
+    one != other && one.is_anonymous() && other.is_anonymous() && shape(one) == shape(other)
+}
+
+fn missing(event: &Event, path: &str) -> Error {
+    let names = event.inputs().iter().enumerate();
+    let names: Vec<String> = names
+        .map(|(place, input)| match input.name() {
+            "" => place.to_string(),
+            name => name.to_owned(),
+        })
+        .collect();
+    let hint = match closest(path, event.inputs().iter().map(Param::name)) {
+        Some(near) if !near.is_empty() => format!("did you mean `{near}`?"),
+        _ if names.is_empty() => "it has none".to_owned(),
+        _ => format!("it has {}", names.join(", ")),
+    };
+    let name = event.name();
+    Error::input(format!(
+        "--where: {name} has no parameter `{path}` that a log keeps"
+    ))
+    .with_hint(hint)
+}
+
+fn at<'v>(values: &'v [Value], place: &[usize]) -> Option<&'v Value> {
+    match place.split_first()? {
+        (&first, []) => values.get(first),
+        (&first, rest) => at(values.get(first)?.as_slice()?, rest),
+    }
+}
+
+/// A parameter by its name or position or, by dots, a member of one, with the positions that lead
+/// to it. Of an indexed struct a log keeps only the hash, so its members cannot be found.
+fn find<'p>(params: &'p [Param], path: &str) -> Option<(Vec<usize>, &'p Param)> {
     let (name, rest) = path
         .split_once('.')
         .map_or((path, None), |(name, rest)| (name, Some(rest)));
-    let (place, param) = params
-        .iter()
-        .enumerate()
-        .find(|(_, param)| !name.is_empty() && param.name() == name)?;
+    let (place, param) = params.iter().enumerate().find(|(place, param)| {
+        !name.is_empty() && param.name() == name || name.parse() == Ok(*place)
+    })?;
     match (rest, param.ty()) {
-        (None, _) => Some((place, param)),
+        (None, _) => Some((vec![place], param)),
         (Some(rest), Type::Tuple(members)) if !param.indexed() => {
-            Some((place, find(members, rest)?.1))
+            let (inner, member) = find(members, rest)?;
+            Some(([vec![place], inner].concat(), member))
         }
         _ => None,
     }
