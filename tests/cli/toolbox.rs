@@ -108,3 +108,49 @@ fn slips_are_refused() {
         sandbox.refused(line, 2, &[word]);
     }
 }
+
+#[test]
+fn a_thousands_comma_never_splits_an_item() {
+    let sandbox = Sandbox::new();
+    for line in [
+        "(uint[]) [1,000]",
+        "(int[]) '[5, -2,500,000]'",
+        "(uint[]) '[1,050 ether]'",
+        "((uint,uint)) (1,000)",
+    ] {
+        sandbox.refused(&format!("abi encode {line}"), 2, &["thousands"]);
+    }
+    assert_eq!(
+        sandbox.ok("abi encode --packed (uint8[],string[]) [1,0,100,0x01] [1,000]"),
+        format!("0x{:064x}{:064x}{:064x}{:064x}31303030", 1, 0, 100, 1)
+    );
+}
+
+#[test]
+fn returned_data_given_as_calldata_points_to_the_option() {
+    let (sandbox, word) = (Sandbox::new(), format!("0x{:064x}", 5));
+    let line = format!("abi decode balanceOf(address)(uint256) {word}");
+    sandbox.refused(&line, 2, &["--returns"]);
+    assert_eq!(sandbox.ok(&format!("{line} --returns")), "5");
+    let line = format!("abi decode balanceOf(address) {word} --returns");
+    sandbox.refused(&line, 2, &["declares no results"]);
+}
+
+#[test]
+fn a_refused_name_is_explained_in_plain_text() {
+    let run = Sandbox::new().refused("hash name a_b.eth", 2, &["underscore"]);
+    assert!(!run.err.contains("\\u{"), "{run:?}");
+}
+
+#[test]
+fn an_early_abi_may_name_a_function_by_its_signature() {
+    let sandbox = Sandbox::new();
+    let abi = |name| format!(r#"[{{"name": "{name}", "inputs": [{{"type": "uint256"}}]}}]"#);
+    sandbox.write("A.json", abi("burn(uint256)"));
+    assert_eq!(
+        sandbox.ok("A.json burn 1 --calldata"),
+        format!("0x42966c68{:064x}", 1)
+    );
+    sandbox.write("A.json", abi("burn(int256)"));
+    sandbox.refused("A.json", 2, &["burn(int256)"]);
+}

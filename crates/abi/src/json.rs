@@ -80,6 +80,11 @@ impl RawParam<'_> {
     }
 }
 
+fn signature_of(name: &str, inputs: &[Param]) -> String {
+    let types: Vec<String> = inputs.iter().map(|param| param.ty().to_string()).collect();
+    format!("{name}({})", types.join(","))
+}
+
 /// A library's ABI names enums, contracts and storage references where others have ABI types.
 fn is_library_type(ty: &str) -> bool {
     ty.ends_with(" storage") || ty.contains('.') || ty.starts_with(|c: char| c.is_ascii_uppercase())
@@ -131,6 +136,11 @@ impl RawFragment<'_> {
         let within = |fault| format!("{kind} {name}: {fault}");
         let inputs = params(self.inputs).map_err(within)?;
         let outputs = params(self.outputs).map_err(within)?;
+        // Serpent's ABIs give the whole signature as the name.
+        let name = match name.split_once('(') {
+            Some((bare, _)) if name == signature_of(bare, &inputs) => bare.to_owned(),
+            _ => name,
+        };
         let is_name = !name.is_empty()
             && name
                 .chars()

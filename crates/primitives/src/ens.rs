@@ -46,7 +46,9 @@ pub fn normalize(name: &str) -> Result<String, NameError> {
     if name.split('.').all(is_plain) {
         return Ok(name.to_ascii_lowercase());
     }
-    ens_normalize::ens_normalize(name).map_err(|error| refused(name, error))
+    // The library's messages hold a left-to-right mark, which would be shown escaped.
+    ens_normalize::ens_normalize(name)
+        .map_err(|error| refused(name, error.to_string().replace('\u{200e}', "")))
 }
 
 /// The node of a name, once it is normalised.

@@ -108,8 +108,23 @@ impl<'a> Reader<'a> {
             Type::Tuple(fields) if self.eat('{') => self.by_name(fields, depth).map(Value::Tuple),
             Type::Tuple(fields) => self.by_position(fields, depth).map(Value::Tuple),
             Type::String => Ok(Value::String(self.text(&[])?.into_owned())),
+            Type::Uint(_) | Type::Int(_) | Type::Fixed { .. } if self.is_at_thousands() => {
+                Err(ValueError::new(
+                    "a comma before a leading zero could mean thousands or another item; write 1_000, or 1, 0",
+                ))
+            }
             _ => scalar::parse(ty, members, &self.text(&[])?, self.resolver),
         }
+    }
+
+    /// Whether a number like `1,000` or `2,500,000` comes next. Read as a list, it would be items
+    /// that nobody writes so, such as `000`. `1,500` cannot be told from two items, and is them.
+    fn is_at_thousands(&self) -> bool {
+        let digits = self.rest.trim_start().trim_start_matches(['-', '+']);
+        let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
+        after.len() < digits.len()
+            && matches!(after.as_bytes(), [b',', b'0', b'0'..=b'9', b'0'..=b'9', rest @ ..]
+                if !rest.first().is_some_and(u8::is_ascii_digit))
     }
 
     fn items(

@@ -153,7 +153,16 @@ impl Verb for Abi {
                 };
                 let values = match types {
                     Types::Bare(params) => params.decode(&data, reading),
+                    Types::Named(function) if returns && function.outputs().is_empty() => {
+                        return Err(Error::input("the signature declares no results")
+                            .with_hint("give them as in 'balanceOf(address)(uint256)'"));
+                    }
                     Types::Named(function) if returns => function.decode_result(&data, reading),
+                    Types::Named(function) if !data.starts_with(function.selector().as_slice()) => {
+                        let decoded = function.decode_call(&data, reading);
+                        let hint = "for what a function returned, pass --returns";
+                        Ok(decoded.map_err(|error| Error::input(error).with_hint(hint))?)
+                    }
                     Types::Named(function) => function.decode_call(&data, reading),
                 };
                 print_values(context, &values?)
