@@ -100,6 +100,8 @@ fn derive_counts_along_a_path_from_a_mnemonic_or_an_xpub() {
         sandbox.ok("wallet address --hd-path ledger-live:1")
     );
 
+    assert_eq!(rows(&sandbox, "--hd-path ledger-live:0"), live);
+
     let parent = rows(&sandbox, "--hd-path m/44h/60h/0h/0")[0]["xpub"].clone();
     let watching = Sandbox::new().with_variable("X", parent.as_str().unwrap());
     assert_eq!(rows(&watching, "--account env:X")[1]["address"], DEV1);
@@ -276,4 +278,47 @@ fn a_ledger_that_does_not_sign_rightly_sends_nothing() {
         );
     }
     assert_eq!(node.broadcasts(), 0);
+}
+
+#[test]
+fn typed_data_for_another_chain_is_not_signed() {
+    let sandbox = Sandbox::new().with_variable("PRIVATE_KEY", KEY);
+    sandbox.write("typed.json", TYPED);
+    let line = "wallet sign --typed-data typed.json --yes";
+    sandbox.refused(&format!("{line} --chain-id 10"), 2, &["is for chain 1"]);
+    sandbox.refused(&format!("{line} --network local"), 2, &["is for chain 1"]);
+    assert_eq!(
+        sandbox.ok(&format!("{line} --chain-id 1")),
+        sandbox.ok(line)
+    );
+}
+
+#[test]
+fn a_transaction_that_lost_its_list_is_signed_with_a_warning() {
+    let sandbox = Sandbox::new().with_variable("PRIVATE_KEY", KEY);
+    for (kind, field) in [(3, "blobVersionedHashes"), (4, "authorizationList")] {
+        let fields = json!({"type": kind, "chainId": 1, "to": DEV1, "gasLimit": 21000});
+        let run = sandbox.run_with_input("tx sign - --yes", fields.to_string());
+        assert_says(&run.err, &[field, "no chain will take this"]);
+    }
+}
+
+#[test]
+fn a_transaction_may_have_the_numbers_of_ethers_5() {
+    let encode = |value: Value| {
+        let fields = json!({"chainId": 1, "value": value});
+        Sandbox::new().run_with_input("tx encode -", fields.to_string())
+    };
+    let wrapped = encode(json!({"type": "BigNumber", "hex": "0x0100"}));
+    assert_eq!((wrapped.status, wrapped.out), (0, encode(json!(256)).out));
+    assert_eq!(encode(json!({"type": "Other", "hex": "0x01"})).status, 2);
+}
+
+#[test]
+fn a_password_that_other_tools_would_read_otherwise_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("password", "cafe\u{301}");
+    let run = sandbox.run("wallet new --out new.json --password-file password");
+    assert_eq!(run.status, 0, "{run:?}");
+    assert_says(&run.err, &["NFKC"]);
 }

@@ -193,3 +193,38 @@ fn a_symbol_of_one_word_is_its_text_with_a_note() {
     assert_eq!((run.status, run.out.as_str()), (0, "MKR\n"));
     assert_says(&run.err, &["bytes32"]);
 }
+
+#[test]
+fn a_call_keeps_to_the_gas_limit_that_is_typed() {
+    let sandbox = Sandbox::new().with_variable("GAS_LIMIT", "23000");
+    let line = "Token.json transfer dev1 1 --call";
+    assert_eq!(sandbox.ok(line), "true");
+    sandbox.refused(&format!("{line} --gas-limit 23000"), 3, &["out of gas"]);
+}
+
+#[test]
+fn no_argument_is_blamed_for_the_contract_or_the_chain() {
+    let sandbox = Sandbox::new();
+    for (options, start) in [
+        ("", "error: no address is known"),
+        ("--at dev2", "error: no contract is at"),
+        ("--rpc-url ''", "error: --rpc-url"),
+        ("--chain-id 1337", "error: --chain-id"),
+    ] {
+        sandbox.refused(
+            &format!("erc20 transfer dev1 2.5tokens {options}"),
+            2,
+            &[start],
+        );
+    }
+    sandbox.refused("erc20 transfer dev1 2.5@dev2", 2, &["error: amount: "]);
+}
+
+#[test]
+fn the_habits_of_cast_get_directions() {
+    let sandbox = Sandbox::new();
+    sandbox.refused("erc20 name --from dev1", 2, &["--account"]);
+    sandbox.refused("erc20 name --legacy", 2, &["--gas-price"]);
+    sandbox.refused("call", 2, &["--at ADDRESS"]);
+    sandbox.refused(&format!("0x{:040} name", 1), 2, &["--at ADDRESS"]);
+}

@@ -49,6 +49,8 @@ struct Parts {
     message: String,
     hint: Option<String>,
     usage: Option<Text>,
+    /// Whether it concerns the whole command, whichever argument was being read at the time.
+    is_general: bool,
     /// The fields of the `--json` object besides `kind` and `message`, if one is printed.
     fields: Option<Map<String, Value>>,
 }
@@ -60,6 +62,7 @@ impl Error {
             message: message.to_string(),
             hint: None,
             usage: None,
+            is_general: false,
             fields: Some(Map::new()),
         }))
     }
@@ -142,6 +145,17 @@ impl Error {
             fields.insert(name.to_owned(), value);
         }
         self
+    }
+
+    /// Marks a fault of the chain's settings or the contract's address, which no argument is to
+    /// be blamed for.
+    pub(crate) fn general(mut self) -> Self {
+        self.0.is_general = true;
+        self
+    }
+
+    pub(crate) fn is_general(&self) -> bool {
+        self.0.is_general
     }
 
     /// Adds a line to the hint.
@@ -328,6 +342,7 @@ impl From<ValueError> for Error {
         let message = error.to_string();
         // A name or a token's decimals may have failed at the node, which is no bad input.
         match error.into_cause().downcast::<Self>() {
+            Ok(cause) if cause.is_general() => *cause,
             Ok(mut cause) => {
                 cause.0.message = message;
                 *cause

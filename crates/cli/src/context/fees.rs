@@ -25,6 +25,13 @@ impl Context {
         setting.map(count).transpose()
     }
 
+    /// `--gas-limit` alone, for a call. `GAS_LIMIT` is set with transactions in mind.
+    pub(crate) fn typed_gas_limit(&self) -> Result<Option<u64>> {
+        flag("--gas-limit", &self.flags.gas_limit)
+            .map(count)
+            .transpose()
+    }
+
     /// `--gas-price` or `GAS_PRICE` in wei, if given. `--max-fee` or `--priority-fee` overrides
     /// the variable.
     pub fn gas_price(&self) -> Result<Option<u128>> {

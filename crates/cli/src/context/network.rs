@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use abide_chain::{Embedded, Provider, Transport};
+use abide_primitives::U256;
 
 use super::Context;
 use super::fees::{count, flag};
@@ -75,7 +76,7 @@ impl Network {
 impl Context {
     /// The chain that the settings choose.
     pub fn network(&self) -> Result<&Network> {
-        kept(&self.network, || self.choose_network())
+        kept(&self.network, || self.choose_network()).map_err(Error::general)
     }
 
     /// The connection to that chain. A node on another chain than the one asked for is refused.
@@ -102,6 +103,7 @@ impl Context {
                 .map(Duration::from_secs)
                 .fold(provider, Provider::with_timeout))
         })
+        .map_err(Error::general)
     }
 
     /// The project's embedded chain, whichever chain the settings choose.
@@ -119,9 +121,9 @@ impl Context {
         })
     }
 
-    /// Refuses a transaction for another chain than `--chain-id` or `--network` names. It needs
+    /// Refuses to sign `what` for another chain than `--chain-id` or `--network` names. It needs
     /// no URL, as the machine that signs may have none.
-    pub(crate) fn refuse_other_chain(&self, chain_id: u64) -> Result<()> {
+    pub(crate) fn refuse_other_chain(&self, what: &str, chain_id: U256) -> Result<()> {
         let given = flag("--chain-id", &self.flags.chain_id)
             .map(count)
             .transpose()?;
@@ -136,9 +138,9 @@ impl Context {
                 .map(|id| *id.get_ref()),
         };
         for (option, asked) in [("--chain-id", given), ("--network", named)] {
-            if let Some(asked) = asked.filter(|&asked| asked != chain_id) {
+            if let Some(asked) = asked.filter(|&asked| U256::from(asked) != chain_id) {
                 return Err(Error::input(format!(
-                    "{option} asks for chain {asked}, but the transaction is for chain {chain_id}"
+                    "{option} asks for chain {asked}, but {what} is for chain {chain_id}"
                 )));
             }
         }
@@ -155,7 +157,11 @@ impl Context {
                     "--network local is the embedded chain, so it cannot have an --rpc-url",
                 ));
             }
-            (Some(LOCAL), None) => Endpoint::Embedded,
+            (Some(LOCAL), None) => {
+                // Reading the file refuses a `[networks.local]`, which may be what was meant.
+                self.project()?;
+                Endpoint::Embedded
+            }
             (Some(name), url) => {
                 let (project, mut url) = (self.project()?, url);
                 let entry = project.network(name)?;

@@ -17,6 +17,7 @@ pub(super) fn call(
     let (value, account) = (context.value()?, context.account()?);
     let mut request = Request::call(target.address(context)?, function.encode_call(args)?);
     request.value = value.unwrap_or_default();
+    request.gas_limit = context.typed_gas_limit()?;
     request.from = match account {
         Some(account) => Some(account.address()),
         None if context.network()?.is_local() => Some(DEV_ADDRESSES[0]),

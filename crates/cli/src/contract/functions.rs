@@ -275,6 +275,13 @@ fn misspelt(error: Error, word: &str, context: &Context) -> Error {
     let error = Error::input(format!(
         "`{word}` is not a command, a file or a contract's name"
     ));
+    // `cast call ADDRESS ...` puts the address where the contract's interface goes here.
+    if word == "call" || abide_primitives::address::is_literal(word) {
+        let program = context.program();
+        return error.with_hint(format!(
+            "a call is `{program} CONTRACT FUNCTION ARG... --at ADDRESS`, where CONTRACT is source, an ABI, or the likes of erc20"
+        ));
+    }
     match abide_abi::closest(word, known) {
         Some(name) => error.with_hint(format!("did you mean `{name}`?")),
         None => error.with_hint(format!("see `{} --help`", context.program())),

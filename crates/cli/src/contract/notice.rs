@@ -58,22 +58,30 @@ impl<'a> Blanks<'a> {
             }
             _ => {}
         }
-        let (mut params, mut values): (&[Param], &[Value]) = (self.args.params(), self.args);
-        let mut names = path.split('.').peekable();
-        loop {
-            let name = names.next().filter(|name| !name.is_empty())?;
-            let (param, value) = params.iter().zip(values).find(|(p, _)| p.name() == name)?;
-            match (names.peek().copied(), param.ty(), value) {
-                (None, ..) => return Some(self.show(param, value)),
-                (Some(_), Type::Tuple(members), Value::Tuple(inner)) => {
-                    (params, values) = (members, inner);
+        // `orders[0].buyer` is the steps `orders`, `0]` and `buyer`.
+        let mut steps = path.split(['.', '[']).peekable();
+        let (mut param, mut value) = member(self.args.params(), self.args, steps.next()?)?;
+        let mut ty = param.ty();
+        while let Some(step) = steps.next() {
+            match (ty, value) {
+                (Type::Tuple(members), Value::Tuple(values)) => {
+                    (param, value) = member(members, values, step)?;
+                    ty = param.ty();
                 }
-                (Some("length"), _, Value::Array(items)) if names.clone().count() == 1 => {
+                (_, Value::Array(items)) if step == "length" && steps.peek().is_none() => {
                     return Some(items.len().to_string());
+                }
+                (Type::Array(element) | Type::FixedArray(element, _), Value::Array(items)) => {
+                    let index: usize = step.strip_suffix(']')?.parse().ok()?;
+                    (ty, value) = (element, items.get(index)?);
                 }
                 _ => return None,
             }
         }
+        Some(match ty == param.ty() {
+            true => self.show(param, value),
+            false => self.show(&Param::new("", ty.clone()), value),
+        })
     }
 
     fn show(&self, param: &Param, value: &Value) -> String {
@@ -85,6 +93,15 @@ impl<'a> Blanks<'a> {
             _ => param.to_text(value),
         }
     }
+}
+
+fn member<'a>(
+    params: &'a [Param],
+    values: &'a [Value],
+    name: &str,
+) -> Option<(&'a Param, &'a Value)> {
+    let mut members = params.iter().zip(values);
+    members.find(|(param, _)| !name.is_empty() && param.name() == name)
 }
 
 /// An address by its ends: `0x7099…79C8`.
@@ -123,6 +140,14 @@ mod tests {
         assert_eq!(
             fill("`msg.sender` pays `msg.value`\n for `order.cups.length` to `order.buyer`."),
             "0x0000…0000 pays 0.1 ether for 2 to 0x7099…79C8."
+        );
+    }
+
+    #[test]
+    fn an_item_is_filled_in_if_it_is_there() {
+        assert_eq!(
+            fill("`order.cups[1]`, `order.cups[2]`"),
+            "2, `order.cups[2]`"
         );
     }
 

@@ -116,7 +116,10 @@ impl Tokens<'_> {
     fn token_address(&self) -> Result<Address> {
         let counts = self.counts().ok_or_else(uncertain_token)?;
         let context = self.names.online("a token's decimals")?;
-        counts.token(context, self.target.address(context)?)
+        let own = self
+            .target
+            .address_with_code(context, context.block()?.unwrap_or_default());
+        counts.token(context, own.map_err(Error::general)?)
     }
 }
 

@@ -125,11 +125,32 @@ fn unknown_option(name: &str, path: &[&Command], shared: &Command) -> Error {
              use PRIVATE_KEY, KEY_MNEMONIC or --account",
         );
     }
+    if let Some(hint) = in_place_of_casts(name) {
+        return error.with_hint(hint);
+    }
     let known = path.iter().chain([&shared]).flat_map(|c| c.get_arguments());
     match abide_abi::closest(name, known.filter_map(clap::Arg::get_long)) {
         Some(name) => error.with_hint(format!("did you mean --{name}?")),
         None => error.with_hint("an argument that starts with a dash goes after `--`"),
     }
+}
+
+/// What does the work of an option that users of `cast` will type.
+fn in_place_of_casts(option: &str) -> Option<&'static str> {
+    Some(match option {
+        "r" | "rpc" | "fork-url" => "the node is --rpc-url",
+        "from" | "sender" => "the sender is --account, or --account-void to simulate as anyone",
+        "unlocked" => "an account that the node signs for is --account-rpc ADDRESS",
+        "keystore" => "a keystore is --account FILE",
+        "ledger" => "a Ledger is --account ledger",
+        "interactive" => "--account - asks for the secret",
+        "mnemonic-index" | "mnemonic-derivation-path" => "the key under a mnemonic is --hd-path",
+        "legacy" => "--gas-price makes a legacy transaction",
+        "gas" => "did you mean --gas-limit?",
+        "priority-gas-price" => "did you mean --priority-fee?",
+        "chain" => "did you mean --network, or --chain-id?",
+        _ => return None,
+    })
 }
 
 /// Keeps clap's first paragraph, which states the fault; usage is added by the caller.

@@ -182,6 +182,12 @@ fn parse<'a, T: Deserialize<'a>>(raw: &'a RawValue, what: &str) -> Read<T> {
 }
 
 fn number<T: TryFrom<U256>>(raw: &RawValue) -> Read<T> {
+    // ethers 5 writes `{"type": "BigNumber", "hex": "0x…"}`.
+    let wrapped = parse::<RawObject<'_>>(raw, "").ok().and_then(|mut fields| {
+        let (kind, hex) = (fields.take("type")?, fields.take("hex")?);
+        (kind.get() == r#""BigNumber""# && fields.0.is_empty()).then_some(hex)
+    });
+    let raw = wrapped.unwrap_or(raw);
     let number =
         units::parse_wei(raw.get().trim_matches('"')).map_err(|error| error.to_string())?;
     number.try_into().map_err(|_| {

@@ -14,6 +14,8 @@ use super::Context;
 use crate::settings::{LOCAL, kept};
 use crate::{Error, Result};
 
+const LEDGER_LIVE: &str = "ledger-live:";
+
 /// An account, with whatever is known of it beyond how it signs.
 #[derive(Clone)]
 pub(super) enum Account {
@@ -105,7 +107,7 @@ impl Context {
                 text.strip_prefix(prefix)
                     .and_then(|index: &str| index.parse().ok())
             };
-            let path = match (numbered("ledger-live:"), numbered("ledger-legacy:")) {
+            let path = match (numbered(LEDGER_LIVE), numbered("ledger-legacy:")) {
                 (Some(index), _) => DerivationPath::ledger_live(index),
                 (_, Some(index)) => DerivationPath::ledger_legacy(index),
                 _ => text.parse(),
@@ -113,6 +115,12 @@ impl Context {
             path.map_err(|error| Error::input(error).within("--hd-path"))
         };
         self.flags.hd_path.as_ref().map(parse).transpose()
+    }
+
+    /// Whether `--hd-path` gives an account by its number in Ledger Live.
+    pub(crate) fn has_ledger_live_path(&self) -> bool {
+        let path = self.flags.hd_path.as_deref();
+        path.is_some_and(|path| path.starts_with(LEDGER_LIVE))
     }
 
     pub(crate) fn refuse_stand_in(&self, sender: Address) -> Result<()> {

@@ -2,8 +2,8 @@
 
 mod show;
 
-use abide_primitives::hex;
-use abide_wallet::Transaction;
+use abide_primitives::{U256, hex};
+use abide_wallet::{Transaction, TransactionType};
 use clap::{Args, Subcommand};
 use serde_json::json;
 
@@ -131,7 +131,10 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
     if transaction.signature.is_some() {
         return Err(Error::input("the transaction is signed already"));
     }
-    context.refuse_other_chain(transaction.chain_id.unwrap_or(0))?;
+    context.refuse_other_chain(
+        "the transaction",
+        U256::from(transaction.chain_id.unwrap_or(0)),
+    )?;
     transaction.encode().map_err(Error::input)?;
     let signer = context.signer()?;
     context.check_chain(transaction.chain_id.unwrap_or(0))?;
@@ -142,8 +145,8 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
             signer.address()
         )));
     }
-    if transaction.gas_limit < 21_000 {
-        context.warn("gasLimit is below 21000, so no chain will take this");
+    for flaw in flaws(&transaction) {
+        context.warn(format!("{flaw}, so no chain will take this"));
     }
     context.note(summary(&transaction, target));
     context.confirm("Sign it?")?;
@@ -154,6 +157,21 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
             .print_json(&json!({"raw": raw, "hash": transaction.hash().map_err(Error::failed)?})),
         false => context.print(raw),
     }
+}
+
+/// What makes a well-formed transaction invalid on every chain. Each is what a missing field
+/// leaves: ethers' `toJSON` drops a transaction's blob hashes and authorizations.
+fn flaws(transaction: &Transaction) -> impl Iterator<Item = &'static str> {
+    let kind = transaction.kind;
+    [
+        (transaction.gas_limit < 21_000).then_some("gasLimit is below 21000"),
+        (kind == TransactionType::Eip4844 && transaction.blob_hashes.is_empty())
+            .then_some("type 3 has no blobVersionedHashes"),
+        (kind == TransactionType::Eip7702 && transaction.authorizations.is_empty())
+            .then_some("type 4 has no authorizationList"),
+    ]
+    .into_iter()
+    .flatten()
 }
 
 fn decode(context: &Context, mut transaction: Transaction, target: Option<&Target>) -> Result<()> {

@@ -18,7 +18,7 @@ pub(super) struct Derive {
     /// How many accounts, counting up from the last step of --hd-path
     #[arg(long, value_name = "N", default_value = "10")]
     count: u32,
-    /// Count up in the third step, as Ledger Live does
+    /// Count up in the third step, as Ledger Live does; --hd-path ledger-live:N implies it
     #[arg(long)]
     ledger_live: bool,
 }
@@ -51,7 +51,8 @@ impl Derive {
             }
             None => DerivationPath::default(),
         };
-        let place = if self.ledger_live {
+        let is_live = self.ledger_live || context.has_ledger_live_path();
+        let place = if is_live {
             2
         } else {
             first.steps().len().saturating_sub(1)
@@ -97,10 +98,7 @@ impl Derive {
             )),
         };
         row(0)?;
-        if let Some(parent) = parent
-            .as_ref()
-            .filter(|_| !self.ledger_live && !context.json())
-        {
+        if let Some(parent) = parent.as_ref().filter(|_| !is_live && !context.json()) {
             context.note(format!(
                 "The parent of these keys is {}",
                 parent.extended_public_key()

@@ -3,6 +3,7 @@
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use abide_primitives::text::{self, Form};
 use abide_wallet::{DerivationPath, Keystore, Language, Mnemonic, PrivateKey, Zeroizing};
 use clap::Args;
 use serde_json::json;
@@ -111,6 +112,12 @@ fn store(
     let password = context.new_password(password_file)?;
     if password.is_empty() {
         context.warn("the password is empty, so the keystore protects nothing");
+    }
+    if *Zeroizing::new(text::normalize(&password, Form::Nfkc)) != *password {
+        context.warn(
+            "the password changes under NFKC, which ethers applies and geth and Foundry do not; \
+             they will take only its normalised form",
+        );
     }
     let keystore = Keystore::encrypt(key, &password).map_err(Error::failed)?;
     let Some(path) = out else {

@@ -30,7 +30,14 @@ pub(super) struct Signable {
 impl Signable {
     pub(super) fn sign(self, context: &Context) -> Result<()> {
         let signature = if let Some(file) = &self.typed_data {
-            let (data, signer) = (typed_data(context, file)?, context.signer()?);
+            let data = typed_data(context, file)?;
+            if let Some(chain_id) = data.domain()["chainId"]
+                .as_str()
+                .and_then(|id| id.parse().ok())
+            {
+                context.refuse_other_chain("the typed data", chain_id)?;
+            }
+            let signer = context.signer()?;
             show_typed(context, &data, &signer.address().to_string())?;
             signer.sign_typed_data(&data)?
         } else if self.mxw {
