@@ -222,3 +222,85 @@ fn docs_keep_natspec_as_text() {
         ],
     );
 }
+
+#[test]
+fn a_network_called_local_is_never_taken_for_the_embedded_chain() {
+    let sandbox = Sandbox::new();
+    sandbox.write("abide.toml", "[networks.local]\nrpc-url = 'node.ipc'");
+    sandbox.refused("send dev1 1.0 --network local", 2, &["another name"]);
+}
+
+#[test]
+fn a_miswritten_address_is_shown_its_form() {
+    let sandbox = Sandbox::new();
+    for value in [format!("'{DEV1}'"), format!("{{ local = {DEV1} }}")] {
+        sandbox.write("abide.toml", format!("[contracts.a]\naddress = {value}"));
+        sandbox.refused("", 2, &["abide.toml:2:", "address = { mainnet"]);
+    }
+}
+
+#[test]
+fn a_contract_that_a_verb_hides_is_marked() {
+    let sandbox = Sandbox::new();
+    sandbox.write("abide.toml", "[contracts.wallet]\nsource = 'Token.json'");
+    assert_says(&sandbox.ok(""), &["Token.json; rename it"]);
+}
+
+#[test]
+fn init_takes_the_proxy_and_only_what_was_mined() {
+    let sandbox = Sandbox::new();
+    sandbox.write("foundry.toml", "");
+    sandbox.write("contracts/Other.sol", "contract Other {}");
+    sandbox.write(
+        "src/A.sol",
+        "contract Vault {} contract Failed {} contract Unsent {}",
+    );
+    let at = |n: u8| format!("0x{n:040}");
+    let made = |name: &str, n: u8, arguments: &[String]| json!({"transactionType": "CREATE", "contractName": name, "contractAddress": at(n), "hash": n.to_string(), "arguments": arguments});
+    let receipt = |n: u8, status: &str| json!({"transactionHash": n.to_string(), "status": status});
+    let first = json!({
+        "chain": 1, "timestamp": 1,
+        "transactions": [made("Vault", 1, &[]), made("ERC1967Proxy", 2, &[at(1)]), made("Failed", 3, &[]), made("Unsent", 4, &[])],
+        "receipts": [receipt(1, "0x1"), receipt(2, "0x1"), receipt(3, "0x0")],
+    });
+    let upgrade = json!({"chain": 1, "timestamp": 2, "transactions": [made("Vault", 5, &[])], "receipts": [receipt(5, "0x1")]});
+    sandbox.write(
+        "broadcast/Deploy.s.sol/1/run-latest.json",
+        first.to_string(),
+    );
+    sandbox.write(
+        "broadcast/Upgrade.s.sol/1/run-latest.json",
+        upgrade.to_string(),
+    );
+    sandbox.ok("init");
+    let written = std::fs::read_to_string(sandbox.path("abide.toml")).unwrap();
+    assert_says(
+        &written,
+        &[&format!("Vault\"\naddress.mainnet = \"{}\"", at(2))],
+    );
+    assert_eq!(written.matches("address.").count(), 1, "{written}");
+}
+
+#[test]
+fn init_takes_the_networks_of_a_hardhat_config() {
+    let sandbox = Sandbox::new();
+    sandbox.write("contracts/Lock.sol", "contract Lock {}");
+    sandbox.write(
+        "hardhat.config.ts",
+        "export default { networks: { baseMain: { url: process.env.URL, chainId: 8453 }, test: { url: 'https://x/SECRETKEY' } } };",
+    );
+    sandbox.write(
+        "ignition/deployments/chain-8453/deployed_addresses.json",
+        json!({"LockModule#Lock": DEV1}).to_string(),
+    );
+    sandbox.ok("init");
+    let written = std::fs::read_to_string(sandbox.path("abide.toml")).unwrap();
+    assert_says(
+        &written,
+        &[
+            "[networks.base-main]\nrpc-url = \"${URL}\"\nchain-id = 8453",
+            "[networks.test]\nrpc-url = \"${TEST_RPC_URL}\"",
+            "address.base-main",
+        ],
+    );
+}

@@ -188,7 +188,9 @@ pub(super) fn contracts(context: &Context) -> Result<Text> {
             .keys()
             .map(|network| network.get_ref().as_str())
             .collect();
-        let on = if networks.is_empty() {
+        let on = if context.commands().iter().any(|command| command == name) {
+            "; rename it, as the command of this name comes first".to_owned()
+        } else if networks.is_empty() {
             String::new()
         } else {
             format!(", on {}", networks.join(", "))

@@ -93,7 +93,15 @@ impl Project {
         };
         // The message alone is used: the parser would also quote the line, and a URL's key with it.
         let syntax = |error: toml::de::Error| {
-            project.fault(error.span().unwrap_or_default(), error.message())
+            let span = error.span().unwrap_or_default();
+            let found = project.text.get(span.clone()).unwrap_or_default();
+            let fault = project.fault(span, error.message());
+            match abide_primitives::address::is_literal(found.trim_matches(['"', '\''])) {
+                true => fault.with_hint(
+                    "an address is quoted and has its network: address = { mainnet = \"0x…\" }",
+                ),
+                false => fault,
+            }
         };
         let version = project
             .text

@@ -1,5 +1,6 @@
 //! `abide init`.
 
+mod hardhat;
 mod records;
 
 use std::collections::BTreeMap;
@@ -25,7 +26,8 @@ type Found = (String, String);
 
 impl Verb for Init {
     fn run(self, context: &Context) -> Result<()> {
-        let foundry = match Path::new("foundry.toml").exists() {
+        let is_foundry = Path::new("foundry.toml").exists();
+        let foundry = match is_foundry {
             true => context
                 .read_text("foundry.toml")?
                 .replace('\r', "\n")
@@ -41,6 +43,7 @@ impl Verb for Init {
         let mut folders = stated
             .and_then(toml::Value::as_str)
             .into_iter()
+            .chain(is_foundry.then_some("src"))
             .chain(["contracts", "src"])
             .map(Path::new);
         let folder = folders.find(|folder| folder.is_dir()).ok_or_else(|| {
@@ -49,7 +52,10 @@ impl Verb for Init {
         })?;
 
         let contracts = contracts(context, folder)?;
-        let mut networks = records::endpoints(&foundry);
+        let mut networks = hardhat::networks();
+        for (name, network) in records::endpoints(&foundry) {
+            networks.entry(name).or_insert(network);
+        }
         let records = records::deployments(&mut networks);
         let text = file(context, &networks, &contracts, &records);
         let created = std::fs::File::create_new("abide.toml")
@@ -58,6 +64,12 @@ impl Verb for Init {
             ErrorKind::AlreadyExists => Error::input("abide.toml exists, and is never overwritten"),
             _ => Error::failed(error).within("cannot write abide.toml"),
         })?;
+        if contracts.is_empty() {
+            context.warn(format!(
+                "{} has no contract that can be deployed",
+                folder.display()
+            ));
+        }
         if !records.is_empty() {
             context.warn(
                 "the addresses are the latest in the project's deployment records; check them",
@@ -150,7 +162,11 @@ fn file(
         let own = records
             .iter()
             .filter(|record| is_unique && record.contract == *contract);
-        let latest: BTreeMap<_, _> = own
+        // An upgrade deploys the contract again, and its users stay with the proxy.
+        let (proxies, plain): (Vec<_>, Vec<_>) = own.partition(|record| record.is_proxy);
+        let latest: BTreeMap<_, _> = plain
+            .into_iter()
+            .chain(proxies)
             .map(|record| (&record.network, record.address))
             .collect();
         for (network, address) in latest {

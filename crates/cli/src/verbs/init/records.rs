@@ -14,28 +14,10 @@ pub(super) struct Network {
     pub(super) chain_id: Option<u64>,
 }
 
-pub(super) struct Record {
-    pub(super) network: String,
-    pub(super) contract: String,
-    pub(super) address: Address,
-}
-
-type Networks = BTreeMap<String, Network>;
-
-/// foundry.toml's `rpc_endpoints`. A URL that may hold a key becomes a variable.
-pub(super) fn endpoints(foundry: &toml::Value) -> Networks {
-    let listed = foundry
-        .get("rpc_endpoints")
-        .and_then(toml::Value::as_table)
-        .into_iter()
-        .flatten();
-    let networks = listed.map(|(name, endpoint)| {
-        let name = Some(word(name))
-            .filter(|name| name != "local")
-            .unwrap_or("localhost".to_owned());
-        let url = endpoint
-            .as_str()
-            .or_else(|| endpoint.get("endpoint").or(endpoint.get("url"))?.as_str());
+impl Network {
+    /// A network as another tool's settings give it. A URL that may hold a key becomes a variable.
+    pub(super) fn named(name: &str, url: Option<&str>, chain_id: Option<u64>) -> (String, Self) {
+        let name = network_name(name);
         let is_harmless = |url: &&str| {
             url.contains("${")
                 || url.trim_end_matches('/').matches('/').count() == 2 && !url.contains(['@', '?'])
@@ -43,13 +25,32 @@ pub(super) fn endpoints(foundry: &toml::Value) -> Networks {
         let url = url
             .filter(is_harmless)
             .map_or_else(|| variable(&name), str::to_owned);
-        (
-            name,
-            Network {
-                url,
-                chain_id: None,
-            },
-        )
+        (name, Self { url, chain_id })
+    }
+}
+
+pub(super) struct Record {
+    pub(super) network: String,
+    pub(super) contract: String,
+    pub(super) address: Address,
+    /// Whether the address is that of a proxy in front of the contract.
+    pub(super) is_proxy: bool,
+}
+
+pub(super) type Networks = BTreeMap<String, Network>;
+
+/// foundry.toml's `rpc_endpoints`.
+pub(super) fn endpoints(foundry: &toml::Value) -> Networks {
+    let listed = foundry
+        .get("rpc_endpoints")
+        .and_then(toml::Value::as_table)
+        .into_iter()
+        .flatten();
+    let networks = listed.map(|(name, endpoint)| {
+        let url = endpoint
+            .as_str()
+            .or_else(|| endpoint.get("endpoint").or(endpoint.get("url"))?.as_str());
+        Network::named(name, url, None)
     });
     networks.collect()
 }
@@ -57,23 +58,30 @@ pub(super) fn endpoints(foundry: &toml::Value) -> Networks {
 /// Every recorded deployment, oldest first. The networks that they are on are added to `networks`.
 pub(super) fn deployments(networks: &mut Networks) -> Vec<Record> {
     let mut records = Vec::new();
-    let mut add = |name: Option<String>, chain_id: Option<u64>, contract: &str, text: &Value| {
-        // A development chain is long gone.
-        let chain_id = chain_id.filter(|id| ![31337, 1337].contains(id))?;
-        let address = address::parse(text.as_str()?).ok()?;
-        let network = name.unwrap_or_else(|| short_name(chain_id));
-        let entry = networks.entry(network.clone()).or_insert_with(|| Network {
-            url: variable(&network),
-            chain_id: None,
-        });
-        (*entry.chain_id.get_or_insert(chain_id) == chain_id).then(|| {
-            records.push(Record {
-                network,
-                contract: contract.to_owned(),
-                address,
+    let mut add =
+        |name: Option<String>, chain_id: Option<u64>, contract: &str, text: &Value, is_proxy| {
+            // A development chain is long gone.
+            let chain_id = chain_id.filter(|id| ![31337, 1337].contains(id))?;
+            let address = address::parse(text.as_str()?).ok()?;
+            let known = networks
+                .iter()
+                .find(|(_, known)| known.chain_id == Some(chain_id));
+            let network = name
+                .or(known.map(|(name, _)| name.clone()))
+                .unwrap_or_else(|| short_name(chain_id));
+            let entry = networks.entry(network.clone()).or_insert_with(|| Network {
+                url: variable(&network),
+                chain_id: None,
+            });
+            (*entry.chain_id.get_or_insert(chain_id) == chain_id).then(|| {
+                records.push(Record {
+                    network,
+                    contract: contract.to_owned(),
+                    address,
+                    is_proxy,
+                })
             })
-        })
-    };
+        };
 
     let chains = children(Path::new("broadcast"))
         .into_iter()
@@ -83,17 +91,17 @@ pub(super) fn deployments(networks: &mut Networks) -> Vec<Record> {
         .collect();
     runs.sort_by_key(|run| run["timestamp"].as_u64());
     for run in &runs {
-        let transactions = run["transactions"].as_array().into_iter().flatten();
-        for made in transactions.filter(|tx| {
-            tx["transactionType"]
-                .as_str()
-                .is_some_and(|kind| kind.starts_with("CREATE"))
-        }) {
+        let made: Vec<&Value> = creations(run).collect();
+        for creation in &made {
+            let behind = implementation(creation, &made);
             add(
                 None,
                 run["chain"].as_u64(),
-                made["contractName"].as_str().unwrap_or_default(),
-                &made["contractAddress"],
+                behind.unwrap_or(creation)["contractName"]
+                    .as_str()
+                    .unwrap_or_default(),
+                &creation["contractAddress"],
+                behind.is_some(),
             );
         }
     }
@@ -111,22 +119,59 @@ pub(super) fn deployments(networks: &mut Networks) -> Vec<Record> {
                 chain_id,
                 future.rsplit('#').next().unwrap_or_default(),
                 address,
+                false,
             );
         }
     }
     for network in children(Path::new("deployments")) {
         let chain_id = json(&network.join(".chainId")).as_u64();
         for file in children(&network) {
-            let called = Some(word(&name(&network))).filter(|name| name != "local");
+            let called = Some(network_name(&name(&network)));
             add(
                 called,
                 chain_id,
                 name(&file).trim_end_matches(".json"),
                 &json(&file)["address"],
+                false,
             );
         }
     }
     records
+}
+
+/// The transactions of a Foundry run that made a contract. A run that was cut short lists some
+/// that have no receipt.
+fn creations(run: &Value) -> impl Iterator<Item = &Value> {
+    let was_mined = |transaction: &Value| {
+        run["receipts"].as_array().is_none_or(|receipts| {
+            receipts.iter().any(|receipt| {
+                receipt["transactionHash"] == transaction["hash"] && receipt["status"] != "0x0"
+            })
+        })
+    };
+    let transactions = run["transactions"].as_array().into_iter().flatten();
+    transactions.filter(move |transaction| {
+        let kind = transaction["transactionType"].as_str();
+        kind.is_some_and(|kind| kind.starts_with("CREATE")) && was_mined(transaction)
+    })
+}
+
+/// Where `creation` is of one of OpenZeppelin's proxies, the one in `made` that it delegates to.
+fn implementation<'a>(creation: &Value, made: &[&'a Value]) -> Option<&'a Value> {
+    let name = creation["contractName"].as_str()?;
+    let logic = creation["arguments"][0].as_str()?;
+    let is_proxy = ["ERC1967Proxy", "TransparentUpgradeableProxy"].contains(&name);
+    made.iter().copied().find(|other| {
+        let address = other["contractAddress"].as_str();
+        is_proxy && address.is_some_and(|address| address.eq_ignore_ascii_case(logic))
+    })
+}
+
+/// `local` is taken by the embedded chain.
+fn network_name(name: &str) -> String {
+    Some(word(name))
+        .filter(|name| name != "local")
+        .unwrap_or("localhost".to_owned())
 }
 
 fn variable(network: &str) -> String {
