@@ -228,3 +228,22 @@ fn the_habits_of_cast_get_directions() {
     sandbox.refused("call", 2, &["--at ADDRESS"]);
     sandbox.refused(&format!("0x{:040} name", 1), 2, &["--at ADDRESS"]);
 }
+
+#[test]
+fn a_dry_run_allows_spare_bytes_and_nothing_else() {
+    let sandbox = Sandbox::new();
+    // Whatever is called, it returns the word 0x0101 and a zero word.
+    let code = "0x6a6101015f5260405ff300005f52600b6015f3";
+    let abi = [
+        "function f() returns (uint16 n)",
+        "function g() returns (uint8 n)",
+    ];
+    sandbox.write(
+        "A.json",
+        serde_json::json!({"abi": abi, "bytecode": code}).to_string(),
+    );
+    let run = sandbox.run("A.json f --dry-run --json");
+    assert_eq!(run.json()["outputs"]["n"], "257");
+    assert!(run.err.contains("left over"), "{run:?}");
+    sandbox.refused("A.json g --dry-run", 1, &["cannot read"]);
+}

@@ -1,6 +1,6 @@
 //! What a transaction did, or in a dry run would do.
 
-use abide_abi::Reading;
+use abide_abi::{Function, Reading, Values};
 use abide_chain::{BlockId, ChainError, Provider, Receipt, Request};
 use abide_primitives::U256;
 use serde_json::{Value, json};
@@ -114,6 +114,23 @@ pub(crate) fn mined_revert(
         .with_hint(hint)
 }
 
+/// A function's outputs, read strictly but for bytes after the last. Old proxies and Vyper
+/// contracts return those, and they change no value.
+fn exact_outputs(context: &Context, function: &Function, returned: &[u8]) -> Result<Values> {
+    read_outputs(function, returned, Reading::Strict).or_else(|error| {
+        let outputs = read_outputs(function, returned, Reading::Lenient)?;
+        let encoded = function.encode_result(&outputs);
+        if !encoded.is_ok_and(|encoded| returned.starts_with(&encoded)) {
+            return Err(error);
+        }
+        outputs
+            .warnings()
+            .iter()
+            .for_each(|warning| context.warn(warning));
+        Ok(outputs)
+    })
+}
+
 /// Prints what a transaction would do. `returned` is the node's own answer to it as a call.
 pub(super) fn dry_run(
     context: &Context,
@@ -122,7 +139,7 @@ pub(super) fn dry_run(
     block: BlockId,
 ) -> Result<()> {
     let outputs = match proposal.subject {
-        Subject::Call { function, .. } => Some(read_outputs(function, returned, Reading::Strict)?),
+        Subject::Call { function, .. } => Some(exact_outputs(context, function, returned)?),
         _ => None,
     };
     let effects = Effects::simulate(context, proposal, block)?;
