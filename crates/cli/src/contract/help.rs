@@ -1,7 +1,5 @@
 //! Help for a contract and its functions, from their NatSpec.
 
-use std::borrow::Cow;
-
 use abide_abi::{Doc, Function, Param, Params, Type};
 use abide_artifact::Artifact;
 use clap::Command;

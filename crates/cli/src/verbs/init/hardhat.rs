@@ -93,7 +93,7 @@ fn tokens(mut rest: &str) -> Vec<&str> {
         let through =
             |end: &str, from: usize| rest[from..].find(end).map(|at| from + at + end.len());
         let length = match first {
-            '/' if rest.starts_with("//") => through("\n", 2),
+            '/' if rest.starts_with("//") => rest.find(['\n', '\r']),
             '/' if rest.starts_with("/*") => through("*/", 2),
             '"' | '\'' | '`' => through(&rest[..1], 1),
             _ if is_word(first) => rest.find(|c| !is_word(c)),
@@ -127,6 +127,7 @@ mod tests {
                 joined: { url: process.env.HOST + "/key" },
                 ...more,
             }, etherscan: { url: "http://other" } };"#;
+        assert_eq!(super::networks_in(&config.replace('\n', "\r")).len(), 5);
         let found: Vec<String> = super::networks_in(config)
             .iter()
             .map(|(name, network)| format!("{name} {} {:?}", network.url, network.chain_id))
