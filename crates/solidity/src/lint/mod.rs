@@ -1,6 +1,7 @@
 //! Faults and lapses of style in source.
 
 mod coverage;
+mod era;
 mod natspec;
 mod pragma;
 mod report;
@@ -155,14 +156,17 @@ impl Check<'_, '_> {
     fn root(&mut self, is_whole: bool) {
         let (program, file) = (self.program, self.file);
         self.pragmas();
+        self.old_words(None);
         for id in program.ids_in(file.id) {
             if let Some(span) = program.callable(id).and_then(|callable| callable.body) {
+                self.old_words(Some(span));
                 match syntax::body(file, span, Assembly::Check) {
                     Ok(body) if self.linter.checks_style => self.revert_strings(&body),
                     Ok(_) => {}
                     Err(fault) => self.error("syntax", fault),
                 }
             }
+            self.era(id);
             self.natspec(id, is_whole);
             if is_whole && let Err(fault) = program.signature(id) {
                 self.error("declaration", fault);

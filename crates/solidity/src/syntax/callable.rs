@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::lexer::Kind;
 
 impl Visibility {
-    pub(super) fn named(word: &str) -> Option<Self> {
+    pub(crate) fn named(word: &str) -> Option<Self> {
         Some(match word {
             "external" => Self::External,
             "public" => Self::Public,
@@ -108,9 +108,7 @@ impl<'a> Parser<'a, '_> {
             }
             has_visibility |= Visibility::named(self.take().text).is_some();
         }
-        if self.eat("returns") {
-            callable.outputs = self.parameters()?;
-        }
+        callable.outputs = self.returns()?;
         Ok(callable)
     }
 
@@ -123,6 +121,17 @@ impl<'a> Parser<'a, '_> {
                 .map(|variable| parser.variables.push(variable))
         })?;
         Ok(self.variables.drain(start..).collect())
+    }
+
+    fn returns(&mut self) -> Result<Vec<Variable<'a>>> {
+        if !self.eat("returns") {
+            return Ok(Vec::new());
+        }
+        if self.text == "(" && self.peek(1) == ")" {
+            self.take();
+            return Err(self.expected("a type"));
+        }
+        self.parameters()
     }
 
     pub(super) fn overrides(&mut self) -> Result<()> {
@@ -153,9 +162,7 @@ impl<'a> Parser<'a, '_> {
         }
         callable.visibility = visibility.unwrap_or(callable.visibility);
         callable.mutability = mutability.unwrap_or_default();
-        if self.eat("returns") {
-            callable.outputs = self.parameters()?;
-        }
+        callable.outputs = self.returns()?;
         if self.kind == Kind::Body {
             callable.body = Some(self.take().span);
         } else if !self.eat(";") {

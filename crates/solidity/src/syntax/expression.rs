@@ -3,6 +3,7 @@
 use abide_primitives::excerpt;
 
 use super::parser::{Parser, is_keyword};
+use super::string::is_well_formed;
 use super::{Arguments, Expression, Form, Suffix, string_value};
 use crate::error::{Result, Span};
 use crate::lexer::Kind;
@@ -217,6 +218,11 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    fn at_sound_string(&self) -> bool {
+        is_well_formed(self.text)
+            || self.file.allows_before(5, 0) && string_value(self.text).is_some()
+    }
+
     fn atom(&mut self) -> Result<Form<'a>> {
         if let Some(ty) = self.elementary() {
             return Ok(Form::Type(ty));
@@ -226,6 +232,13 @@ impl<'a> Parser<'a, '_> {
             (Kind::Word, "payable") => Form::Type(Ty::Payable),
             (Kind::Word, word) if !is_keyword(word) => Form::Name(word),
             (Kind::Number, digits) if is_number(digits) => {
+                // Before 0.5 a number could end in its point.
+                if self.peek(1) == "."
+                    && self.peek_kind(2) == Kind::Symbol
+                    && self.file.allows_before(5, 0)
+                {
+                    self.take();
+                }
                 let unit = unit(self.peek(1)).inspect(|_| self.seek(self.position + 1));
                 Form::Number(digits, unit.unwrap_or(1))
             }
@@ -238,7 +251,7 @@ impl<'a> Parser<'a, '_> {
                 let mut literals = Vec::new();
                 while self.kind == Kind::Text {
                     let needs_check = self.text.contains('\\') || self.text.starts_with("hex");
-                    if needs_check && string_value(self.text).is_none() {
+                    if needs_check && !self.at_sound_string() {
                         return Err(self
                             .span()
                             .fault("this string has a malformed escape or hex digit"));

@@ -4,6 +4,15 @@ use abide_primitives::hex;
 
 /// The bytes that a literal stands for, or nothing if it is malformed.
 pub(crate) fn string_value(literal: &str) -> Option<Vec<u8>> {
+    read(literal, true)
+}
+
+/// Whether today's compilers take it. Those of 0.4 read an unknown escape as its letter.
+pub(super) fn is_well_formed(literal: &str) -> bool {
+    read(literal, false).is_some()
+}
+
+fn read(literal: &str, takes_any_escape: bool) -> Option<Vec<u8>> {
     let (prefix, quoted) = literal.split_once(['"', '\''])?;
     let mut rest = quoted.strip_suffix(['"', '\''])?;
     if prefix == "hex" {
@@ -12,7 +21,7 @@ pub(crate) fn string_value(literal: &str) -> Option<Vec<u8>> {
     let mut bytes = Vec::with_capacity(rest.len());
     while let Some((plain, escape)) = rest.split_once('\\') {
         bytes.extend(plain.as_bytes());
-        let (letter, after) = escape.split_at_checked(1)?;
+        let (letter, after) = escape.split_at_checked(escape.chars().next()?.len_utf8())?;
         rest = after;
         let mut number = |length| {
             let digits;
@@ -28,7 +37,11 @@ pub(crate) fn string_value(literal: &str) -> Option<Vec<u8>> {
             "\r" => rest = after.strip_prefix('\n').unwrap_or(after),
             "\n" => {}
             "\\" | "\"" | "'" => bytes.extend(letter.as_bytes()),
-            _ => bytes.push(b"\n\r\t\x08\x0c\x0b"["nrtbfv".find(letter)?]),
+            _ => match "nrtbfv".find(letter) {
+                Some(place) => bytes.push(b"\n\r\t\x08\x0c\x0b"[place]),
+                None if takes_any_escape => bytes.extend(letter.as_bytes()),
+                None => return None,
+            },
         }
     }
     bytes.extend(rest.as_bytes());

@@ -47,7 +47,12 @@ impl<'a> Parser<'a, '_> {
     fn mapping(&mut self) -> Result<TypeName<'a>> {
         self.take();
         self.expect("(")?;
+        let start = self.span();
         let key = self.variable()?;
+        if !matches!(key.ty, TypeName::Elementary(_) | TypeName::Named(_)) {
+            let message = "a mapping's key cannot be an array, a mapping or a function";
+            return Err(self.since(start).fault(message));
+        }
         self.expect("=>")?;
         let value = self.variable()?;
         self.expect(")")?;

@@ -190,3 +190,62 @@ fn style_is_checked_only_when_asked_for() {
         .is_empty()
     );
 }
+
+/// What lint finds in `member` under the pragma `range`.
+fn under(range: &str, member: &str) -> String {
+    let text = format!("pragma solidity {range}; contract A {{ {member} }}");
+    in_one(&Linter::new(), &text).join(", ")
+}
+
+#[test]
+fn syntax_of_another_era_is_an_error_only_if_no_allowed_compiler_takes_it() {
+    for (member, takes, refuses, place) in [
+        ("function f() {}", "0.4.24", "0.5.16", "f"),
+        ("function A() public {}", "0.4.24", "0.5.16", "A"),
+        (
+            "function f() public constant {}",
+            "0.4.24",
+            "0.5.16",
+            "constant",
+        ),
+        (
+            "function f() public { throw; }",
+            "0.4.24",
+            "0.5.16",
+            "throw",
+        ),
+        (
+            "function f() public { var a = 1; }",
+            "0.4.24",
+            "0.5.16",
+            "var",
+        ),
+        ("uint a = 1 years;", "0.4.24", "0.5.16", "years"),
+        ("uint a = 5.;", "0.4.24", "0.5.16", ";"),
+        (r#"string a = "\é";"#, "0.4.24", "0.5.16", r#""\é""#),
+        ("struct S {}", "0.4.24", "0.5.16", "S"),
+        ("function () external {}", "0.5.16", "0.7.6", "function"),
+        ("uint a = 1 finney;", "0.5.16", "0.7.6", "finney"),
+        ("byte a;", "0.7.6", "0.8.37", "byte"),
+        ("uint immutable a = 1;", "0.7.6", "0.5.16", "a"),
+        ("error E();", "0.8.37", "0.7.6", "E"),
+        ("type T is uint;", "0.8.37", "0.7.6", "T"),
+    ] {
+        assert_eq!(under(refuses, member), format!("error syntax {place}"));
+        assert_eq!(under(&format!("{takes} || {refuses}"), member), "");
+    }
+    let in_assembly = "function f() public { assembly { { } pop(byte(0, 1)) } }";
+    assert_eq!(under("^0.8.0", in_assembly), "");
+}
+
+#[test]
+fn syntax_of_no_era_is_an_error() {
+    assert_eq!(
+        under("*", "function f() public returns () {}"),
+        "error syntax )"
+    );
+    assert_eq!(
+        under("*", "mapping(uint[] => uint) m;"),
+        "error syntax uint[]"
+    );
+}
