@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Id, Program};
 use crate::error::{DEEPEST, Fault, Result};
-use crate::syntax::{DataLocation, Item, Role, Visibility};
+use crate::syntax::{Item, Role, Visibility};
 
 #[derive(Debug)]
 pub(super) struct Lineage {
@@ -137,11 +137,11 @@ impl Program<'_> {
             return false;
         };
         one.inputs.len() == other.inputs.len()
-            && one.inputs.iter().zip(&other.inputs).all(|(a, b)| {
-                let is_stored = |location| location == DataLocation::Storage;
-                a.typed.ty == b.typed.ty
-                    && is_stored(a.typed.location) == is_stored(b.typed.location)
-            })
+            && one
+                .inputs
+                .iter()
+                .zip(&other.inputs)
+                .all(|(a, b)| a.shape() == b.shape())
     }
 
     /// The member of `contract` itself that `member` would override, or be overridden by.

@@ -23,6 +23,11 @@ pub(crate) struct Parameter<'a> {
 }
 
 impl<'a> Parameter<'a> {
+    /// What an override must keep: the type, and whether it is in storage.
+    pub(crate) fn shape(&self) -> (&Ty, bool) {
+        (&self.typed.ty, self.typed.location == DataLocation::Storage)
+    }
+
     fn new(name: &'a str, ty: Ty) -> Self {
         Self {
             name,

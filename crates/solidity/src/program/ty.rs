@@ -8,7 +8,7 @@ use abide_primitives::U256;
 use super::Id;
 use crate::syntax::DataLocation;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Ty {
     Bool,
     Address,
@@ -38,7 +38,7 @@ pub(crate) enum Ty {
     Wrapped(Id),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FunctionTy {
     pub(crate) inputs: Vec<Typed>,
     pub(crate) outputs: Vec<Typed>,
@@ -47,7 +47,7 @@ pub(crate) struct FunctionTy {
 }
 
 /// A type with its data location, which is memory for every value type.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Typed {
     pub(crate) ty: Ty,
     pub(crate) location: DataLocation,

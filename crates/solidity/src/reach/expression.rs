@@ -1,12 +1,13 @@
 //! The meaning of names, literals and operators.
 
 use abide_primitives::U256;
+use rustc_hash::FxHashMap;
 
 use super::Edge;
 use super::meaning::{Candidate, Dispatch, Meaning};
 use super::reader::Reader;
 use crate::error::DEEPEST;
-use crate::program::{Id, Ratio, Symbol, Ty};
+use crate::program::{Id, Parameter, Ratio, Symbol, Ty};
 use crate::syntax::{
     DataLocation, Expression, Form, Item, Residence, Role, Suffix, Visibility, string_value,
 };
@@ -101,21 +102,28 @@ impl<'a> Reader<'_, 'a> {
         ids: impl Iterator<Item = Id>,
         dispatch: impl Fn(Id) -> Dispatch,
     ) -> Vec<Candidate> {
-        let mut candidates: Vec<Candidate> = Vec::new();
-        for id in ids {
-            let parent = |id| self.program.node(id).parent;
-            let overrides = |heir: &Candidate| {
-                parent(heir.id) != parent(id) && self.program.take_the_same(heir.id, id)
-            };
-            if !candidates.iter().any(overrides) {
-                candidates.push(Candidate {
-                    id,
-                    dispatch: dispatch(id),
-                    is_bound: false,
-                });
-            }
+        let program = self.program;
+        let mut ids: Vec<Id> = ids.collect();
+        let parent = |id| program.node(id).parent;
+        if ids
+            .windows(2)
+            .any(|pair| parent(pair[0]) != parent(pair[1]))
+        {
+            // The contract that first has each list of parameters.
+            let mut owners = FxHashMap::default();
+            ids.retain(|&id| {
+                program.signature(id).map_or(true, |signature| {
+                    let inputs: Vec<_> = signature.inputs.iter().map(Parameter::shape).collect();
+                    *owners.entry(inputs).or_insert(parent(id)) == parent(id)
+                })
+            });
         }
-        candidates
+        let candidate = |id| Candidate {
+            id,
+            dispatch: dispatch(id),
+            is_bound: false,
+        };
+        ids.into_iter().map(candidate).collect()
     }
 
     fn tuple(&mut self, items: &[Option<Expression<'a>>]) -> Meaning<'a> {

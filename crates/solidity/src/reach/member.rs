@@ -1,5 +1,7 @@
 //! What follows a dot: a member, or a function that `using for` attaches.
 
+use rustc_hash::FxHashSet;
+
 use super::meaning::{Candidate, Dispatch, Meaning};
 use super::reader::Reader;
 use crate::program::{Id, Scope, Symbol, Ty, Typed};
@@ -154,6 +156,7 @@ impl<'p, 'a> Reader<'p, 'a> {
             Meaning::Value(typed) => Some(&typed.ty),
             _ => None,
         };
+        let mut known: FxHashSet<Id> = FxHashSet::default();
         for (scope, using) in self.usings(ty, is_exact) {
             let functions = self.attached(scope, using, name);
             let is_for_type =
@@ -176,8 +179,7 @@ impl<'p, 'a> Reader<'p, 'a> {
                     .signature(id)
                     .ok()
                     .and_then(|signature| candidate.types(&signature.inputs).next());
-                if first.is_some_and(|first| program.converts(receiver, &first))
-                    && !candidates.contains(&candidate)
+                if first.is_some_and(|first| program.converts(receiver, &first)) && known.insert(id)
                 {
                     candidates.push(candidate);
                 }

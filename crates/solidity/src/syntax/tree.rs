@@ -135,7 +135,7 @@ pub(crate) struct StateVariable<'a> {
     pub(crate) value: Option<Box<Expression<'a>>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum DataLocation {
     Memory,
     Storage,
