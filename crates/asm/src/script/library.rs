@@ -5,7 +5,7 @@
 use std::error::Error;
 use std::fmt::Display;
 
-use abide_abi::Event;
+use abide_abi::{Event, Param, Params, Type, Value};
 use abide_primitives::integer::Integer;
 use abide_primitives::text::{self, Invalid};
 use abide_primitives::units::{self, Decimal, Unit};
@@ -60,6 +60,14 @@ const OF_ONE: &[(&str, Unary)] = &[
 
 const OF_TWO: &[(&str, Binary)] = &[
     ("zeroPad", zero_pad),
+    ("abiEncode", |types, values| {
+        let (params, values) = typed(types, values)?;
+        Ok(hex::encode(params.encode(&values)?))
+    }),
+    ("abiPack", |types, values| {
+        let (params, values) = typed(types, values)?;
+        Ok(hex::encode(params.encode_packed(&values)?))
+    }),
     ("parseUnits", parse_units),
     ("formatUnits", format_units),
 ];
@@ -146,6 +154,13 @@ fn opcode(value: u8) -> Option<List<OpcodeFacts>> {
 
 fn digest<T: AsRef<[u8]>>(data: &str, hash: fn(Vec<u8>) -> T) -> Outcome {
     Ok(hex::encode(hash(hex::decode(data)?)))
+}
+
+/// Values in a JSON array, of the types that are listed with commas.
+fn typed(types: &str, values: &str) -> Outcome<(Params, Vec<Value>)> {
+    let params: Params = format!("({types})").parse()?;
+    let all = Param::from(Type::Tuple(params.to_vec())).value_from_json(values, &())?;
+    Ok((params, all.as_slice().unwrap_or_default().to_vec()))
 }
 
 fn namehash(name: &str) -> Outcome {

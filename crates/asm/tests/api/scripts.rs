@@ -30,6 +30,18 @@ fn helpers_give_known_values() {
             "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad",
         ),
         ("ethers.utils.parseEther('1')", "0de0b6b3a7640000"),
+        (
+            "utils.solidityPack(['int8', 'string', 'bytes1', 'uint16'], [-1, 'a', arrayify(2), BigNumber.from(3)])",
+            "ff61020003",
+        ),
+        (
+            "utils.solidityKeccak256(['uint8'], [1])",
+            "5fe7f977e71dba2ea1a68e21057beebb9be2ac30c6410aa38d4f3fbe41dcffd2",
+        ),
+        (
+            "utils.defaultAbiCoder.encode(['tuple(int a)'], [{ a: -2n }])",
+            "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffe",
+        ),
         ("BigNumber.from(-2).toTwos(16)", "fffe"),
         ("toUtf8Bytes(formatUnits(15, 1))", "312e35"),
         ("concat([Opcode.from('clz'), zeroPad(1, 2)])", "1e0001"),

@@ -7,7 +7,7 @@
  * @param {object} parts
  */
 (function (native, parts) {
-  const { BigInt, Number, Object, String } = globalThis;
+  const { BigInt, JSON, Number, Object, String, Uint8Array } = globalThis;
   const { refuse, text, utils } = parts;
 
   /** @type {(value: any) => string} Signed hex in whole bytes. */
@@ -107,7 +107,26 @@
   /** @type {(amount: Numeric, unit?: string | number) => string} */
   const formatUnits = (amount, unit) => native.formatUnits(toHex(amount), String(unit ?? 18));
 
+  /** @type {(this: Record<string, unknown>, key: string, json: unknown) => unknown} */
+  function exact(key, json) {
+    const value = this[key];
+    if (value instanceof Uint8Array) return utils.hexlify(value);
+    const isNumber = value instanceof BigNumber || ["number", "bigint"].includes(typeof value);
+    return isNumber ? String(toBigInt(value)) : json;
+  }
+
+  /** @type {(name: string) => (types: string[], values: unknown[]) => string} */
+  const encoder = (name) => (types, values) =>
+    native[name](types.map(text).join(), JSON.stringify(values, exact));
+  const solidityPack = encoder("abiPack");
+
   Object.assign(utils, {
+    defaultAbiCoder: { encode: encoder("abiEncode") },
+    solidityPack,
+    /** @type {(types: string[], values: unknown[]) => string} */
+    solidityKeccak256: (types, values) => utils.keccak256(solidityPack(types, values)),
+    /** @type {(types: string[], values: unknown[]) => string} */
+    soliditySha256: (types, values) => utils.sha256(solidityPack(types, values)),
     parseUnits,
     formatUnits,
     /** @type {(amount: string) => BigNumber} */
