@@ -64,9 +64,9 @@ fn decode_data(
         (None, Some((error, args))) => ("error", error.name(), error.signature(), args),
         (None, None) => {
             // If the selector is a known error's, what is wrong is its arguments.
-            interface
-                .error(&selector)
-                .ok()
+            let builtin: Interface = "error Error(string)\nerror Panic(uint256)".parse()?;
+            (interface.error(&selector).ok())
+                .or(builtin.error(&selector).ok())
                 .map(|error| error.decode(data, Reading::Lenient))
                 .transpose()?;
             return Err(Error::input(format!(
