@@ -46,27 +46,27 @@ impl Check<'_, '_> {
         match program.item(id) {
             Item::Contract(contract) => {
                 if contract.kind == ContractKind::Abstract {
-                    self.to_come(span, (6, 0), "`abstract`");
+                    self.not_yet(span, (6, 0), "`abstract`");
                 }
                 if contract.layout_base.is_some() {
-                    self.to_come(span, (8, 29), "`layout at`");
+                    self.not_yet(span, (8, 29), "`layout at`");
                 }
             }
             Item::Callable(callable) => match callable.role {
-                Role::Error => self.to_come(span, (8, 4), "a custom error"),
+                Role::Error => self.not_yet(span, (8, 4), "a custom error"),
                 Role::Event if is_free => {
-                    self.to_come(span, (8, 22), "an event outside a contract")
+                    self.not_yet(span, (8, 22), "an event outside a contract")
                 }
                 Role::Function if is_free => {
-                    self.to_come(span, (7, 1), "a function outside a contract")
+                    self.not_yet(span, (7, 1), "a function outside a contract")
                 }
                 Role::Event | Role::Modifier => {}
                 _ => self.function_era(span, callable),
             },
             Item::Variable(variable) => match variable.residence {
-                Residence::Immutable => self.to_come(span, (6, 5), "`immutable`"),
-                Residence::Transient => self.to_come(span, (8, 27), "`transient`"),
-                _ if is_free => self.to_come(span, (7, 4), "a constant outside a contract"),
+                Residence::Immutable => self.not_yet(span, (6, 5), "`immutable`"),
+                Residence::Transient => self.not_yet(span, (8, 27), "`transient`"),
+                _ if is_free => self.not_yet(span, (7, 4), "a constant outside a contract"),
                 _ => {}
             },
             Item::Struct(members) if members.is_empty() => {
@@ -75,7 +75,7 @@ impl Check<'_, '_> {
             Item::Enum(members) if members.is_empty() => {
                 self.gone(span, 5, Some("3147"), "an enum with no members");
             }
-            Item::ValueType(_) => self.to_come(span, (8, 8), "a user-defined value type"),
+            Item::ValueType(_) => self.not_yet(span, (8, 8), "a user-defined value type"),
             _ => {}
         }
     }
@@ -151,7 +151,7 @@ impl Check<'_, '_> {
     }
 
     /// Reports what came with a compiler, if only earlier ones are allowed.
-    fn to_come(&mut self, span: Span, (minor, patch): (u32, u32), what: &str) {
+    fn not_yet(&mut self, span: Span, (minor, patch): (u32, u32), what: &str) {
         let is_refused = match &self.linter.compiler {
             Some(compiler) => *compiler < Version::new(0, minor, patch),
             None => self.file.predates(minor, patch),
