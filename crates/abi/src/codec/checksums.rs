@@ -1,32 +1,27 @@
 //! EIP-55 spellings, remembered. Each costs a hash, and in a stream of logs addresses repeat.
 
-use std::cell::RefCell;
+use std::sync::OnceLock;
 
-use abide_primitives::Address;
-use alloy_primitives::map::AddressMap;
+use abide_primitives::{Address, B256};
 
-/// What fills a table of 2 MiB. It is then emptied.
-const MOST: usize = 57_000;
+const SLOTS_IN_A_PAGE: usize = 128;
+const PAGES: usize = 512;
+/// How many slots an address may try.
+const TRIES: usize = 8;
 
-thread_local! {
-    /// For each address, a bit for each digit that is a capital.
-    static KNOWN: RefCell<AddressMap<u64>> = RefCell::default();
-}
+/// An address, and a bit for each of its digits that is a capital. It is written once, so threads
+/// share it with no lock. When the table is full it stays so: the commonest addresses come early.
+type Slot = OnceLock<(Address, [u8; 5])>;
+
+/// 2 MiB at most, taken a page at a time.
+static KNOWN: [OnceLock<Box<[Slot; SLOTS_IN_A_PAGE]>>; PAGES] = [const { OnceLock::new() }; _];
 
 /// The address's 40 digits, with their capitals.
 pub(super) fn digits(address: &Address) -> [u8; 40] {
     let mut digits = [0; 40];
     let _ = alloy_primitives::hex::encode_to_slice(address, &mut digits);
-    // A thread that is ending has no table left.
-    let capitals = KNOWN
-        .try_with(|known| recall(&mut known.borrow_mut(), address, &digits))
-        .unwrap_or_else(|_| capitals(&digits));
-    for (eight, bits) in digits
-        .as_chunks_mut::<8>()
-        .0
-        .iter_mut()
-        .zip(capitals.to_le_bytes())
-    {
+    let capitals = recall(address, &digits);
+    for (eight, bits) in digits.as_chunks_mut::<8>().0.iter_mut().zip(capitals) {
         // Each bit goes to its own byte, at the place that tells the cases apart.
         let spread = u64::from(bits).wrapping_mul(0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
         let case = ((spread + 0x7f7f_7f7f_7f7f_7f7f) & 0x8080_8080_8080_8080) >> 2;
@@ -35,17 +30,45 @@ pub(super) fn digits(address: &Address) -> [u8; 40] {
     digits
 }
 
-fn recall(known: &mut AddressMap<u64>, address: &Address, digits: &[u8; 40]) -> u64 {
-    if known.len() == MOST {
-        known.clear();
+/// Looks at the slots of any addresses among `topics` all at once. A slot is seldom in the cache,
+/// and the waits for memory then overlap.
+pub(crate) fn expect(topics: &[B256]) {
+    for topic in topics.iter().filter(|topic| topic[..12] == [0; 12]) {
+        let place = place(&Address::from_word(*topic));
+        let page = KNOWN[place / SLOTS_IN_A_PAGE].get();
+        std::hint::black_box(page.map(|page| page[place % SLOTS_IN_A_PAGE].get().is_some()));
     }
-    *known.entry(*address).or_insert_with(|| capitals(digits))
 }
 
-fn capitals(digits: &[u8; 40]) -> u64 {
+fn place(address: &Address) -> usize {
+    let parts = address
+        .as_chunks()
+        .0
+        .iter()
+        .map(|part| u64::from(u32::from_le_bytes(*part)));
+    let mixed = parts.fold(0, |sum, part| {
+        (sum ^ part).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    });
+    (mixed >> 48) as usize % (PAGES * SLOTS_IN_A_PAGE)
+}
+
+fn recall(address: &Address, digits: &[u8; 40]) -> [u8; 5] {
+    let place = place(address);
+    let page = KNOWN[place / SLOTS_IN_A_PAGE].get_or_init(|| Box::new([const { Slot::new() }; _]));
+    (place..place + TRIES)
+        .map(|at| page[at % SLOTS_IN_A_PAGE].get_or_init(|| (*address, capitals(digits))))
+        .find(|(known, _)| known == address)
+        .map_or_else(|| capitals(digits), |&(_, capitals)| capitals)
+}
+
+fn capitals(digits: &[u8; 40]) -> [u8; 5] {
     let hash = abide_primitives::keccak256(digits);
     let is_capital = |at: usize| (digits[at] >= b'a') & (hash[at / 2] << (at % 2 * 4) >= 0x80);
-    (0..40).fold(0, |bits, at| bits | u64::from(is_capital(at)) << at)
+    std::array::from_fn(|byte| {
+        (0..8).fold(0, |bits, bit| {
+            bits | u8::from(is_capital(8 * byte + bit)) << bit
+        })
+    })
 }
 
 #[cfg(test)]
@@ -53,8 +76,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn spellings_equal_alloy_s_when_new_remembered_and_forgotten() {
-        let hashed = (0..MOST + 20_000)
+    fn spellings_equal_alloy_s_when_new_remembered_and_past_the_table() {
+        let hashed = (0..PAGES * SLOTS_IN_A_PAGE + 9_000)
             .map(|n| Address::from_word(abide_primitives::keccak256(n.to_le_bytes())));
         let plain = (0..=255).flat_map(|n| [Address::with_last_byte(n), Address::repeat_byte(n)]);
         let addresses: Vec<Address> = plain.chain(hashed).collect();

@@ -1,7 +1,7 @@
 //! The ABI codec. A parameter list is compiled once into a plan, which one encoder and one decoder
 //! walk. The decoder feeds either of two sinks: values, or JSON written straight to a buffer.
 
-mod checksums;
+pub(crate) mod checksums;
 mod decoder;
 mod encoder;
 mod plan;

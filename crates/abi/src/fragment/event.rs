@@ -3,7 +3,7 @@
 use abide_primitives::{B256, keccak256};
 
 use super::signature::Signature;
-use crate::codec::{Decoder, Json, Kind, Plan, Sink, encode_padded};
+use crate::codec::{Decoder, Json, Kind, Plan, Sink, checksums, encode_padded};
 use crate::path::Path;
 use crate::{DecodeError, EncodeError, Params, Reading, Value, Values, Warning};
 
@@ -119,6 +119,7 @@ impl Event {
         reading: Reading,
         out: &mut Vec<u8>,
     ) -> Result<Vec<Warning>, DecodeError> {
+        checksums::expect(topics);
         Json::write(out, self.inputs().plan(), |json| {
             self.read(topics, data, reading, json)
         })

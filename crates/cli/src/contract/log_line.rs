@@ -2,6 +2,10 @@
 
 use abide_abi::{Interface, Reading, Warning};
 use abide_primitives::{Address, B256};
+use alloy_primitives::AddressChecksumBuffer;
+use alloy_primitives::map::AddressMap;
+
+const MOST_CHECKSUMS: usize = 7000;
 
 /// A log, with its parts borrowed.
 pub(crate) struct LogLine<'a> {
@@ -16,8 +20,8 @@ pub(crate) struct LogLine<'a> {
 
 pub(crate) struct LogWriter<'a> {
     interface: &'a Interface,
-    /// Checksums of the contracts seen, by their last bytes. Each costs a hash, and they repeat.
-    checksums: Vec<(Address, String)>,
+    /// Checksums of the contracts seen. Each costs a hash, and they repeat.
+    checksums: AddressMap<AddressChecksumBuffer>,
     args: Vec<u8>,
 }
 
@@ -25,7 +29,7 @@ impl<'a> LogWriter<'a> {
     pub(crate) fn new(interface: &'a Interface) -> Self {
         Self {
             interface,
-            checksums: vec![Default::default(); 1024],
+            checksums: AddressMap::default(),
             args: Vec::new(),
         }
     }
@@ -76,13 +80,13 @@ impl<'a> LogWriter<'a> {
     }
 
     fn checksum(&mut self, address: Address) -> &str {
-        let place =
-            usize::from(u16::from_be_bytes([address[18], address[19]])) % self.checksums.len();
-        let known = &mut self.checksums[place];
-        if known.0 != address || known.1.is_empty() {
-            *known = (address, address.to_checksum(None));
+        if self.checksums.len() == MOST_CHECKSUMS {
+            self.checksums.clear();
         }
-        &known.1
+        let known = self.checksums.entry(address);
+        known
+            .or_insert_with(|| address.to_checksum_buffer(None))
+            .as_str()
     }
 }
 

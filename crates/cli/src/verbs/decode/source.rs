@@ -9,7 +9,8 @@ use serde_json::value::RawValue;
 
 use super::documents::{Documents, append};
 
-const CHUNK: usize = 256 << 10;
+/// Small enough to stay in a processor's cache until it is written.
+const CHUNK: usize = 96 << 10;
 /// No block has room for a log of half this size.
 const LONGEST_LINE: usize = 16 << 20;
 
@@ -106,7 +107,7 @@ fn lines(mut input: impl Read, mut line: u64, emit: &mut Emit<'_>) -> io::Result
             }
         };
         let rest = text.split_off(end);
-        let (first, count) = (("line", line), records(&text).count() as u64);
+        let (first, count) = (("line", line), count(&text) as u64);
         if !emit(Chunk {
             text,
             first,
@@ -117,6 +118,14 @@ fn lines(mut input: impl Read, mut line: u64, emit: &mut Emit<'_>) -> io::Result
             return Ok(());
         }
         (text, line, is_cut) = (rest, line + count, false);
+    }
+}
+
+/// How many lines end in `text`.
+fn count(text: &[u8]) -> usize {
+    match memchr::memchr(b'\r', text) {
+        None => memchr::memchr_iter(b'\n', text).count(),
+        Some(_) => records(text).count(),
     }
 }
 

@@ -14,6 +14,8 @@ use crate::{Context, Error, Result};
 
 /// With more workers than this, one reader cannot keep up.
 const MOST_WORKERS: usize = 8;
+/// The chunks that may wait for each worker, and from it.
+const QUEUED: usize = 8;
 
 #[derive(Default)]
 struct Decoded {
@@ -29,8 +31,10 @@ pub(super) fn decode_logs(context: &Context, interface: &Interface, file: &str) 
     let workers = thread::available_parallelism()
         .map_or(1, usize::from)
         .min(MOST_WORKERS);
-    let (to_workers, inboxes): (Vec<_>, Vec<_>) = (0..workers).map(|_| sync_channel(2)).unzip();
-    let (outboxes, from_workers): (Vec<_>, Vec<_>) = (0..workers).map(|_| sync_channel(2)).unzip();
+    let (to_workers, inboxes): (Vec<_>, Vec<_>) =
+        (0..workers).map(|_| sync_channel(QUEUED)).unzip();
+    let (outboxes, from_workers): (Vec<_>, Vec<_>) =
+        (0..workers).map(|_| sync_channel(QUEUED)).unzip();
     for (inbox, outbox) in inboxes.into_iter().zip(outboxes) {
         let interface = interface.clone();
         thread::spawn(move || work(&interface, &inbox, &outbox));
