@@ -33,7 +33,7 @@ pub(crate) fn map<T: Send, U: Send>(
         }
     };
     let drain = |from_back| {
-        heap::make_room();
+        heap::make_room(threads);
         while let Some((item, result)) = next(from_back) {
             *result = Some(work(item));
         }

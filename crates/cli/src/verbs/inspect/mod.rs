@@ -83,6 +83,8 @@ impl Verb for Inspect {
         for group in &groups {
             combined.add(context, group, &self.combined_json, groups.len() > 1)?;
         }
+        // As with each program, the process ends before this memory could be used again.
+        std::mem::forget(groups);
         let mut pieces = combined.into_object().into_pieces();
         let mut output = BufWriter::with_capacity(1 << 16, context.raw_output());
         let mut write = |json: &str| output.write_all(escape_json(json).as_bytes());
