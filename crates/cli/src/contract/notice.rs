@@ -78,10 +78,12 @@ impl<'a> Blanks<'a> {
                 _ => return None,
             }
         }
-        Some(match ty == param.ty() {
-            true => self.show(param, value),
-            false => self.show(&Param::new("", ty.clone()), value),
-        })
+        // An item of an array has no parameter of its own, and shares the array's enum.
+        let mut shown = Param::from(ty.clone());
+        if let Some(members) = param.enum_members() {
+            shown = shown.with_enum_members(members);
+        }
+        Some(self.show(&shown, value))
     }
 
     fn show(&self, param: &Param, value: &Value) -> String {
@@ -148,6 +150,19 @@ mod tests {
         assert_eq!(
             fill("`order.cups[1]`, `order.cups[2]`"),
             "2, `order.cups[2]`"
+        );
+    }
+
+    #[test]
+    fn an_item_of_an_enum_array_is_named() {
+        let states: Param = "uint8[][] states".parse().unwrap();
+        let params = Params::from(vec![
+            states.with_enum_members(["Open", "Shut"].map(String::from)),
+        ]);
+        let args = params.parse_values(&["[[Shut, Open]]"], &()).unwrap();
+        assert_eq!(
+            Blanks::new(&args).fill("`states[0]`, `states[0][0]`"),
+            "[Shut, Open], Shut"
         );
     }
 
