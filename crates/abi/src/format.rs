@@ -139,6 +139,13 @@ fn text(
     out
 }
 
+/// `name` and the canonical types of `inputs`, as they are hashed.
+pub(crate) fn signature_text(mut name: String, inputs: &[Param]) -> String {
+    // Writing to a string cannot fail.
+    let _ = write_params(&mut name, inputs, Format::Sighash);
+    name
+}
+
 pub(crate) fn write_params(out: &mut dyn Write, params: &[Param], format: Format) -> fmt::Result {
     out.write_char('(')?;
     for (index, param) in params.iter().enumerate() {

@@ -7,6 +7,7 @@ use serde::de::{self, Deserializer, MapAccess, Visitor};
 use serde::ser::{SerializeMap, Serializer};
 use serde::{Deserialize, Serialize};
 
+use crate::format::signature_text;
 use crate::readable::Parser;
 use crate::ty::DEEPEST;
 use crate::{
@@ -80,11 +81,6 @@ impl RawParam<'_> {
     }
 }
 
-fn signature_of(name: &str, inputs: &[Param]) -> String {
-    let types: Vec<String> = inputs.iter().map(|param| param.ty().to_string()).collect();
-    format!("{name}({})", types.join(","))
-}
-
 /// A library's ABI names enums, contracts and storage references where others have ABI types.
 fn is_library_type(ty: &str) -> bool {
     ty.ends_with(" storage") || ty.contains('.') || ty.starts_with(|c: char| c.is_ascii_uppercase())
@@ -138,7 +134,7 @@ impl RawFragment<'_> {
         let outputs = params(self.outputs).map_err(within)?;
         // Serpent's ABIs give the whole signature as the name.
         let name = match name.split_once('(') {
-            Some((bare, _)) if name == signature_of(bare, &inputs) => bare.to_owned(),
+            Some((bare, _)) if name == signature_text(bare.to_owned(), &inputs) => bare.to_owned(),
             _ => name,
         };
         let is_name = !name.is_empty()

@@ -28,6 +28,7 @@ mod ty;
 mod typed_data;
 mod value;
 
+pub use codec::checksums::checksummed_digits;
 pub use codec::{DecodeError, EncodeError, Reading, Warning};
 pub use format::Format;
 pub use fragment::{Constructor, CustomError, Event, Fragment, Function, Mutability};

@@ -50,6 +50,14 @@ impl Revert {
         }
     }
 
+    /// The errors that any contract may raise.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
+    pub fn builtin_errors() -> [&'static CustomError; 2] {
+        [&REASON, &PANIC]
+    }
+
     /// `Error`, `Panic`, or the custom error's name.
     pub fn name(&self) -> Option<&str> {
         self.error().map(CustomError::name)

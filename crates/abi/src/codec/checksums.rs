@@ -17,7 +17,10 @@ type Slot = OnceLock<(Address, [u8; 5])>;
 static KNOWN: [OnceLock<Box<[Slot; SLOTS_IN_A_PAGE]>>; PAGES] = [const { OnceLock::new() }; _];
 
 /// The address's 40 digits, with their capitals.
-pub(super) fn digits(address: &Address) -> [u8; 40] {
+///
+/// It serves abide's own crates, and is no part of the API.
+#[doc(hidden)]
+pub fn checksummed_digits(address: &Address) -> [u8; 40] {
     let mut digits = [0; 40];
     let _ = alloy_primitives::hex::encode_to_slice(address, &mut digits);
     let capitals = recall(address, &digits);
@@ -82,7 +85,10 @@ mod tests {
         let plain = (0..=255).flat_map(|n| [Address::with_last_byte(n), Address::repeat_byte(n)]);
         let addresses: Vec<Address> = plain.chain(hashed).collect();
         for address in addresses.iter().chain(addresses.iter().rev().step_by(7)) {
-            assert_eq!(digits(address), address.to_checksum(None).as_bytes()[2..]);
+            assert_eq!(
+                checksummed_digits(address),
+                address.to_checksum(None).as_bytes()[2..]
+            );
         }
     }
 }

@@ -101,7 +101,8 @@ impl Sink for Json<'_> {
             Word::Address => {
                 let address = Address::from_word(B256::new(*bytes));
                 self.0.extend_from_slice(b"\"0x");
-                self.0.extend_from_slice(&checksums::digits(&address));
+                self.0
+                    .extend_from_slice(&checksums::checksummed_digits(&address));
                 self.0.push(b'"');
             }
             Word::Bool => self

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use abide_primitives::{B256, Selector, hex, keccak256};
 
 use crate::codec::encode_with_prefix;
-use crate::format::write_params;
-use crate::{DecodeError, EncodeError, Format, Params, Reading, Value, Values};
+use crate::format::signature_text;
+use crate::{DecodeError, EncodeError, Params, Reading, Value, Values};
 
 #[derive(Clone, Debug)]
 pub(super) struct Signature {
@@ -19,12 +19,9 @@ pub(super) struct Signature {
 
 impl Signature {
     pub(super) fn new(name: String, inputs: Params) -> Self {
-        let (name_length, mut text) = (name.len(), name);
-        // Writing to a string cannot fail.
-        let _ = write_params(&mut text, &inputs, Format::Sighash);
         Self {
-            text,
-            name_length,
+            name_length: name.len(),
+            text: signature_text(name, &inputs),
             inputs,
             hash: OnceLock::new(),
         }

@@ -1,11 +1,7 @@
 //! A log as one line of JSON, written with no value built on the way.
 
-use abide_abi::{Interface, Reading, Warning};
+use abide_abi::{Interface, Reading, Warning, checksummed_digits};
 use abide_primitives::{Address, B256};
-use alloy_primitives::AddressChecksumBuffer;
-use alloy_primitives::map::AddressMap;
-
-const MOST_CHECKSUMS: usize = 7000;
 
 /// A log, with its parts borrowed.
 pub(crate) struct LogLine<'a> {
@@ -20,8 +16,6 @@ pub(crate) struct LogLine<'a> {
 
 pub(crate) struct LogWriter<'a> {
     interface: &'a Interface,
-    /// Checksums of the contracts seen. Each costs a hash, and they repeat.
-    checksums: AddressMap<AddressChecksumBuffer>,
     args: Vec<u8>,
 }
 
@@ -29,15 +23,14 @@ impl<'a> LogWriter<'a> {
     pub(crate) fn new(interface: &'a Interface) -> Self {
         Self {
             interface,
-            checksums: AddressMap::default(),
             args: Vec::new(),
         }
     }
 
     /// Appends the line, with its end. A log that fits no event keeps its topics and data.
     pub(crate) fn write(&mut self, log: &LogLine<'_>, out: &mut Vec<u8>) -> Vec<Warning> {
-        out.extend_from_slice(b"{\"address\":\"");
-        out.extend_from_slice(self.checksum(log.address).as_bytes());
+        out.extend_from_slice(b"{\"address\":\"0x");
+        out.extend_from_slice(&checksummed_digits(&log.address));
         out.extend_from_slice(b"\",\"blockNumber\":");
         number(log.block_number, out);
         out.extend_from_slice(b",\"transactionHash\":");
@@ -77,16 +70,6 @@ impl<'a> LogWriter<'a> {
         out.extend_from_slice(b"],\"data\":");
         hex(log.data, out);
         Vec::new()
-    }
-
-    fn checksum(&mut self, address: Address) -> &str {
-        if self.checksums.len() == MOST_CHECKSUMS {
-            self.checksums.clear();
-        }
-        let known = self.checksums.entry(address);
-        known
-            .or_insert_with(|| address.to_checksum_buffer(None))
-            .as_str()
     }
 }
 

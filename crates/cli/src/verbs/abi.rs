@@ -158,12 +158,13 @@ impl Verb for Abi {
                             .with_hint("give them as in 'balanceOf(address)(uint256)'"));
                     }
                     Types::Named(function) if returns => function.decode_result(&data, reading),
-                    Types::Named(function) if !data.starts_with(function.selector().as_slice()) => {
-                        let decoded = function.decode_call(&data, reading);
-                        let hint = "for what a function returned, pass --returns";
-                        Ok(decoded.map_err(|error| Error::input(error).with_hint(hint))?)
-                    }
-                    Types::Named(function) => function.decode_call(&data, reading),
+                    Types::Named(function) => match function.decode_call(&data, reading) {
+                        Err(error) if !data.starts_with(function.selector().as_slice()) => {
+                            let hint = "for what a function returned, pass --returns";
+                            return Err(Error::input(error).with_hint(hint));
+                        }
+                        decoded => decoded,
+                    },
                 };
                 print_values(context, &values?)
             }

@@ -28,6 +28,13 @@ pub(crate) struct Token {
     pub(crate) end: u32,
 }
 
+impl Token {
+    pub(crate) fn span(self, file: u32) -> Span {
+        let Self { start, end, .. } = self;
+        Span { file, start, end }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Tokens {
     /// Ends with [`Kind::End`], unless the file could not be read.

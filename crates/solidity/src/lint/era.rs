@@ -2,25 +2,19 @@
 
 use super::{Check, Severity};
 use crate::error::Span;
-use crate::lexer::{self, Kind, Token};
+use crate::lexer::{Kind, Tokens};
 use crate::program::Id;
 use crate::syntax::{Callable, Item, Residence, Role, Visibility};
 use crate::{ContractKind, Version};
 
 impl Check<'_, '_> {
     /// Words that were given up, in the file's declarations or in one body.
-    pub(super) fn old_words(&mut self, body: Option<Span>) {
+    pub(super) fn old_words(&mut self, tokens: &Tokens) {
         let file = self.file;
-        let split = body.map(|body| lexer::lex_body(&file.text, body));
-        let tokens = match &split {
-            Some(Ok(tokens)) => &tokens.list,
-            Some(Err(_)) => return,
-            None => &file.tokens.list,
-        };
         // How many braces of inline assembly are open, from its keyword on.
         let mut assembly: Option<usize> = None;
-        for (&token, &next) in tokens.iter().zip(tokens.iter().skip(1)) {
-            let (span, after) = (self.span_of(token), self.span_of(next));
+        for (&token, &next) in tokens.list.iter().zip(tokens.list.iter().skip(1)) {
+            let (span, after) = (token.span(file.id), next.span(file.id));
             match (assembly, file.slice(span)) {
                 (None, "assembly") => assembly = Some(0),
                 (Some(open), "{") => assembly = Some(open + 1),
@@ -122,20 +116,16 @@ impl Check<'_, '_> {
         let start = tokens.partition_point(|token| token.start <= name.start);
         let (mut depth, mut words) = (0_usize, Vec::new());
         for &token in tokens.iter().skip(start) {
-            match (token.kind, self.file.slice(self.span_of(token))) {
+            let span = token.span(self.file.id);
+            match (token.kind, self.file.slice(span)) {
                 (Kind::Body, _) | (_, ";") => break,
                 (_, "(") => depth += 1,
                 (_, ")") => depth = depth.saturating_sub(1),
-                (Kind::Word, _) if depth == 0 => words.push(self.span_of(token)),
+                (Kind::Word, _) if depth == 0 => words.push(span),
                 _ => {}
             }
         }
         words
-    }
-
-    fn span_of(&self, Token { start, end, .. }: Token) -> Span {
-        let file = self.file.id;
-        Span { file, start, end }
     }
 
     /// Reports what compilers refuse from 0.`minor` on, if only those are allowed.
@@ -152,11 +142,7 @@ impl Check<'_, '_> {
 
     /// Reports what came with a compiler, if only earlier ones are allowed.
     fn not_yet(&mut self, span: Span, (minor, patch): (u32, u32), what: &str) {
-        let is_refused = match &self.linter.compiler {
-            Some(compiler) => *compiler < Version::new(0, minor, patch),
-            None => self.file.predates(minor, patch),
-        };
-        if is_refused {
+        if self.predates(minor, patch) {
             let message = format!("{what} needs solc 0.{minor}.{patch} or later");
             self.add(Severity::Error, "syntax", None, span, message);
         }

@@ -15,7 +15,7 @@ use crate::error::{Fault, Span, Stage};
 use crate::program::Program;
 use crate::sources::{File, Sources};
 use crate::syntax::{self, Assembly};
-use crate::{Version, parallel};
+use crate::{Version, lexer, parallel};
 
 /// Checks the files that were asked for, and that their imports can be read.
 ///
@@ -152,15 +152,26 @@ impl Check<'_, '_> {
         }
     }
 
+    /// Whether the stated compiler, or else every one that the pragmas allow, is before this one.
+    fn predates(&self, minor: u32, patch: u32) -> bool {
+        match &self.linter.compiler {
+            Some(compiler) => *compiler < Version::new(0, minor, patch),
+            None => self.file.predates(minor, patch),
+        }
+    }
+
     /// Names can be judged only if the file and all its imports could be read, which is `is_whole`.
     fn root(&mut self, is_whole: bool) {
         let (program, file) = (self.program, self.file);
         self.pragmas();
-        self.old_words(None);
+        self.old_words(&file.tokens);
         for id in program.ids_in(file.id) {
             if let Some(span) = program.callable(id).and_then(|callable| callable.body) {
-                self.old_words(Some(span));
-                match syntax::body(file, span, Assembly::Check) {
+                let body = lexer::lex_body(&file.text, span).and_then(|tokens| {
+                    self.old_words(&tokens);
+                    syntax::body(file, &tokens, Assembly::Check)
+                });
+                match body {
                     Ok(body) if self.linter.checks_style => self.revert_strings(&body),
                     Ok(_) => {}
                     Err(fault) => self.error("syntax", fault),

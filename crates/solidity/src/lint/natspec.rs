@@ -84,10 +84,7 @@ impl Check<'_, '_> {
         } else {
             since
         };
-        let is_accepted = match &self.linter.compiler {
-            Some(compiler) => *compiler < crate::Version::new(0, minor, patch),
-            None => (minor, patch) != ALWAYS && self.file.predates(minor, patch),
-        };
+        let is_accepted = (minor, patch) != ALWAYS && self.predates(minor, patch);
         if is_accepted {
             message = format!("{message} (solc refuses this from 0.{minor}.{patch})");
         }

@@ -25,11 +25,7 @@ impl Check<'_, '_> {
             .map(|pragma| pragma.span);
         // A file that could not be split into tokens may well have one.
         if let (None, Some(first)) = (own, file.tokens.list.first()) {
-            let span = Span {
-                file: file.id,
-                start: first.start,
-                end: first.end,
-            };
+            let span = first.span(file.id);
             let message =
                 "the file does not say which compilers it is for; add a `pragma solidity`";
             self.add(

@@ -3,6 +3,7 @@
 use super::Edge;
 use super::meaning::Meaning;
 use crate::error::Result;
+use crate::lexer;
 use crate::program::{Id, Program, Scope, Symbol};
 use crate::syntax::{self, Assembly, Callable, Expression, Item, Role, Statement, Variable};
 
@@ -62,7 +63,9 @@ impl<'a> Reader<'_, 'a> {
             }
             self.discard(&invocation.arguments);
         }
-        self.statement(&syntax::body(program.file(id), body, Assembly::Skip)?);
+        let file = program.file(id);
+        let tokens = lexer::lex_body(&file.text, body)?;
+        self.statement(&syntax::body(file, &tokens, Assembly::Skip)?);
         Ok(())
     }
 

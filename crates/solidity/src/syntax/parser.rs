@@ -92,9 +92,7 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn span_of(&self, position: usize) -> Span {
-        let Token { start, end, .. } = self.token(position);
-        let file = self.file.id;
-        Span { file, start, end }
+        self.token(position).span(self.file.id)
     }
 
     #[inline]

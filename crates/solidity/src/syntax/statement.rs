@@ -2,8 +2,8 @@
 
 use super::parser::{Parser, is_keyword};
 use super::{Statement, TypeName, Variable};
-use crate::error::{Result, Span};
-use crate::lexer::{self, Kind};
+use crate::error::Result;
+use crate::lexer::{Kind, Tokens};
 use crate::sources::File;
 
 /// What is done with inline assembly, which can name no function, error or event of Solidity's.
@@ -13,10 +13,13 @@ pub(crate) enum Assembly {
     Check,
 }
 
-/// Parses the body that is at `span`.
-pub(crate) fn body(file: &File, span: Span, assembly: Assembly) -> Result<Statement<'_>> {
-    let tokens = lexer::lex_body(&file.text, span)?;
-    let parser = Parser::new(file, &tokens, 0);
+/// Parses a body, from the tokens that it was split into.
+pub(crate) fn body<'a>(
+    file: &'a File,
+    tokens: &Tokens,
+    assembly: Assembly,
+) -> Result<Statement<'a>> {
+    let parser = Parser::new(file, tokens, 0);
     Body { parser, assembly }.block()
 }
 

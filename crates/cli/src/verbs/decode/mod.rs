@@ -64,9 +64,11 @@ fn decode_data(
         (None, Some((error, args))) => ("error", error.name(), error.signature(), args),
         (None, None) => {
             // If the selector is a known error's, what is wrong is its arguments.
-            let builtin: Interface = "error Error(string)\nerror Panic(uint256)".parse()?;
+            let builtin = Revert::builtin_errors()
+                .into_iter()
+                .find(|error| data.starts_with(error.selector().as_slice()));
             (interface.error(&selector).ok())
-                .or(builtin.error(&selector).ok())
+                .or(builtin)
                 .map(|error| error.decode(data, Reading::Lenient))
                 .transpose()?;
             return Err(Error::input(format!(
