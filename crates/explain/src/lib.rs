@@ -1,0 +1,1 @@
+//! What calldata, logs and transactions mean.

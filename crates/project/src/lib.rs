@@ -1,0 +1,1 @@
+//! Which contract is where: `abide.toml` and remembered deployments.

@@ -1,0 +1,1 @@
+//! A Safe's transactions: hashes, signatures, batches and the Transaction Service.
