@@ -1,36 +1,10 @@
 //! What a chain and its coin are called.
 
+use abide_chain::KnownChain;
 use abide_primitives::U256;
 use abide_primitives::units::{self, Unit};
 
 use crate::{Context, Result};
-
-/// Chain id, name and coin. A name here comes from the id, so no setting can make mainnet look
-/// like a test network.
-const CHAINS: [(u64, &str, &str); 22] = [
-    (1, "Ethereum mainnet", "ETH"),
-    (10, "OP Mainnet", "ETH"),
-    (56, "BNB Smart Chain", "BNB"),
-    (100, "Gnosis", "xDAI"),
-    (130, "Unichain", "ETH"),
-    (137, "Polygon", "POL"),
-    (324, "ZKsync Era", "ETH"),
-    (1337, "development chain", "ETH"),
-    (5000, "Mantle", "MNT"),
-    (8453, "Base", "ETH"),
-    (31337, "development chain", "ETH"),
-    (42161, "Arbitrum One", "ETH"),
-    (42220, "Celo", "CELO"),
-    (43114, "Avalanche C-Chain", "AVAX"),
-    (59144, "Linea", "ETH"),
-    (80002, "Polygon Amoy", "POL"),
-    (84532, "Base Sepolia", "ETH"),
-    (421614, "Arbitrum Sepolia", "ETH"),
-    (534352, "Scroll", "ETH"),
-    (560048, "Hoodi", "ETH"),
-    (11155111, "Sepolia", "ETH"),
-    (11155420, "OP Sepolia", "ETH"),
-];
 
 /// The chosen chain in words, with its id: `Sepolia (11155111)`.
 pub(crate) fn chain_name(context: &Context) -> Result<String> {
@@ -44,28 +18,29 @@ pub(crate) fn chain_name(context: &Context) -> Result<String> {
     })
 }
 
+/// A chain's name and id. The name comes from the id, so no setting can make mainnet look like a
+/// test network.
 pub(crate) fn name_of(id: u64) -> String {
-    match CHAINS.iter().find(|chain| chain.0 == id) {
-        Some((_, name, _)) => format!("{name} ({id})"),
+    match KnownChain::from_id(id) {
+        Some(chain) => format!("{chain} ({id})"),
         None => format!("chain {id}"),
     }
 }
 
 /// A chain's name as a network's in `abide.toml`: `mainnet`, `base-sepolia`, `chain-7`.
 pub(crate) fn short_name(id: u64) -> String {
-    let name = CHAINS
-        .iter()
-        .find(|chain| chain.0 == id)
-        .map_or(format!("chain {id}"), |chain| chain.1.to_lowercase());
-    name.trim_start_matches("ethereum ").replace(' ', "-")
+    let name = KnownChain::from_id(id).map_or(format!("chain {id}"), |chain| chain.to_string());
+    name.to_lowercase()
+        .trim_start_matches("ethereum ")
+        .replace(' ', "-")
 }
 
 /// An exact amount of a chain's coin: `0.5 ETH`. Where the coin is unknown, the unit is `ether`.
 pub(crate) fn coins(wei: U256, chain_id: u64) -> String {
-    let coin = CHAINS.iter().find(|chain| chain.0 == chain_id);
+    let coin = KnownChain::from_id(chain_id).and_then(KnownChain::coin);
     let number = units::format(wei, Unit::ETHER);
     let number = number.strip_suffix(".0").unwrap_or(&number);
-    format!("{number} {}", coin.map_or("ether", |chain| chain.2))
+    format!("{number} {}", coin.unwrap_or("ether"))
 }
 
 /// A bound on a fee, rounded up to three figures so that it stays a bound.
