@@ -20,6 +20,7 @@ mod manual;
 mod node;
 mod project;
 mod sandbox;
+mod screens;
 mod sends;
 mod settings;
 mod source;
