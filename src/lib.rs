@@ -39,14 +39,14 @@
 //! | [`artifact`] | a contract from any file; running solc | |
 //! | [`wallet`] | keys, mnemonics, keystores, transactions, Ledger | `usb`, for a Ledger on USB |
 //! | `asm` | the assembler, the disassembler, opcodes | `asm` |
-//! | `chain` | nodes, contracts, logs, storage, simulation, the embedded chain | `chain` |
+//! | `chain` | nodes, contracts, logs, storage, simulation, the embedded chain | `chain`, or `rpc` for all but the last two |
 //! | `cli` | the command line, and the framework for your own | `cli`, the default, with all others |
 
 pub use abide_abi as abi;
 pub use abide_artifact as artifact;
 #[cfg(feature = "asm")]
 pub use abide_asm as asm;
-#[cfg(feature = "chain")]
+#[cfg(feature = "rpc")]
 pub use abide_chain as chain;
 #[cfg(feature = "cli")]
 pub use abide_cli as cli;

@@ -3,6 +3,9 @@
 //! A [`Provider`] speaks to any [`Transport`]: a node, or the [`Embedded`] chain. A [`Contract`]
 //! adds an ABI to it. All of it blocks.
 //!
+//! The default feature `evm` holds simulation and the embedded chain. Without it, the crate talks to
+//! nodes and builds neither revm nor SQLite.
+//!
 //! ```
 //! use abide_chain::{BlockId, Embedded, Provider, Request};
 //! use abide_primitives::{Address, U256};
@@ -18,9 +21,11 @@
 
 mod block;
 mod contract;
+#[cfg(feature = "evm")]
 mod embedded;
 mod ens;
 mod error;
+#[cfg(feature = "evm")]
 mod execution;
 mod fetch;
 mod known_chain;
@@ -33,6 +38,7 @@ mod quantity;
 mod receipt;
 mod request;
 mod sending;
+#[cfg(feature = "evm")]
 mod simulation;
 mod storage;
 mod transaction_info;
@@ -40,6 +46,7 @@ mod transport;
 
 pub use block::{Block, BlockId};
 pub use contract::{Contract, ContractError, Method, Outcome};
+#[cfg(feature = "evm")]
 pub use embedded::{Embedded, EmbeddedError};
 pub use ens::{Ens, EnsError};
 pub use error::ChainError;
@@ -49,12 +56,15 @@ pub use known_chain::KnownChain;
 pub use lock::FileLock;
 pub use logs::{Filter, Listener, Page, Pages};
 pub use poll::Poll;
-pub use provider::Provider;
+pub use provider::{Provider, ReadAhead};
 pub use proxy::ProxySlot;
 pub use receipt::{Log, Receipt};
 pub use request::Request;
 pub use sending::{NodeAccount, NonceChoice, Outgoing, Pending};
+#[cfg(feature = "evm")]
 pub use simulation::{Simulation, SimulationError, StorageChange, Transfer};
-pub use storage::{Change, Place, Storage, StorageError, Stored};
+#[cfg(feature = "evm")]
+pub use storage::Change;
+pub use storage::{Place, Storage, StorageError, Stored};
 pub use transaction_info::TransactionInfo;
-pub use transport::{Http, RpcError, Socket, Transport, TransportError};
+pub use transport::{Http, RpcError, RpcRequest, Socket, Transport, TransportError};

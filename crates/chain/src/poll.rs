@@ -94,7 +94,7 @@ impl Poll {
         provider: &Provider,
         mut ask: impl FnMut(u64) -> Result<Option<T>, E>,
     ) -> Result<Option<T>, E> {
-        let mut last = None;
+        let (provider, mut last) = (provider.fresh(), None);
         self.with_ceiling(self.interval).run(|| {
             let head = provider.block_number()?;
             if last.replace(head) == Some(head) {

@@ -295,8 +295,13 @@ impl Response {
     }
 
     pub(crate) fn succeeded(self, endpoint: &Endpoint) -> Result<Self, FetchError> {
+        self.failure(endpoint).map_or(Ok(self), Err)
+    }
+
+    /// The error that the status stands for, unless it is a success.
+    pub(crate) fn failure(&self, endpoint: &Endpoint) -> Option<FetchError> {
         if (200..300).contains(&self.status) {
-            return Ok(self);
+            return None;
         }
         let retry_after = self
             .header("retry-after")
@@ -307,7 +312,7 @@ impl Response {
                     Some(time.duration_since(SystemTime::now()).unwrap_or_default())
                 }
             });
-        Err(FetchError::Status {
+        Some(FetchError::Status {
             host: endpoint.to_string(),
             status: self.status,
             retry_after,

@@ -91,6 +91,6 @@ impl Provider {
 
     /// The logs from block `first` on, without end.
     pub fn listen(&self, filter: &Filter, first: u64) -> Listener {
-        Listener::new(self.clone(), filter.clone(), first)
+        Listener::new(self.fresh(), filter.clone(), first)
     }
 }

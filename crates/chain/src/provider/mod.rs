@@ -1,6 +1,9 @@
 //! Typed requests to a chain.
 
+mod batches;
 mod fees;
+mod link;
+mod read_ahead;
 mod reading;
 
 use std::path::{Path, PathBuf};
@@ -8,18 +11,20 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use abide_primitives::B256;
+use link::Link;
+pub use read_ahead::ReadAhead;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::quantity::Quantity;
-use crate::transport::Retrying;
-use crate::{BlockId, ChainError, FetchError, Http, Socket, Transport};
+use crate::{BlockId, ChainError, FetchError, Http, RpcRequest, Socket, Transport};
 
 /// A connection to a chain. It is cheap to clone, and safe to share between threads.
 ///
 /// A request that fails for a reason that may pass is repeated with back-off.
 #[derive(Clone, Debug)]
 pub struct Provider {
+    link: Link,
     shared: Arc<Shared>,
     pub(crate) lock_folder: Option<PathBuf>,
     pub(crate) timeout: Duration,
@@ -27,7 +32,6 @@ pub struct Provider {
 
 #[derive(Debug)]
 struct Shared {
-    transport: Retrying,
     chain_id: OnceLock<u64>,
     genesis_hash: OnceLock<B256>,
 }
@@ -41,8 +45,8 @@ impl Provider {
     /// The same, for a transport that is shared.
     pub fn from_arc(transport: Arc<dyn Transport>) -> Self {
         Self {
+            link: Link::new(transport),
             shared: Arc::new(Shared {
-                transport: Retrying(transport),
                 chain_id: OnceLock::new(),
                 genesis_hash: OnceLock::new(),
             }),
@@ -107,14 +111,19 @@ impl Provider {
         })
     }
 
-    /// The transport, with retries.
+    /// The transport, with retries and any read-ahead.
     pub(crate) fn transport(&self) -> &dyn Transport {
-        &self.shared.transport
+        &self.link
     }
 
     /// The transport, which tries a request once.
     pub(crate) fn bare_transport(&self) -> &dyn Transport {
-        self.shared.transport.0.as_ref()
+        self.link.bare()
+    }
+
+    /// Sends a request, and reads its result as a `T`.
+    pub(crate) fn ask<T: DeserializeOwned>(&self, request: RpcRequest) -> Result<T, ChainError> {
+        self.typed(&request.method, request.params)
     }
 
     pub(crate) fn typed<T: DeserializeOwned>(

@@ -3,35 +3,36 @@
 use abide_primitives::{Address, B256, Bytes, U256};
 use serde_json::json;
 
-use crate::{Block, BlockId, ChainError, Provider, Receipt, Request, TransactionInfo, quantity};
+use crate::{Block, BlockId, ChainError, Provider, Receipt, Request, RpcRequest, TransactionInfo};
 
 impl Provider {
+    fn ask_number<T: TryFrom<U256>>(&self, request: RpcRequest) -> Result<T, ChainError> {
+        self.number(&request.method, request.params)
+    }
+
     /// The number of the newest block.
     pub fn block_number(&self) -> Result<u64, ChainError> {
-        self.number("eth_blockNumber", json!([]))
+        self.ask_number(RpcRequest::block_number())
     }
 
     /// A block's header, if the node has it.
     pub fn block(&self, block: BlockId) -> Result<Option<Block>, ChainError> {
-        match block {
-            BlockId::Hash(hash) => self.typed("eth_getBlockByHash", json!([hash, false])),
-            _ => self.typed("eth_getBlockByNumber", json!([block.to_json(), false])),
-        }
+        self.ask(RpcRequest::block(block))
     }
 
     /// An account's wei.
     pub fn balance(&self, address: Address, block: BlockId) -> Result<U256, ChainError> {
-        self.number("eth_getBalance", json!([address, block.to_json()]))
+        self.ask_number(RpcRequest::balance(address, block))
     }
 
     /// How many transactions an account has sent, which is its next nonce.
     pub fn nonce(&self, address: Address, block: BlockId) -> Result<u64, ChainError> {
-        self.number("eth_getTransactionCount", json!([address, block.to_json()]))
+        self.ask_number(RpcRequest::nonce(address, block))
     }
 
     /// An account's code; empty if it is no contract.
     pub fn code(&self, address: Address, block: BlockId) -> Result<Bytes, ChainError> {
-        self.typed("eth_getCode", json!([address, block.to_json()]))
+        self.ask(RpcRequest::code(address, block))
     }
 
     /// One word of a contract's storage.
@@ -41,28 +42,26 @@ impl Provider {
         slot: U256,
         block: BlockId,
     ) -> Result<B256, ChainError> {
-        let params = json!([address, quantity::write(slot), block.to_json()]);
         // Some nodes drop a word's leading zeros.
-        self.number::<U256>("eth_getStorageAt", params)
+        self.ask_number::<U256>(RpcRequest::storage(address, slot, block))
             .map(B256::from)
     }
 
     /// What a call returns. A revert is [`ChainError::Reverted`].
     pub fn call(&self, request: &Request, block: BlockId) -> Result<Bytes, ChainError> {
-        let params = json!([request.to_json(), block.to_json()]);
-        self.typed("eth_call", params)
+        self.ask(RpcRequest::call(request, block))
             .map_err(ChainError::of_execution)
     }
 
     /// The node's estimate of the gas that a request needs.
     pub fn estimate_gas(&self, request: &Request) -> Result<u64, ChainError> {
-        self.number("eth_estimateGas", json!([request.to_json()]))
+        self.ask_number(RpcRequest::estimate_gas(request))
             .map_err(ChainError::of_execution)
     }
 
     /// A transaction, mined or waiting, if the node knows it.
     pub fn transaction(&self, hash: B256) -> Result<Option<TransactionInfo>, ChainError> {
-        self.typed("eth_getTransactionByHash", json!([hash]))
+        self.ask(RpcRequest::transaction(hash))
     }
 
     /// A transaction's receipt, if it is mined.

@@ -1,5 +1,6 @@
 //! A contract's storage, by the names in its layout.
 
+#[cfg(feature = "evm")]
 mod naming;
 mod path;
 mod place;
@@ -10,6 +11,7 @@ use std::collections::HashMap;
 
 use abide_abi::{Param, Resolver, StorageLayout, Value, ValueError};
 use abide_primitives::{Address, B256, U256};
+#[cfg(feature = "evm")]
 pub use naming::Change;
 pub use place::Place;
 

@@ -33,8 +33,8 @@ fn connect(path: &str) -> io::Result<std::fs::File> {
 }
 
 impl<S: Read + Write + Send> Connection for BufReader<S> {
-    fn send(&mut self, message: &Value) -> io::Result<()> {
-        self.get_mut().write_all(format!("{message}\n").as_bytes())
+    fn send(&mut self, message: String) -> io::Result<()> {
+        self.get_mut().write_all((message + "\n").as_bytes())
     }
 
     /// Not every node ends a reply with a line end, so it is the JSON that says where it stops.

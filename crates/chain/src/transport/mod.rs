@@ -1,7 +1,10 @@
 //! The one way to reach a chain: EIP-1193's `request`.
 
+mod batch;
 mod http;
 mod ipc;
+mod pace;
+mod request;
 mod retrying;
 mod rpc;
 mod socket;
@@ -10,12 +13,17 @@ mod websocket;
 use std::fmt::Debug;
 
 pub use http::Http;
+pub use request::RpcRequest;
+pub(crate) use request::is_read;
 pub(crate) use retrying::{Retrying, pause_before_retry};
 pub use rpc::RpcError;
 use serde_json::Value;
 pub use socket::Socket;
 
 use crate::FetchError;
+
+/// A request's result, or why it has none.
+pub(crate) type Reply = Result<Value, TransportError>;
 
 /// Carries JSON-RPC requests to a chain, as EIP-1193's `request` does.
 ///
@@ -24,6 +32,21 @@ use crate::FetchError;
 pub trait Transport: Debug + Send + Sync {
     /// Sends one request, and returns the reply's `result`. `params` is a JSON array.
     fn request(&self, method: &str, params: Value) -> Result<Value, TransportError>;
+
+    /// Sends requests that do not depend on each other, and returns a reply for each, in order.
+    ///
+    /// The default sends them one after another. [`Http`] and [`Socket`] take any number, in as few
+    /// round trips as the node allows.
+    fn request_batch(&self, requests: &[RpcRequest]) -> Vec<Result<Value, TransportError>> {
+        let send = |request: &RpcRequest| self.request(&request.method, request.params.clone());
+        requests.iter().map(send).collect()
+    }
+
+    /// Whether [`request_batch`](Self::request_batch) saves round trips. Only then does a provider
+    /// ask for what it may not need.
+    fn supports_batches(&self) -> bool {
+        false
+    }
 }
 
 /// Why a request has no result.
@@ -42,6 +65,21 @@ pub enum TransportError {
 }
 
 impl TransportError {
+    /// The same error, for another request that failed with it.
+    pub(crate) fn duplicate(&self) -> Self {
+        match self {
+            Self::Rpc(error) => error.clone().into(),
+            Self::Fetch(error) => error.clone().into(),
+            Self::Other(error) => Self::Other(error.to_string().into()),
+        }
+    }
+
+    /// Whether the node objects to the batch that a request came in, and not to the request.
+    fn is_about_batches(&self) -> bool {
+        matches!(self, Self::Rpc(error)
+            if error.says(&["batch", "response too large"]) && error.revert_data().is_none())
+    }
+
     /// Whether the other side answered, if only to refuse.
     pub(crate) fn is_answer(&self) -> bool {
         matches!(self, Self::Rpc(_) | Self::Fetch(FetchError::Status { .. }))

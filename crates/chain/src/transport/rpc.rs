@@ -98,6 +98,21 @@ impl RpcError {
         (self.code == 429 || self.says(&words)) && self.revert_data().is_none()
     }
 
+    /// Whether the node lacks a block that was named, as a backend does that lags behind the one
+    /// which gave its number.
+    pub(crate) fn is_lagging(&self) -> bool {
+        let words = [
+            "header not found",
+            "header for hash not found",
+            "unknown block",
+            "block not found",
+            "could not find block",
+            "beyond current head",
+            "cannot query unfinalized",
+        ];
+        self.says(&words) && self.revert_data().is_none()
+    }
+
     /// Whether the server blames itself, and not the request.
     pub(super) fn is_internal(&self) -> bool {
         let words = [
@@ -212,6 +227,12 @@ pub(super) fn envelope(id: u64, method: &str, params: Value) -> Value {
     json!({"jsonrpc": "2.0", "id": id, "method": method, "params": params})
 }
 
+/// The id of a reply. Some gateways turn it into a string.
+pub(super) fn id_of(reply: &Value) -> Option<u64> {
+    let id = &reply["id"];
+    id.as_u64().or_else(|| id.as_str()?.parse().ok())
+}
+
 /// The result in the reply to request `id`.
 pub(super) fn open(
     mut reply: Value,
@@ -219,7 +240,7 @@ pub(super) fn open(
     endpoint: &Endpoint,
 ) -> Result<Value, TransportError> {
     let invalid = |cause: &str| FetchError::invalid(endpoint, cause).into();
-    let is_ours = reply["id"] == id || reply["id"].as_str() == Some(&id.to_string());
+    let is_ours = id_of(&reply) == Some(id);
     if !is_ours && !reply["id"].is_null() {
         return Err(invalid("it answers another request"));
     }

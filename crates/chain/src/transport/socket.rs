@@ -8,12 +8,19 @@ use std::time::Instant;
 
 use serde_json::Value;
 
-use super::{Transport, TransportError, ipc, rpc, websocket};
+use super::batch::overload_in;
+use super::pace::Pace;
+use super::{Reply, RpcRequest, Transport, TransportError, ipc, rpc, websocket};
 use crate::fetch::TIMEOUT;
 use crate::{Endpoint, FetchError};
 
+/// The most requests that await their replies at one time.
+const MOST_IN_FLIGHT: usize = 400;
+/// Their size must fit the system's buffers, or both sides could block on writing.
+const MOST_BYTES_IN_FLIGHT: usize = 64 << 10;
+
 pub(super) trait Connection: Send {
-    fn send(&mut self, message: &Value) -> io::Result<()>;
+    fn send(&mut self, message: String) -> io::Result<()>;
     fn receive(&mut self) -> io::Result<Value>;
 }
 
@@ -26,6 +33,7 @@ pub struct Socket {
     open: Opener,
     /// The connection, if there is one, and the id of the last request.
     state: Mutex<(Option<Box<dyn Connection>>, u64)>,
+    pace: Pace,
 }
 
 impl Socket {
@@ -39,6 +47,7 @@ impl Socket {
             endpoint,
             open: websocket::open,
             state: Mutex::default(),
+            pace: Pace::default(),
         })
     }
 
@@ -48,6 +57,7 @@ impl Socket {
             endpoint: Endpoint::socket(path),
             open: ipc::open,
             state: Mutex::default(),
+            pace: Pace::default(),
         }
     }
 
@@ -63,21 +73,61 @@ impl Socket {
             _ => FetchError::lost(&self.endpoint, error),
         }
     }
+
+    /// Sends `requests` without waiting between them, and gathers their replies by id.
+    fn pipeline(&self, requests: &[RpcRequest]) -> Vec<Reply> {
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let first = state.1 + 1;
+        state.1 += requests.len() as u64;
+        let mut messages = vec![None; requests.len()];
+        // It is put back only after a whole exchange, so no reply can reach the wrong request.
+        let opened = state.0.take();
+        let outcome = opened
+            .map_or_else(|| (self.open)(&self.endpoint), Ok)
+            .and_then(|mut connection| {
+                exchange(connection.as_mut(), requests, first, &mut messages)
+                    .map_err(|error| self.fault(&error))?;
+                state.0 = Some(connection);
+                Ok(())
+            });
+        let open = |(id, message): (u64, Option<Value>)| match (message, &outcome) {
+            (None, Err(error)) => Err(error.clone().into()),
+            (message, _) => rpc::open(message.unwrap_or_default(), id, &self.endpoint),
+        };
+        (first..).zip(messages).map(open).collect()
+    }
 }
 
 impl Transport for Socket {
-    fn request(&self, method: &str, params: Value) -> Result<Value, TransportError> {
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        state.1 += 1;
-        // It is put back only after a whole exchange, so no reply can reach the wrong request.
-        let mut connection = state
-            .0
-            .take()
-            .map_or_else(|| (self.open)(&self.endpoint), Ok)?;
-        let reply = exchange(connection.as_mut(), &rpc::envelope(state.1, method, params));
-        let reply = reply.map_err(|error| self.fault(&error))?;
-        state.0 = Some(connection);
-        rpc::open(reply, state.1, &self.endpoint)
+    fn request(&self, method: &str, params: Value) -> Reply {
+        self.pipeline(&[RpcRequest::new(method, params)])
+            .swap_remove(0)
+    }
+
+    /// A socket needs no JSON-RPC batch, which a node might cap: its requests can overlap.
+    fn request_batch(&self, requests: &[RpcRequest]) -> Vec<Reply> {
+        let mut replies: Vec<Reply> = Vec::with_capacity(requests.len());
+        while let rest @ [_, ..] = &requests[replies.len()..] {
+            let (size, in_flight) = self.pace.limits();
+            let count = overlapping(rest, size * in_flight);
+            let answers = self.pipeline(&rest[..count]);
+            let overload = answers.iter().find_map(overload_in);
+            let overload = overload.map(TransportError::duplicate);
+            replies.extend(answers);
+            match overload {
+                // The rest is held back, for the caller to ask again after a pause.
+                Some(error) => {
+                    self.pace.slow_down(count);
+                    replies.resize_with(requests.len(), || Err(error.duplicate()));
+                }
+                None => self.pace.went_well(),
+            }
+        }
+        replies
+    }
+
+    fn supports_batches(&self) -> bool {
+        true
     }
 }
 
@@ -87,16 +137,56 @@ impl fmt::Debug for Socket {
     }
 }
 
-/// Sends a request, and passes over notifications until its reply comes.
-fn exchange(connection: &mut dyn Connection, request: &Value) -> io::Result<Value> {
-    let start = Instant::now();
-    connection.send(request)?;
-    while start.elapsed() < TIMEOUT {
-        let message = connection.receive()?;
-        let is_stale = message["id"].is_u64() && message["id"] != request["id"];
-        if message["method"].is_null() && !message.is_null() && !is_stale {
-            return Ok(message);
+/// How many of `requests` may be in flight together: at least one, and at most `most`. A node works
+/// on them in any order, so a broadcast goes alone.
+fn overlapping(requests: &[RpcRequest], most: usize) -> usize {
+    let reads = requests.iter().take(most.min(MOST_IN_FLIGHT));
+    reads.take_while(|request| !request.is_broadcast()).count().max(1)
+}
+
+/// Sends requests with ids from `first` on, and passes over notifications until each has its reply.
+fn exchange(
+    connection: &mut dyn Connection,
+    requests: &[RpcRequest],
+    first: u64,
+    replies: &mut [Option<Value>],
+) -> io::Result<()> {
+    let (mut sent, mut answered) = (0, 0);
+    let mut sizes = vec![0; requests.len()];
+    // An error with no id does not say whose it is, until no other request is left.
+    let mut anonymous = Vec::new();
+    let mut last_progress = Instant::now();
+    while answered + anonymous.len() < requests.len() {
+        while let Some(request) = requests.get(sent) {
+            let id = first + sent as u64;
+            let text = rpc::envelope(id, &request.method, request.params.clone()).to_string();
+            let is_idle = answered + anonymous.len() >= sent;
+            if !is_idle && sizes.iter().sum::<usize>() + text.len() > MOST_BYTES_IN_FLIGHT {
+                break;
+            }
+            sizes[sent] = text.len();
+            connection.send(text)?;
+            sent += 1;
         }
+        if last_progress.elapsed() >= TIMEOUT {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        let message = connection.receive()?;
+        if message.is_null() || !message["method"].is_null() {
+            continue;
+        }
+        match rpc::id_of(&message).map(|id| id.wrapping_sub(first) as usize) {
+            Some(index) if index < sent && replies[index].is_none() => {
+                (replies[index], sizes[index]) = (Some(message), 0);
+                answered += 1;
+            }
+            Some(_) => continue,
+            None => anonymous.push(message),
+        }
+        last_progress = Instant::now();
     }
-    Err(io::ErrorKind::TimedOut.into())
+    for reply in replies.iter_mut().filter(|reply| reply.is_none()) {
+        *reply = anonymous.pop();
+    }
+    Ok(())
 }

@@ -84,8 +84,8 @@ fn tls() -> Result<Connector, rustls::Error> {
 }
 
 impl Connection for WebSocket<MaybeTlsStream<TcpStream>> {
-    fn send(&mut self, message: &Value) -> io::Result<()> {
-        WebSocket::send(self, Message::text(message.to_string())).map_err(as_io)
+    fn send(&mut self, message: String) -> io::Result<()> {
+        WebSocket::send(self, Message::text(message)).map_err(as_io)
     }
 
     fn receive(&mut self) -> io::Result<Value> {
