@@ -90,6 +90,11 @@ fn serve(mut stream: &TcpStream, state: &State) -> Option<()> {
 }
 
 fn answer(request: &Value, state: &State) -> Value {
+    if let Some(batch) = request.as_array() {
+        // JSON-RPC lets the replies come in any order.
+        let replies: Vec<Value> = batch.iter().map(|one| answer(one, state)).collect();
+        return replies.into_iter().rev().collect();
+    }
     let (method, params) = (request["method"].as_str().unwrap(), &request["params"]);
     state.methods.lock().unwrap().push(method.to_owned());
     let honest = || match state.chain.request(method, params.clone()) {

@@ -20,6 +20,10 @@ pub enum ChainError {
     #[error("cannot use the node's reply to {method}: {cause}")]
     #[non_exhaustive]
     Reply { method: String, cause: String },
+    /// The node has dropped the blocks that would tell, and its oldest is `first_block`.
+    #[error("the node has pruned the blocks before {first_block}")]
+    #[non_exhaustive]
+    Pruned { first_block: u64 },
     /// Execution failed with this revert `data`, which may be empty. `message` is the node's.
     #[error("{message}")]
     #[non_exhaustive]
@@ -49,6 +53,16 @@ pub enum ChainError {
 }
 
 impl ChainError {
+    /// Whether the node has dropped the old blocks that were asked for. A later range, or an archive
+    /// node, would do.
+    pub fn is_pruned(&self) -> bool {
+        match self {
+            Self::Transport(error) => error.is_pruned(),
+            Self::Pruned { .. } => true,
+            _ => false,
+        }
+    }
+
     pub(crate) fn reply(method: &str, cause: impl ToString) -> Self {
         let (method, cause) = (method.to_owned(), cause.to_string());
         Self::Reply { method, cause }

@@ -5,12 +5,12 @@ use std::net::IpAddr;
 
 use abide_wallet::Zeroizing;
 use base64::Engine;
-use ureq::http::Uri;
+use ureq::http::{HeaderMap, Uri};
 
-use super::FetchError;
+use super::{ConnectOptions, FetchError};
 
 /// A part of a URL this long could be a key.
-const SHORTEST_SECRET: usize = 8;
+const MIN_SECRET_LENGTH: usize = 8;
 
 #[derive(Clone)]
 pub(crate) struct Endpoint {
@@ -21,6 +21,7 @@ pub(crate) struct Endpoint {
     path: Zeroizing<String>,
     /// `user:password`, decoded.
     credentials: Option<Zeroizing<Vec<u8>>>,
+    pub(crate) options: ConnectOptions,
 }
 
 impl Endpoint {
@@ -51,6 +52,7 @@ impl Endpoint {
                     .to_owned(),
             ),
             credentials,
+            options: ConnectOptions::new(),
         })
     }
 
@@ -61,6 +63,7 @@ impl Endpoint {
             place: path.display().to_string(),
             path: Zeroizing::default(),
             credentials: None,
+            options: ConnectOptions::new(),
         }
     }
 
@@ -68,12 +71,31 @@ impl Endpoint {
         &self.scheme
     }
 
+    /// The host's name or address, with no brackets.
+    pub(crate) fn host(&self) -> &str {
+        self.host.trim_matches(['[', ']'])
+    }
+
+    /// The scheme, host and port.
+    pub(super) fn origin(&self) -> String {
+        format!("{}://{}", self.scheme, self.place)
+    }
+
+    pub(crate) fn has_password(&self) -> bool {
+        self.credentials.is_some()
+    }
+
+    /// The headers of a request that is made now, with any authorisation.
+    pub(crate) fn headers(&self) -> Result<HeaderMap, FetchError> {
+        self.options.headers(self.authorization())
+    }
+
     pub(crate) fn is_encrypted(&self) -> bool {
         matches!(self.scheme(), "https" | "wss")
     }
 
     pub(crate) fn is_loopback(&self) -> bool {
-        let address = self.host.trim_matches(['[', ']']).parse::<IpAddr>();
+        let address = self.host().parse::<IpAddr>();
         self.host == "localhost" || address.is_ok_and(|address| address.is_loopback())
     }
 
@@ -88,7 +110,7 @@ impl Endpoint {
     }
 
     /// The value of an `Authorization` header, if there are credentials.
-    pub(crate) fn authorization(&self) -> Option<Zeroizing<String>> {
+    fn authorization(&self) -> Option<Zeroizing<String>> {
         let mut header = Zeroizing::new(String::with_capacity(1024));
         header.push_str("Basic ");
         base64::prelude::BASE64_STANDARD.encode_string(self.credentials.as_deref()?, &mut header);
@@ -97,7 +119,7 @@ impl Endpoint {
 
     /// Where a `Location` header leads. Credentials go along only within the same origin.
     pub(super) fn redirected(&self, location: &str) -> Result<Self, FetchError> {
-        let origin = format!("{}://{}", self.scheme, self.place);
+        let origin = self.origin();
         let mut next = Self::parse(&match location {
             _ if location.contains("://") => location.to_owned(),
             _ if location.starts_with("//") => format!("{}:{location}", self.scheme),
@@ -113,18 +135,16 @@ impl Endpoint {
                 "it redirects to a less safe scheme",
             ));
         }
-        next.credentials = self
-            .credentials
-            .clone()
-            .filter(|_| self.has_origin_of(&next));
+        next.options = self.options.for_another_origin();
+        if next.origin() == origin {
+            (next.credentials, next.options) = (self.credentials.clone(), self.options.clone());
+        } else {
+            next.credentials = None;
+        }
         Ok(next)
     }
 
-    pub(super) fn has_origin_of(&self, other: &Self) -> bool {
-        (&self.scheme, &self.place) == (&other.scheme, &other.place)
-    }
-
-    /// `text` less anything in the URL that could be its key. Servers do repeat it in errors.
+    /// `text` less anything in the URL or the headers that could be a key. Servers do repeat it in errors.
     pub(crate) fn scrub(&self, text: &str) -> String {
         let credentials = self
             .credentials
@@ -133,8 +153,9 @@ impl Endpoint {
         let parts = self
             .path
             .split(['/', '?', '&', '='])
-            .chain(credentials.unwrap_or("").split(':'));
-        let secrets = parts.filter(|part| part.len() >= SHORTEST_SECRET);
+            .chain(credentials.unwrap_or("").split(':'))
+            .chain(self.options.secrets());
+        let secrets = parts.filter(|part| part.len() >= MIN_SECRET_LENGTH);
         secrets.fold(text.to_owned(), |text, secret| text.replace(secret, "…"))
     }
 }

@@ -2,13 +2,17 @@
 
 use std::time::Duration;
 
+use serde_json::Value;
+
 use super::Endpoint;
 use crate::Poll;
 
 /// The most times that a request is repeated.
 const RETRIES: u32 = 6;
 /// The longest `Retry-After` that is worth waiting out.
-const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+const MAX_PAUSE: Duration = Duration::from_secs(60);
+/// The most characters of a server's reason that are quoted.
+const MAX_REASON: usize = 300;
 
 /// Why a request got no proper answer. Of the URL, it shows only the host.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,17 +38,19 @@ pub enum FetchError {
     #[error("{host} did not answer within {} seconds", limit.as_secs_f32())]
     #[non_exhaustive]
     Timeout { host: String, limit: Duration },
-    /// The server answered with an HTTP error, and perhaps said when to try again.
-    #[error("{host} answered with HTTP status {status}{}", match status {
-        401 | 403 => ", so its key or password is missing or wrong",
-        429 => ", too many requests",
-        _ => "",
+    /// The server answered with an HTTP error, and perhaps said why, and when to try again.
+    #[error("{host} answered with HTTP status {status}{}", match (status, reason) {
+        (_, Some(reason)) => format!(": {reason}"),
+        (401 | 403, None) => ", so its key or password is missing or wrong".to_owned(),
+        (429, None) => ", too many requests".to_owned(),
+        _ => String::new(),
     })]
     #[non_exhaustive]
     Status {
         host: String,
         status: u16,
         retry_after: Option<Duration>,
+        reason: Option<String>,
     },
     /// The answer is larger than 256 MiB.
     #[error("the reply from {host} is larger than the limit of 256 MiB")]
@@ -85,11 +91,15 @@ impl FetchError {
         let usual = back_off(failures)?;
         match self {
             Self::Status {
+                reason: Some(reason),
+                ..
+            } if is_spent_quota(reason) => None,
+            Self::Status {
                 status: 408 | 429 | 500 | 502..,
                 retry_after,
                 ..
             } => match retry_after {
-                Some(asked) => (*asked <= LONGEST_PAUSE).then_some(*asked),
+                Some(asked) => (*asked <= MAX_PAUSE).then_some(*asked),
                 None => Some(usual),
             },
             Self::Lost { .. } => Some(usual),
@@ -105,4 +115,55 @@ impl FetchError {
 pub(crate) fn back_off(failures: u32) -> Option<Duration> {
     let poll = Poll::new().with_interval(Duration::from_millis(100));
     (failures < RETRIES).then(|| poll.pause(failures))
+}
+
+/// The reason in the body of an HTTP error: its JSON's message, or its text unless that is a page.
+pub(crate) fn reason_in(body: &[u8], endpoint: &Endpoint) -> Option<String> {
+    let json = serde_json::from_slice::<Value>(body);
+    let text = match &json {
+        Ok(json) => {
+            let json = json.get(0).unwrap_or(json);
+            let places = [
+                &json["error"]["message"],
+                &json["message"],
+                &json["error"],
+                json,
+            ];
+            places.into_iter().find_map(Value::as_str)?
+        }
+        Err(_) => str::from_utf8(body)
+            .ok()
+            .filter(|text| !text.contains('<'))?,
+    };
+    let words = endpoint.scrub(text);
+    let words = words.split_whitespace().collect::<Vec<_>>().join(" ");
+    (!words.is_empty()).then(|| words.chars().take(MAX_REASON).collect())
+}
+
+/// Whether a provider says that the day's or month's allowance is used up, which no pause mends.
+pub(crate) fn is_spent_quota(message: &str) -> bool {
+    let message = message.to_lowercase();
+    let says = |any: &[&str]| any.iter().any(|words| message.contains(words));
+    let is_long = says(&[
+        "monthly",
+        "daily",
+        "per month",
+        "per day",
+        "this month",
+        "billing",
+    ]) && says(&[
+        "limit",
+        "quota",
+        "capacity",
+        "exceed",
+        "allowance",
+        "credit",
+    ]);
+    (is_long
+        || says(&[
+            "out of credits",
+            "credits exhausted",
+            "insufficient credits",
+        ]))
+        && !says(&["second", "minute", "revert"])
 }

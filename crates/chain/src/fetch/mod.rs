@@ -1,25 +1,32 @@
 //! JSON over HTTP.
 
+mod client;
 mod endpoint;
 mod error;
+mod options;
+mod proxy;
+mod reach;
+pub(crate) mod roots;
 
 use std::fmt;
-use std::io::{ErrorKind, Read};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use abide_wallet::Zeroizing;
+use client::Client;
 pub(crate) use endpoint::Endpoint;
 pub use error::FetchError;
-pub(crate) use error::back_off;
+pub(crate) use error::{back_off, is_spent_quota, reason_in};
+pub use options::ConnectOptions;
+pub(crate) use proxy::proxy_for;
+pub(crate) use reach::Reach;
 use serde_json::Value;
-use ureq::http::{HeaderMap, HeaderName, HeaderValue, Request};
+use ureq::http::HeaderMap;
 
 /// The largest reply that is read.
-pub(crate) const LARGEST_REPLY: usize = 256 << 20;
+pub(crate) const MAX_REPLY_SIZE: usize = 256 << 20;
 /// How long one request may take, unless told otherwise.
-pub(crate) const TIMEOUT: Duration = Duration::from_secs(25);
-const MOST_REDIRECTS: usize = 5;
+const TIMEOUT: Duration = Duration::from_secs(25);
+const MAX_REDIRECTS: usize = 5;
 
 type Hook = dyn Fn(&mut Response) + Send + Sync;
 
@@ -27,6 +34,9 @@ type Hook = dyn Fn(&mut Response) + Send + Sync;
 ///
 /// A 429, a 5xx or a dropped connection is tried again with back-off, honouring `Retry-After`. A
 /// redirect is followed, and credentials and headers go along only within the same origin.
+///
+/// It goes through the proxy that `HTTPS_PROXY`, `HTTP_PROXY` or `ALL_PROXY` names, unless the host
+/// is loopback or in `NO_PROXY`. It trusts Mozilla's authorities and the system's.
 ///
 /// ```no_run
 /// let fetch = abide_chain::Fetch::new("https://example.org/prices")?.with_header("x-api-key", "…");
@@ -36,11 +46,10 @@ type Hook = dyn Fn(&mut Response) + Send + Sync;
 #[derive(Clone)]
 pub struct Fetch {
     endpoint: Endpoint,
-    headers: Vec<(String, Zeroizing<String>)>,
     allow_insecure: bool,
-    timeout: Duration,
+    reach: Reach,
     hook: Option<Arc<Hook>>,
-    agent: OnceLock<ureq::Agent>,
+    client: Client,
 }
 
 /// A server's answer, as a [response hook](Fetch::on_response) sees it.
@@ -63,19 +72,17 @@ impl Fetch {
         }
         Ok(Self {
             endpoint,
-            headers: Vec::new(),
             allow_insecure: false,
-            timeout: TIMEOUT,
+            reach: Reach::Any,
             hook: None,
-            agent: OnceLock::new(),
+            client: Client::new(TIMEOUT),
         })
     }
 
     /// Adds a header to every request.
     #[must_use]
     pub fn with_header(mut self, name: &str, value: &str) -> Self {
-        self.headers
-            .push((name.to_owned(), Zeroizing::new(value.to_owned())));
+        self.endpoint.options = self.endpoint.options.with_header(name, value);
         self
     }
 
@@ -96,7 +103,7 @@ impl Fetch {
     /// Sets how long one attempt may take, in place of 25 seconds.
     #[must_use]
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
-        (self.timeout, self.agent) = (timeout, OnceLock::new());
+        self.client = Client::new(timeout);
         self
     }
 
@@ -115,6 +122,16 @@ impl Fetch {
     /// Posts JSON, and returns the JSON of the answer. The request may be sent more than once.
     pub fn post(&self, body: &Value) -> Result<Value, FetchError> {
         self.persist(Some(body))
+    }
+
+    pub(crate) fn with_options(mut self, options: &ConnectOptions) -> Self {
+        self.endpoint.options = options.clone();
+        self.with_timeout(options.timeout())
+    }
+
+    pub(crate) fn within(mut self, reach: Reach) -> Self {
+        self.reach = reach;
+        self
     }
 
     pub(crate) fn endpoint(&self) -> &Endpoint {
@@ -138,7 +155,7 @@ impl Fetch {
     /// One try, with its redirects.
     pub(crate) fn attempt(&self, body: Option<&Value>) -> Result<Response, FetchError> {
         let (body, mut endpoint) = (body.map(Value::to_string), self.endpoint.clone());
-        for _ in 0..=MOST_REDIRECTS {
+        for _ in 0..=MAX_REDIRECTS {
             let mut response = self.exchange(&endpoint, body.as_deref())?;
             match (response.status, response.header("location")) {
                 (301 | 302 | 307 | 308, Some(location)) => {
@@ -157,129 +174,14 @@ impl Fetch {
     }
 
     fn exchange(&self, endpoint: &Endpoint, body: Option<&str>) -> Result<Response, FetchError> {
-        let authorization = endpoint.authorization();
-        if authorization.is_some() && !endpoint.is_encrypted() && !self.allow_insecure {
+        if endpoint.has_password() && !endpoint.is_encrypted() && !self.allow_insecure {
             return Err(FetchError::Insecure {
                 host: endpoint.to_string(),
             });
         }
-        let method = if body.is_some() { "POST" } else { "GET" };
-        let mut request = Request::builder()
-            .method(method)
-            .uri(endpoint.url().as_str());
-        let own = self
-            .headers
-            .iter()
-            .filter(|_| self.endpoint.has_origin_of(endpoint));
-        let headers = own.map(|(name, value)| (name.as_str(), value.as_str()));
-        let headers = headers.chain(
-            authorization
-                .iter()
-                .map(|value| ("authorization", value.as_str())),
-        );
-        for (name, value) in headers.chain(body.map(|_| ("content-type", "application/json"))) {
-            let (Ok(name), Ok(mut value)) =
-                (HeaderName::try_from(name), HeaderValue::try_from(value))
-            else {
-                return Err(FetchError::Url(
-                    "a header has a character that HTTP does not allow",
-                ));
-            };
-            value.set_sensitive(true);
-            request = request.header(name, value);
-        }
-        let agent = self.agent.get_or_init(|| self.connect());
-        let sent = match body {
-            Some(body) => request.body(body).map(|request| agent.run(request)),
-            None => request.body(()).map(|request| agent.run(request)),
-        };
-        let sent = sent.map_err(|_| FetchError::Url("it is malformed"))?;
-        let (head, content) = sent
-            .map_err(|error| self.classify(endpoint, error))?
-            .into_parts();
-
-        let mut body = Vec::new();
-        let read = content
-            .into_reader()
-            .take(LARGEST_REPLY as u64 + 1)
-            .read_to_end(&mut body);
-        let broken = |error| match ureq::Error::from(error) {
-            late @ ureq::Error::Timeout(_) => self.classify(endpoint, late),
-            other => FetchError::lost(endpoint, other),
-        };
-        if read.map_err(broken)? > LARGEST_REPLY {
-            return Err(FetchError::TooLarge {
-                host: endpoint.to_string(),
-            });
-        }
-        Ok(Response {
-            status: head.status.as_u16(),
-            body,
-            headers: head.headers,
-        })
+        self.reach.check(endpoint)?;
+        self.client.exchange(endpoint, body)
     }
-
-    fn connect(&self) -> ureq::Agent {
-        let tls =
-            ureq::tls::TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography());
-        let mut config = ureq::Agent::config_builder()
-            .tls_config(tls.build())
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .user_agent(concat!("abide/", env!("CARGO_PKG_VERSION")))
-            // Shorter, so that a request that never left is told from one with no answer.
-            .timeout_resolve(Some(self.timeout / 2))
-            .timeout_connect(Some(self.timeout / 2))
-            .timeout_global(Some(self.timeout));
-        if self.endpoint.is_loopback() {
-            config = config.proxy(None);
-        }
-        config.build().new_agent()
-    }
-
-    fn classify(&self, endpoint: &Endpoint, error: ureq::Error) -> FetchError {
-        use ureq::Error;
-        let is_refusal = |kind| {
-            use ErrorKind::{
-                AddrNotAvailable, ConnectionRefused, HostUnreachable, NetworkUnreachable,
-            };
-            matches!(
-                kind,
-                ConnectionRefused | HostUnreachable | NetworkUnreachable | AddrNotAvailable
-            )
-        };
-        // Neither a failed look-up nor a bad certificate has a kind of its own.
-        let is_early =
-            |text: String| text.contains("lookup address") || text.contains("certificate");
-        match error {
-            Error::Timeout(ureq::Timeout::Resolve | ureq::Timeout::Connect) => {
-                FetchError::unreachable(endpoint, "no connection was made in time")
-            }
-            Error::Timeout(_) => FetchError::Timeout {
-                host: endpoint.to_string(),
-                limit: self.timeout,
-            },
-            Error::Io(error) if is_refusal(error.kind()) || is_early(error.to_string()) => {
-                FetchError::unreachable(endpoint, error)
-            }
-            Error::Io(error) => FetchError::lost(endpoint, error),
-            Error::HostNotFound
-            | Error::ConnectionFailed
-            | Error::ConnectProxyFailed(_)
-            | Error::Tls(_) => FetchError::unreachable(endpoint, error),
-            Error::BadUri(_) | Error::Http(_) => FetchError::Url("it is malformed"),
-            other => FetchError::lost(endpoint, other),
-        }
-    }
-}
-
-/// The cryptography of every TLS connection.
-#[allow(
-    deprecated,
-    reason = "ring lacks post-quantum key exchange, but builds with only a C compiler"
-)]
-pub(crate) fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
-    Arc::new(rustls::crypto::ring::default_provider())
 }
 
 impl fmt::Debug for Fetch {
@@ -316,6 +218,7 @@ impl Response {
             host: endpoint.to_string(),
             status: self.status,
             retry_after,
+            reason: reason_in(&self.body, endpoint),
         })
     }
 

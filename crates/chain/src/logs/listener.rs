@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use abide_primitives::B256;
 
-use super::{Filter, Pages};
+use super::{Filter, Page, Pages};
 use crate::{Block, BlockId, ChainError, Log, Provider};
 
 /// The deepest reorganisation that is noticed.
@@ -34,8 +34,10 @@ pub struct Listener {
 
 impl Listener {
     pub(super) fn new(provider: Provider, filter: Filter, first: u64) -> Self {
+        let mut pages = provider.log_pages(&filter, first, first);
+        pages.unsettled = DEPTH;
         Self {
-            pages: provider.log_pages(&filter, first, first),
+            pages,
             provider,
             interval: Duration::from_secs(1),
             next: first,
@@ -53,24 +55,54 @@ impl Listener {
         self
     }
 
-    /// Reads a page if there is one, and says whether to go on at once.
-    fn advance(&mut self) -> Result<bool, ChainError> {
+    /// Skips the blocks before the filter's contracts were deployed, as
+    /// [`Pages::since_deployment`] does.
+    #[must_use]
+    pub fn since_deployment(mut self) -> Self {
+        self.pages.may_skip = true;
+        self
+    }
+
+    /// Looks at the chain once, after the usual pause if it has caught up. The page may have no logs,
+    /// and so shows progress where the iterator would block. It is `None` if nothing was new.
+    pub fn poll(&mut self) -> Result<Option<Page>, ChainError> {
+        let mut read = None;
+        if self.ready.is_empty() {
+            if self.is_idle {
+                std::thread::sleep(self.interval);
+            }
+            self.is_idle = true;
+            read = self.advance()?;
+        }
+        // Logs that were taken back may come with no new block.
+        let last = self.next.saturating_sub(1);
+        let read = read.or((!self.ready.is_empty()).then_some((last, last)));
+        Ok(read.map(|(first_block, last_block)| Page {
+            logs: self.ready.drain(..).collect(),
+            first_block,
+            last_block,
+        }))
+    }
+
+    /// Reads a page if there is one, and returns its first and last block.
+    fn advance(&mut self) -> Result<Option<(u64, u64)>, ChainError> {
         let Some(Block {
             number: head,
             hash: Some(head_hash),
             ..
         }) = self.provider.block(BlockId::Latest)?
         else {
-            return Ok(false);
+            return Ok(None);
         };
         self.take_back(head, head_hash)?;
         if self.next > head {
-            return Ok(false);
+            return Ok(None);
         }
+        self.pages.head = Some(head);
         let page = self.pages.read(self.next, head)?;
         // If the head still stands, the page is of the chain that leads to it.
         if page.last_block.saturating_add(DEPTH) > head && self.hash_of(head)? != Some(head_hash) {
-            return Ok(false);
+            return Ok(None);
         }
         self.floor = self
             .floor
@@ -93,7 +125,8 @@ impl Listener {
         self.seen = self.seen.split_off(&self.floor);
         self.next = page.last_block.saturating_add(1);
         self.ready.extend(page.logs);
-        Ok(page.last_block < head)
+        self.is_idle = page.last_block >= head;
+        Ok(Some((page.first_block, page.last_block)))
     }
 
     /// Goes back to the newest block that still stands, and reports the logs after it as removed.
@@ -143,13 +176,11 @@ impl Iterator for Listener {
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.ready.is_empty() {
-            if self.is_idle {
-                std::thread::sleep(self.interval);
-            }
-            let advanced = self.advance();
-            self.is_idle = !matches!(advanced, Ok(true));
-            if let Err(error) = advanced {
-                return Some(Err(error));
+            match self.poll() {
+                Ok(page) => self
+                    .ready
+                    .extend(page.into_iter().flat_map(|page| page.logs)),
+                Err(error) => return Some(Err(error)),
             }
         }
         self.ready.pop_front().map(Ok)

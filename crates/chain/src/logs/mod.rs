@@ -2,13 +2,17 @@
 
 mod listener;
 mod pages;
+mod span;
+mod tip;
 
 use abide_primitives::{Address, B256};
 pub use listener::Listener;
 pub use pages::{Page, Pages};
 use serde_json::{Value, json};
 
-use crate::{ChainError, Log, Provider, quantity};
+use crate::{ChainError, Log, Provider, RpcRequest, quantity};
+
+const METHOD: &str = "eth_getLogs";
 
 /// Which logs are wanted.
 ///
@@ -52,16 +56,36 @@ impl Filter {
             && self.topics.iter().enumerate().all(fits)
     }
 
-    fn to_json(&self, first: u64, last: u64) -> Value {
-        let mut filter =
-            json!({"fromBlock": quantity::write(first), "toBlock": quantity::write(last)});
+    /// Those of a node's `logs` that were asked for, in order and once each.
+    fn sift(&self, mut logs: Vec<Log>, first: u64, last: u64) -> Vec<Log> {
+        let is_inside = |log: &Log| {
+            log.block_number
+                .is_some_and(|n| (first..=last).contains(&n))
+        };
+        logs.retain(|log| is_inside(log) && !log.removed && self.matches(log));
+        logs.sort_by_key(|log| (log.block_number, log.log_index));
+        logs.dedup_by(|next, log| log.log_index.is_some() && next == log);
+        logs
+    }
+
+    fn request(&self, first: u64, last: u64) -> RpcRequest {
+        self.request_for(
+            json!({"fromBlock": quantity::write(first), "toBlock": quantity::write(last)}),
+        )
+    }
+
+    fn request_in(&self, block: B256) -> RpcRequest {
+        self.request_for(json!({"blockHash": block}))
+    }
+
+    fn request_for(&self, mut filter: Value) -> RpcRequest {
         if !self.addresses.is_empty() {
             filter["address"] = choices(&self.addresses);
         }
         if !self.topics.is_empty() {
             filter["topics"] = self.topics.iter().map(|topics| choices(topics)).collect();
         }
-        filter
+        RpcRequest::new(METHOD, json!([filter]))
     }
 }
 
@@ -84,7 +108,7 @@ impl Provider {
         Ok(logs)
     }
 
-    /// The same a page at a time, for ranges too long to hold or to wait for.
+    /// The logs of blocks `first` to `last`, a page at a time, for ranges too long to hold or to wait for.
     pub fn log_pages(&self, filter: &Filter, first: u64, last: u64) -> Pages {
         Pages::new(self.clone(), filter.clone(), first, last)
     }

@@ -2,22 +2,27 @@
 
 mod batches;
 mod fees;
+mod history;
 mod link;
 mod read_ahead;
 mod reading;
 
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use abide_primitives::B256;
+pub use link::Exchange;
 use link::Link;
 pub use read_ahead::ReadAhead;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::quantity::Quantity;
-use crate::{BlockId, ChainError, FetchError, Http, RpcRequest, Socket, Transport};
+use crate::{
+    BlockId, ChainError, ConnectOptions, Endpoint, FetchError, Http, RpcRequest, Socket, Transport,
+};
 
 /// A connection to a chain. It is cheap to clone, and safe to share between threads.
 ///
@@ -28,6 +33,7 @@ pub struct Provider {
     shared: Arc<Shared>,
     pub(crate) lock_folder: Option<PathBuf>,
     pub(crate) timeout: Duration,
+    is_loopback: bool,
 }
 
 #[derive(Debug)]
@@ -45,19 +51,29 @@ impl Provider {
     /// The same, for a transport that is shared.
     pub fn from_arc(transport: Arc<dyn Transport>) -> Self {
         Self {
-            link: Link::new(transport),
+            link: Link::new(transport, None),
             shared: Arc::new(Shared {
                 chain_id: OnceLock::new(),
                 genesis_hash: OnceLock::new(),
             }),
             lock_folder: None,
             timeout: Duration::from_secs(300),
+            is_loopback: false,
         }
     }
 
     /// The node at an `http(s)://` or `ws(s)://` URL, or at the path of an IPC socket. Nothing is
-    /// opened until the first request.
+    /// opened until the first request. `localhost:8545` and `10.0.0.5:8545` stand for HTTP.
+    ///
+    /// # Errors
+    ///
+    /// If the URL is malformed, or of another scheme.
     pub fn connect(url: &str) -> Result<Self, ChainError> {
+        Self::connect_with(url, &ConnectOptions::new())
+    }
+
+    /// Connects as [`connect`](Self::connect) does, with headers, a JWT or another time-out.
+    pub fn connect_with(url: &str, options: &ConnectOptions) -> Result<Self, ChainError> {
         let url = url.trim();
         let scheme = url
             .split_once("://")
@@ -65,15 +81,42 @@ impl Provider {
         // A URL that lacks its scheme is not taken for a path, as errors would then show its key.
         let is_path =
             url.starts_with(['/', '.', '\\']) || url.ends_with(".ipc") || Path::new(url).exists();
-        match scheme.as_deref() {
-            Some("http" | "https") => Ok(Self::new(Http::new(url)?)),
-            Some("ws" | "wss") => Ok(Self::new(Socket::websocket(url)?)),
-            None if is_path => Ok(Self::new(Socket::ipc(Path::new(url)))),
-            _ => Err(FetchError::Url(
-                "expected http://, https://, ws://, wss:// or the path of an IPC socket",
-            )
-            .into()),
-        }
+        let is_address = url.starts_with("localhost:") || url.parse::<SocketAddr>().is_ok();
+        let mut provider = match scheme.as_deref() {
+            Some("http" | "https") => Self::new(Http::with_options(url, options)?),
+            Some("ws" | "wss") => Self::new(Socket::websocket(url)?.with_options(options)),
+            None if is_path => Self::new(Socket::ipc(Path::new(url)).with_options(options)),
+            None if is_address => return Self::connect_with(&format!("http://{url}"), options),
+            _ => {
+                let expected =
+                    "expected http://, https://, ws://, wss:// or the path of an IPC socket";
+                return Err(FetchError::Url(expected).into());
+            }
+        };
+        provider.is_loopback = Endpoint::parse(url).is_ok_and(|endpoint| endpoint.is_loopback());
+        Ok(provider)
+    }
+
+    /// Shows `observer` each exchange with the transport once it is over, retries included.
+    ///
+    /// ```
+    /// let provider = abide_chain::Provider::new(abide_chain::Embedded::in_memory()?)
+    ///     .with_observer(|exchange| assert_eq!(exchange.requests[0].method, "eth_blockNumber"));
+    /// provider.block_number()?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_observer(
+        mut self,
+        observer: impl Fn(&Exchange<'_>) + Send + Sync + 'static,
+    ) -> Self {
+        self.link = self.link.observed(Box::new(observer));
+        self
+    }
+
+    /// Whether the node is at a loopback address, as a developer's own is.
+    pub(crate) fn is_loopback(&self) -> bool {
+        self.is_loopback
     }
 
     /// Keeps nonce locks in `folder`, so that sends from one account stay apart between processes.

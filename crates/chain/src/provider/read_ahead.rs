@@ -14,9 +14,9 @@ use crate::transport::{Reply, is_read};
 use crate::{Provider, RpcRequest, TransportError};
 
 /// How long a reply may stand in for the node. Work that stops at a prompt asks again.
-const LONGEST_AGE: Duration = Duration::from_secs(10);
+const MAX_AGE: Duration = Duration::from_secs(10);
 /// The most replies that are kept.
-const MOST_REPLIES: usize = 20_000;
+const MAX_REPLIES: usize = 20_000;
 
 /// A [`Provider`] that asks for nothing twice, and sends what was [prefetched](Provider::prefetch)
 /// together. It comes from [`Provider::read_ahead`].
@@ -68,7 +68,9 @@ impl Provider {
             request.method == "eth_chainId" && self.shared.chain_id.get().is_some()
         };
         let reads = requests.into_iter();
-        let reads: Vec<_> = reads.filter(|r| is_read(&r.method) && !is_known(r)).collect();
+        let reads: Vec<_> = reads
+            .filter(|r| is_read(&r.method) && !is_known(r))
+            .collect();
         replies.state().queue.extend(reads);
     }
 
@@ -123,7 +125,7 @@ struct State {
 impl State {
     fn get(&self, key: &str) -> Option<&Reply> {
         let (time, reply) = self.known.get(key)?;
-        (time.elapsed() < LONGEST_AGE).then_some(reply)
+        (time.elapsed() < MAX_AGE).then_some(reply)
     }
 }
 
@@ -154,8 +156,10 @@ impl Replies {
     pub(super) fn insert(&self, epoch: u64, request: &RpcRequest, reply: &Reply) {
         let mut state = self.state();
         let is_answer = matches!(reply, Ok(_) | Err(TransportError::Rpc(_)));
-        if is_answer && state.epoch == epoch && state.known.len() < MOST_REPLIES {
-            state.known.insert(key(request), (Instant::now(), copy(reply)));
+        if is_answer && state.epoch == epoch && state.known.len() < MAX_REPLIES {
+            state
+                .known
+                .insert(key(request), (Instant::now(), copy(reply)));
         }
     }
 

@@ -17,7 +17,13 @@ impl Provider {
 
     /// A block's header, if the node has it.
     pub fn block(&self, block: BlockId) -> Result<Option<Block>, ChainError> {
-        self.ask(RpcRequest::block(block))
+        let RpcRequest { method, params } = RpcRequest::block(block);
+        let mut header = self.request(&method, params)?;
+        // Hardhat gives its pending block no number.
+        if block == BlockId::Pending && header.is_object() && header["number"].is_null() {
+            header["number"] = self.block_number()?.saturating_add(1).into();
+        }
+        serde_json::from_value(header).map_err(|error| ChainError::reply(&method, error))
     }
 
     /// An account's wei.

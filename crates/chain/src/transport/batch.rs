@@ -31,7 +31,12 @@ pub(super) fn send(
         // Nonces must arrive in order.
         let in_order = open.iter().any(|&index| requests[index].is_broadcast());
         let batches = split(requests, &open, size);
-        let sent = post_all(requests, &batches, if in_order { 1 } else { in_flight }, post);
+        let sent = post_all(
+            requests,
+            &batches,
+            if in_order { 1 } else { in_flight },
+            post,
+        );
 
         let (mut overload, mut largest) = (None, 0);
         for (batch, answers) in sent {
@@ -45,7 +50,8 @@ pub(super) fn send(
                 }
                 // The node may have taken a broadcast that it did not answer.
                 let is_final = requests[index].is_broadcast() || batch.len() == 1;
-                replies[index] = answer.or_else(|| is_final.then(|| Err(unanswered.clone().into())));
+                replies[index] =
+                    answer.or_else(|| is_final.then(|| Err(unanswered.clone().into())));
             }
         }
         let Some(error) = overload else {

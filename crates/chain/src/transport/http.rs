@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::pace::Pace;
 use super::{Reply, RpcRequest, Transport, TransportError, batch, rpc};
-use crate::{Fetch, FetchError, Response};
+use crate::{ConnectOptions, Fetch, FetchError, Response};
 
 /// A node at an `http://` or `https://` URL. For headers or a time-out, convert a [`Fetch`].
 #[derive(Debug)]
@@ -19,7 +19,11 @@ pub struct Http {
 impl Http {
     /// A node at `url`. Nothing is opened until the first request.
     pub fn new(url: &str) -> Result<Self, FetchError> {
-        let fetch = Fetch::new(url)?;
+        Self::with_options(url, &ConnectOptions::new())
+    }
+
+    pub(crate) fn with_options(url: &str, options: &ConnectOptions) -> Result<Self, FetchError> {
+        let fetch = Fetch::new(url)?.with_options(options);
         // Nobody can listen in on loopback.
         let is_private = fetch.endpoint().is_loopback();
         Ok(if is_private {

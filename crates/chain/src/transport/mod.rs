@@ -8,6 +8,7 @@ mod request;
 mod retrying;
 mod rpc;
 mod socket;
+mod tunnel;
 mod websocket;
 
 use std::fmt::Debug;
@@ -21,6 +22,7 @@ use serde_json::Value;
 pub use socket::Socket;
 
 use crate::FetchError;
+use crate::fetch::is_spent_quota;
 
 /// A request's result, or why it has none.
 pub(crate) type Reply = Result<Value, TransportError>;
@@ -78,6 +80,31 @@ impl TransportError {
     fn is_about_batches(&self) -> bool {
         matches!(self, Self::Rpc(error)
             if error.says(&["batch", "response too large"]) && error.revert_data().is_none())
+    }
+
+    /// Whether the node says that it has dropped the history that was asked for.
+    pub(crate) fn is_pruned(&self) -> bool {
+        // EIP-4444 lent its number to the error.
+        const PRUNED: i64 = 4444;
+        let words = [
+            "pruned",
+            "history unavailable",
+            "history is not available",
+            "lowest height is",
+        ];
+        matches!(self, Self::Rpc(error)
+            if error.code == PRUNED || error.says(&words) && error.revert_data().is_none())
+    }
+
+    /// Whether the provider says that the day's or month's allowance is used up.
+    pub(crate) fn is_spent_quota(&self) -> bool {
+        match self {
+            Self::Rpc(error) => is_spent_quota(&error.message),
+            Self::Fetch(FetchError::Status { reason, .. }) => {
+                reason.as_deref().is_some_and(is_spent_quota)
+            }
+            _ => false,
+        }
     }
 
     /// Whether the other side answered, if only to refuse.

@@ -121,6 +121,7 @@ fn named(error: TransportError, method: &str) -> TransportError {
 /// How long to wait after `error`, which follows `failures` others; `None` to give up.
 pub(crate) fn pause_before_retry(error: &TransportError, failures: u32) -> Option<Duration> {
     match error {
+        _ if error.is_spent_quota() => None,
         TransportError::Fetch(error) => error.pause_before_retry(failures),
         TransportError::Rpc(error) if error.is_rate_limit() || error.code == LIMIT_EXCEEDED => {
             back_off(failures)

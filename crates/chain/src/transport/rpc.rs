@@ -114,7 +114,7 @@ impl RpcError {
     }
 
     /// Whether the server blames itself, and not the request.
-    pub(super) fn is_internal(&self) -> bool {
+    pub(crate) fn is_internal(&self) -> bool {
         let words = [
             "internal",
             "server error",

@@ -4,20 +4,19 @@ use std::fmt;
 use std::io;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 use super::batch::overload_in;
 use super::pace::Pace;
 use super::{Reply, RpcRequest, Transport, TransportError, ipc, rpc, websocket};
-use crate::fetch::TIMEOUT;
-use crate::{Endpoint, FetchError};
+use crate::{ConnectOptions, Endpoint, FetchError};
 
 /// The most requests that await their replies at one time.
-const MOST_IN_FLIGHT: usize = 400;
+const MAX_IN_FLIGHT: usize = 400;
 /// Their size must fit the system's buffers, or both sides could block on writing.
-const MOST_BYTES_IN_FLIGHT: usize = 64 << 10;
+const MAX_BYTES_IN_FLIGHT: usize = 64 << 10;
 
 pub(super) trait Connection: Send {
     fn send(&mut self, message: String) -> io::Result<()>;
@@ -61,12 +60,17 @@ impl Socket {
         }
     }
 
+    pub(crate) fn with_options(mut self, options: &ConnectOptions) -> Self {
+        self.endpoint.options = options.clone();
+        self
+    }
+
     fn fault(&self, error: &io::Error) -> FetchError {
         let host = self.endpoint.to_string();
         match error.kind() {
             io::ErrorKind::TimedOut | io::ErrorKind::WouldBlock => FetchError::Timeout {
                 host,
-                limit: TIMEOUT,
+                limit: self.endpoint.options.timeout(),
             },
             io::ErrorKind::FileTooLarge => FetchError::TooLarge { host },
             io::ErrorKind::InvalidData => FetchError::invalid(&self.endpoint, error),
@@ -85,7 +89,8 @@ impl Socket {
         let outcome = opened
             .map_or_else(|| (self.open)(&self.endpoint), Ok)
             .and_then(|mut connection| {
-                exchange(connection.as_mut(), requests, first, &mut messages)
+                let timeout = self.endpoint.options.timeout();
+                exchange(connection.as_mut(), requests, first, timeout, &mut messages)
                     .map_err(|error| self.fault(&error))?;
                 state.0 = Some(connection);
                 Ok(())
@@ -140,8 +145,11 @@ impl fmt::Debug for Socket {
 /// How many of `requests` may be in flight together: at least one, and at most `most`. A node works
 /// on them in any order, so a broadcast goes alone.
 fn overlapping(requests: &[RpcRequest], most: usize) -> usize {
-    let reads = requests.iter().take(most.min(MOST_IN_FLIGHT));
-    reads.take_while(|request| !request.is_broadcast()).count().max(1)
+    let reads = requests.iter().take(most.min(MAX_IN_FLIGHT));
+    reads
+        .take_while(|request| !request.is_broadcast())
+        .count()
+        .max(1)
 }
 
 /// Sends requests with ids from `first` on, and passes over notifications until each has its reply.
@@ -149,6 +157,7 @@ fn exchange(
     connection: &mut dyn Connection,
     requests: &[RpcRequest],
     first: u64,
+    timeout: Duration,
     replies: &mut [Option<Value>],
 ) -> io::Result<()> {
     let (mut sent, mut answered) = (0, 0);
@@ -161,14 +170,14 @@ fn exchange(
             let id = first + sent as u64;
             let text = rpc::envelope(id, &request.method, request.params.clone()).to_string();
             let is_idle = answered + anonymous.len() >= sent;
-            if !is_idle && sizes.iter().sum::<usize>() + text.len() > MOST_BYTES_IN_FLIGHT {
+            if !is_idle && sizes.iter().sum::<usize>() + text.len() > MAX_BYTES_IN_FLIGHT {
                 break;
             }
             sizes[sent] = text.len();
             connection.send(text)?;
             sent += 1;
         }
-        if last_progress.elapsed() >= TIMEOUT {
+        if last_progress.elapsed() >= timeout {
             return Err(io::ErrorKind::TimedOut.into());
         }
         let message = connection.receive()?;

@@ -2,10 +2,14 @@
 
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
+mod batches;
 mod contract;
 mod embedded;
+mod ens;
 mod fetch;
+mod history;
 mod listening;
 mod meddler;
 mod sending;
+mod server;
 mod simulation;
