@@ -133,7 +133,7 @@ fn returned_data_given_as_calldata_points_to_the_option() {
     sandbox.refused(&line, 2, &["--returns"]);
     assert_eq!(sandbox.ok(&format!("{line} --returns")), "5");
     let line = format!("abi decode balanceOf(address) {word} --returns");
-    sandbox.refused(&line, 2, &["declares no results"]);
+    sandbox.refused(&line, 2, &["declares no return types"]);
 }
 
 #[test]

@@ -120,7 +120,7 @@ impl Interface {
         })
     }
 
-    /// The same, with the values appended to `out` as [`Event::decode_log_json`] writes them.
+    /// Like [`parse_log`](Self::parse_log), with the values appended to `out` as [`Event::decode_log_json`] writes them.
     pub fn parse_log_json(
         &self,
         topics: &[B256],

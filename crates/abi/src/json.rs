@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::format::signature_text;
 use crate::readable::Parser;
-use crate::ty::DEEPEST;
+use crate::ty::MAX_DEPTH;
 use crate::{
     Constructor, CustomError, Event, Fragment, Function, Interface, Mutability, Param, ParseError,
     Type,
@@ -69,8 +69,8 @@ impl RawParam<'_> {
                     .map_err(|error| format!("{}: {error}", unknown(&self.ty)))?,
             },
         };
-        if ty.depth() > DEEPEST {
-            return Err(format!("a type is nested past the limit of {DEEPEST}"));
+        if ty.depth() > MAX_DEPTH {
+            return Err(format!("a type is nested past the limit of {MAX_DEPTH}"));
         }
         let param = Param::new(self.name.unwrap_or_default(), ty);
         let param = param.with_indexed(self.indexed.unwrap_or(false));
@@ -149,7 +149,7 @@ impl RawFragment<'_> {
             "receive" => Fragment::Receive,
             "function" | "event" | "error" if !is_name => {
                 return Err(format!(
-                    "{} is no name for {kind}",
+                    "{} is not a valid name for {kind}",
                     abide_primitives::excerpt(&name)
                 ));
             }

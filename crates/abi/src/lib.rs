@@ -43,4 +43,4 @@ pub use revert::{PanicCode, Revert};
 pub use text::{ResolveError, Resolver, ValueError};
 pub use ty::Type;
 pub use typed_data::TypedData;
-pub use value::{Value, Values};
+pub use value::{ConversionError, Value, Values};

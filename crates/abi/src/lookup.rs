@@ -33,7 +33,7 @@ pub enum LookupError {
         /// Their signatures.
         choices: Vec<String>,
     },
-    /// It looks like a signature, and is none.
+    /// The key looks like a signature, and does not parse as one.
     #[error("cannot read the signature: {0}")]
     Syntax(#[from] ParseError),
 }
@@ -158,15 +158,12 @@ fn only<'a, T: Named>(key: &str, found: Vec<&'a T>) -> Result<&'a T, LookupError
     }
 }
 
-/// The choice that `word` is most likely a slip for, if any is near enough to suggest.
+/// The choice that `word` is most likely a typo for, if any is near enough to suggest.
 ///
 /// ```
 /// assert_eq!(abide_abi::closest("tranfer", ["approve", "transfer"]), Some("transfer"));
 /// assert_eq!(abide_abi::closest("mint", ["approve", "transfer"]), None);
 /// ```
-///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
 pub fn closest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let plain = |text: &str| text.to_lowercase().replace(['_', '-'], "");
     let word = Some(plain(word)).filter(|word| word.len() <= 100)?;

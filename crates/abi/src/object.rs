@@ -9,9 +9,6 @@ use serde_json::value::RawValue;
 
 /// The members of a JSON object as raw text, so that numbers of any size stay exact. A key that
 /// repeats is an error, since readers disagree on which one counts.
-///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct RawObject<'a>(pub Vec<(String, &'a RawValue)>);
 

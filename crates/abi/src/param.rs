@@ -50,12 +50,12 @@ impl Param {
         self
     }
 
-    /// Its name, which is empty if it has none.
+    /// The parameter's name, which is empty if it has none.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Its type.
+    /// The parameter's type.
     pub fn ty(&self) -> &Type {
         &self.ty
     }
@@ -65,7 +65,7 @@ impl Param {
         self.indexed
     }
 
-    /// Its type in the source, if known.
+    /// The parameter's type in the source, if known.
     pub fn internal_type(&self) -> Option<&str> {
         self.internal_type.as_deref()
     }

@@ -50,10 +50,7 @@ impl Revert {
         }
     }
 
-    /// The errors that any contract may raise.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
+    /// `Error(string)` and `Panic(uint256)`, which any contract may raise without declaring them.
     pub fn builtin_errors() -> [&'static CustomError; 2] {
         [&REASON, &PANIC]
     }
@@ -73,7 +70,7 @@ impl Revert {
         }
     }
 
-    /// That error's arguments.
+    /// The arguments of the error that was raised, if it is known.
     pub fn args(&self) -> Option<Values> {
         match self {
             Self::Reason(values) | Self::Custom(_, values) => Some(values.clone()),
@@ -128,8 +125,8 @@ impl PanicCode {
             0x22 => "a byte array in storage is wrongly encoded",
             0x31 => "pop() on an empty array",
             0x32 => "an index is out of bounds",
-            0x41 => "too much memory was asked for",
-            0x51 => "a function variable was called before it was set",
+            0x41 => "too much memory was allocated",
+            0x51 => "an uninitialised function pointer was called",
             _ => return None,
         })
     }

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use crate::Param;
 
 /// The deepest nesting of types and values.
-pub(crate) const DEEPEST: usize = 64;
+pub(crate) const MAX_DEPTH: usize = 64;
 
 /// A Solidity type as the ABI has it. `Display` gives the canonical form that signatures use.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,10 +53,7 @@ pub enum Type {
 }
 
 impl Type {
-    /// The type of one word such as `uint`, `bytes32` or `fixed128x18`, if it is one.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
+    /// The elementary type called `name`, such as `uint`, `bytes32` or `fixed128x18`, if there is one.
     pub fn elementary(name: &str) -> Option<Self> {
         let sized = |digits: &str| number(digits).filter(|&bits| is_width(bits));
         let fixed = |size: &str| match size.split_once('x') {

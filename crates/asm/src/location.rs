@@ -27,12 +27,12 @@ impl Location {
         }
     }
 
-    /// Its bytes within the source.
+    /// The byte range within the source.
     pub fn range(&self) -> Range<usize> {
         self.range.clone()
     }
 
-    /// Its text.
+    /// The source text at this location.
     pub fn source(&self) -> &str {
         self.text.get(self.range()).unwrap_or_default()
     }
@@ -64,7 +64,7 @@ impl Location {
         Some(self.at(start..start + length))
     }
 
-    /// Its text with every line ended by LF, so that no result depends on how the file was saved.
+    /// The source text with every line ended by LF, so that no result depends on how the file was saved.
     pub(crate) fn clean_source(&self) -> String {
         let source = self.source().trim_start_matches('\u{feff}');
         source.replace("\r\n", "\n").replace('\r', "\n")

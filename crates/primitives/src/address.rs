@@ -19,21 +19,21 @@ use crate::{Address, U256};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AddressError {
-    /// It is not hex.
+    /// The text is not hex.
     #[error("not an address: {0}")]
     Hex(#[from] HexError),
-    /// It has too many or too few digits.
+    /// The text has too many or too few digits.
     #[error("an address has 40 hex digits, and this has {digits}")]
     #[non_exhaustive]
     Length {
         /// How many digits there are.
         digits: usize,
     },
-    /// Its mixed case is not its EIP-55 checksum. The right case is withheld, since a digit may
+    /// The mixed case is not the EIP-55 checksum. The right case is withheld, since a digit may
     /// be what is wrong.
     #[error("the address's checksum (its mixed case) is wrong, so it may be mistyped")]
     Checksum,
-    /// It starts as ICAP does, and is not.
+    /// The text starts like an ICAP address, and is not a valid one.
     #[error("not an ICAP address: {0}")]
     Icap(&'static str),
 }
@@ -57,10 +57,8 @@ pub fn parse(text: &str) -> Result<Address, AddressError> {
     Ok(address)
 }
 
-/// Whether `text` is meant as an address and not as a name, be it right or wrong.
-///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
+/// Whether `text` looks like hex or ICAP, valid or not, and so should go to [`parse`] and never be
+/// resolved as a name.
 pub fn is_literal(text: &str) -> bool {
     let is_hex = text.len() >= 32 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
     let is_prefixed = matches!(text.as_bytes(), [b'0', b'x' | b'X', ..]);

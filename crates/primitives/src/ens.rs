@@ -11,7 +11,7 @@
 
 use crate::{B256, excerpt, keccak256};
 
-const LONGEST: usize = 1 << 16;
+const MAX_LENGTH: usize = 1 << 16;
 
 /// Text that is no ENS name.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -30,7 +30,7 @@ fn refused(name: &str, cause: impl ToString) -> NameError {
 
 /// The one spelling of a name that ENS knows it by. Look-alike mixtures of scripts are refused.
 pub fn normalize(name: &str) -> Result<String, NameError> {
-    if name.is_empty() || name.len() > LONGEST {
+    if name.is_empty() || name.len() > MAX_LENGTH {
         return Err(refused(
             name,
             "it is empty, or longer than the limit of 64 KiB",

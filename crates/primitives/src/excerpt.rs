@@ -1,21 +1,22 @@
 //! Input as an error quotes it.
 
-const LONGEST: usize = 90;
+const MAX_LENGTH: usize = 90;
 
-/// `text` in backticks, cut short if it is long, and on one line.
+/// Quotes input for an error message: in backticks, on one line, and truncated if it is long.
 ///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
+/// ```
+/// assert_eq!(abide_primitives::excerpt("a\nb"), r"`a\nb`");
+/// ```
 pub fn excerpt(text: &str) -> String {
     let mut quoted = String::from("`");
-    for c in text.chars().take(LONGEST) {
+    for c in text.chars().take(MAX_LENGTH) {
         if c.is_control() {
             quoted.extend(c.escape_default());
         } else {
             quoted.push(c);
         }
     }
-    if text.chars().nth(LONGEST).is_some() {
+    if text.chars().nth(MAX_LENGTH).is_some() {
         quoted.push('…');
     }
     quoted + "`"

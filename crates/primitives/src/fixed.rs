@@ -73,12 +73,12 @@ impl Format {
         self.signed
     }
 
-    /// Its width in bits.
+    /// The format's width in bits.
     pub fn bits(self) -> u16 {
         self.bits
     }
 
-    /// Its count of decimals.
+    /// The format's number of decimals.
     pub fn decimals(self) -> u8 {
         self.decimals
     }
@@ -182,7 +182,7 @@ impl Fixed {
         )
     }
 
-    /// Its format.
+    /// The number's format.
     pub fn format(&self) -> Format {
         self.format
     }
@@ -226,7 +226,7 @@ impl Fixed {
         )
     }
 
-    /// The same number in another format, which must hold it exactly.
+    /// Converts the number to another format, which must hold it exactly.
     pub fn to_format(&self, format: Format) -> Result<Self> {
         Self::from_value(&self.scaled, self.format.decimals, format)
     }

@@ -24,7 +24,7 @@ use crate::B256;
 const SCRYPT_MEMORY: u128 = 2 << 30;
 /// The most work that a derivation may take: blocks mixed by scrypt, or rounds of PBKDF2. It is 32
 /// times what geth's keystores ask of scrypt, and 256 times what they ask of PBKDF2.
-const MOST_WORK: u128 = 1 << 26;
+const MAX_ROUNDS: u128 = 1 << 26;
 
 /// SHA-256.
 pub fn sha256(data: impl AsRef<[u8]>) -> B256 {
@@ -142,7 +142,7 @@ pub enum DerivationError {
         /// How much it would take.
         mebibytes: u128,
     },
-    /// It would run for too long.
+    /// The key derivation would run for too long.
     #[error("the key derivation would take more than the limit of 2^26 rounds")]
     Work,
 }
@@ -171,7 +171,7 @@ pub fn pbkdf2(
     if rounds == 0 {
         return Err(DerivationError::Invalid("PBKDF2 needs at least one round"));
     }
-    if u128::from(rounds) * length.div_ceil(32) as u128 > MOST_WORK {
+    if u128::from(rounds) * length.div_ceil(32) as u128 > MAX_ROUNDS {
         return Err(DerivationError::Work);
     }
     let mut key = Zeroizing::new(vec![0; length]);
@@ -203,7 +203,7 @@ pub fn scrypt(
             mebibytes: memory >> 20,
         });
     }
-    if u128::from(n) * u128::from(r) * u128::from(p) + length as u128 > MOST_WORK {
+    if u128::from(n) * u128::from(r) * u128::from(p) + length as u128 > MAX_ROUNDS {
         return Err(DerivationError::Work);
     }
     let params = scrypt::Params::new(n.ilog2() as u8, r, p).map_err(|_| invalid.clone())?;

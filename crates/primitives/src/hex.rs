@@ -20,7 +20,7 @@ pub enum HexError {
     #[error("character {position} is {found:?}, which is not a hex digit")]
     #[non_exhaustive]
     InvalidDigit {
-        /// Its place, counted from 1 and with the `0x`.
+        /// The character's position, counted from 1 and including the `0x`.
         position: usize,
         /// The character.
         found: char,
@@ -57,7 +57,7 @@ pub fn decode(text: &str) -> Result<Vec<u8>, HexError> {
     alloy_primitives::hex::decode(digits).map_err(|_| odd)
 }
 
-/// The same, for exactly `N` bytes.
+/// Like [`decode`], for exactly `N` bytes.
 pub fn decode_array<const N: usize>(text: &str) -> Result<[u8; N], HexError> {
     <[u8; N]>::try_from(decode(text)?).map_err(|bytes| HexError::WrongLength {
         expected: N,

@@ -23,7 +23,7 @@ use crate::units::{Decimal, UnitsError};
 use crate::{I256, U256, excerpt};
 
 /// The most bits that a power, a shift or text may make. Plain arithmetic has no limit.
-pub(crate) const MOST_BITS: u64 = 1 << 18;
+pub(crate) const MAX_BITS: u64 = 1 << 18;
 
 /// Why there is no such integer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -74,7 +74,7 @@ impl Integer {
         self.0.is_negative()
     }
 
-    /// Its size.
+    /// The absolute value.
     #[must_use]
     pub fn abs(&self) -> Self {
         Self(self.0.abs())
@@ -96,21 +96,21 @@ impl Integer {
         }
     }
 
-    /// It raised to `exponent`.
+    /// The integer raised to `exponent`.
     pub fn checked_pow(&self, exponent: u32) -> Result<Self, IntegerError> {
         if self
             .0
             .bits()
             .saturating_sub(1)
             .saturating_mul(exponent.into())
-            > MOST_BITS
+            > MAX_BITS
         {
             return Err(IntegerError::TooLarge);
         }
         Ok(Self(self.0.pow(exponent)))
     }
 
-    /// Its lowest `bits` bits; those of its two's complement if it is negative.
+    /// The lowest `bits` bits of the integer, in two's complement if it is negative.
     pub fn mask(&self, bits: u32) -> Result<Self, IntegerError> {
         self.checked_mod(&Self::from(2).checked_pow(bits)?)
     }

@@ -11,7 +11,7 @@
 
 use alloy_rlp::{Encodable, Header};
 
-const DEEPEST: usize = 64;
+const MAX_DEPTH: usize = 64;
 
 /// Why bytes are not one canonical RLP item.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,7 +28,7 @@ pub enum Item {
 }
 
 impl Item {
-    /// Its encoding.
+    /// The item's RLP encoding.
     pub fn encode(&self) -> Vec<u8> {
         let mut out = Vec::new();
         match self {
@@ -64,9 +64,9 @@ impl Item {
         if !list {
             return Ok(Self::Bytes(payload.to_vec()));
         }
-        if depth == DEEPEST {
+        if depth == MAX_DEPTH {
             return Err(RlpError(format!(
-                "it is nested past the limit of {DEEPEST}"
+                "it is nested past the limit of {MAX_DEPTH}"
             )));
         }
         let mut items = Vec::new();

@@ -40,10 +40,10 @@ pub enum SignatureError {
     /// No key made this signature.
     #[error("no key can be recovered from the signature")]
     Unrecoverable,
-    /// It is no point on the curve.
+    /// The bytes are not a point on the curve.
     #[error("not a public key: expected a point of secp256k1 in 33, 64 or 65 bytes")]
     PublicKey,
-    /// It is zero, or not below the curve's order.
+    /// The private key is zero, or not below the curve's order.
     #[error("not a private key: it must be above zero and below the order of secp256k1")]
     PrivateKey,
 }
@@ -79,15 +79,12 @@ impl PublicKey {
         self.0.serialize_uncompressed()
     }
 
-    /// Its Ethereum address.
+    /// The key's Ethereum address.
     pub fn address(&self) -> Address {
         Address::from_raw_public_key(&self.uncompressed()[1..])
     }
 
     /// This point plus `scalar` times the generator, as BIP-32 derives a public child.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
     pub fn add_scalar(&self, scalar: &[u8; 32]) -> Result<Self, SignatureError> {
         let sum = Scalar::from_be_bytes(*scalar)
             .ok()

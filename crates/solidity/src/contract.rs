@@ -4,11 +4,11 @@ use std::fmt;
 
 use abide_abi::{Interface, NatSpec, StorageLayout};
 
-use crate::description::{Signals, Surface};
+use crate::description::{ErrorsAndEvents, ExternalMembers};
 use crate::error::{Result, SourceError};
 use crate::natspec::Audience;
 use crate::program::{Id, Program};
-use crate::syntax::{Residence, Role};
+use crate::syntax::{Role, StorageClass};
 use crate::{File, parallel};
 
 /// The word that declares a contract.
@@ -79,7 +79,7 @@ impl<'a> Program<'a> {
 }
 
 impl<'a> Contract<'_, 'a> {
-    /// Its name.
+    /// The contract's name.
     pub fn name(&self) -> &'a str {
         self.program.name(self.id)
     }
@@ -112,15 +112,17 @@ impl<'a> Contract<'_, 'a> {
     ///
     /// It has only the errors and events that the contract or its bases declare.
     pub fn interface(&self) -> Answer<Interface> {
-        self.program.answer(self.interface_with(Signals::Declared))
+        self.program
+            .answer(self.interface_with(ErrorsAndEvents::Declared))
     }
 
     /// As [`Contract::interface`], with the errors and events that the contract's code can reach.
     pub fn full_interface(&self) -> Answer<Interface> {
-        self.program.answer(self.interface_with(Signals::Reached))
+        self.program
+            .answer(self.interface_with(ErrorsAndEvents::Reached))
     }
 
-    fn interface_with(&self, signals: Signals) -> Result<Interface> {
+    fn interface_with(&self, signals: ErrorsAndEvents) -> Result<Interface> {
         let mut entries = self
             .program
             .entries(&self.program.surface(self.id, signals)?)?;
@@ -133,7 +135,7 @@ impl<'a> Contract<'_, 'a> {
 
     /// The documentation as help shows it: in clean prose, and in spite of any slip in its tags.
     pub fn natspec(&self) -> Answer<NatSpec> {
-        let surface = self.program.surface(self.id, Signals::Declared);
+        let surface = self.program.surface(self.id, ErrorsAndEvents::Declared);
         self.program
             .answer(surface.and_then(|surface| self.program.help(&surface)))
     }
@@ -141,13 +143,15 @@ impl<'a> Contract<'_, 'a> {
     /// The layout of storage, with that of transient storage and of any ERC-7201 namespaces.
     pub fn storage_layout(&self) -> Answer<StorageLayout> {
         let Self { program, id } = *self;
-        let layout = program.layout(id, Residence::Storage).and_then(|layout| {
-            let layout = layout.with_transient(program.layout(id, Residence::Transient)?);
-            Ok(program
-                .namespaces(id)?
-                .into_iter()
-                .fold(layout, StorageLayout::with_namespace))
-        });
+        let layout = program
+            .layout(id, StorageClass::Storage)
+            .and_then(|layout| {
+                let layout = layout.with_transient(program.layout(id, StorageClass::Transient)?);
+                Ok(program
+                    .namespaces(id)?
+                    .into_iter()
+                    .fold(layout, StorageLayout::with_namespace))
+            });
         program.answer(layout)
     }
 
@@ -161,9 +165,9 @@ impl<'a> Contract<'_, 'a> {
         let needs_bodies =
             |output| matches!(output, &(Output::Abi | Output::Devdoc | Output::Userdoc));
         let signals = if outputs.iter().any(needs_bodies) {
-            Signals::Reached
+            ErrorsAndEvents::Reached
         } else {
-            Signals::Declared
+            ErrorsAndEvents::Declared
         };
         let surface = self.program.surface(self.id, signals)?;
         outputs
@@ -172,7 +176,7 @@ impl<'a> Contract<'_, 'a> {
             .collect()
     }
 
-    fn output(&self, output: Output, surface: &Surface) -> Result<String> {
+    fn output(&self, output: Output, surface: &ExternalMembers) -> Result<String> {
         let layout = |residence| {
             let layout = self.program.layout(self.id, residence)?;
             Ok(serde_json::to_string(&layout).unwrap_or_default())
@@ -182,8 +186,8 @@ impl<'a> Contract<'_, 'a> {
             Output::Hashes => self.program.hashes_json(surface),
             Output::Devdoc => self.program.natspec_json(surface, Audience::Developer),
             Output::Userdoc => self.program.natspec_json(surface, Audience::User),
-            Output::StorageLayout => layout(Residence::Storage),
-            Output::TransientStorageLayout => layout(Residence::Transient),
+            Output::StorageLayout => layout(StorageClass::Storage),
+            Output::TransientStorageLayout => layout(StorageClass::Transient),
         }
     }
 }

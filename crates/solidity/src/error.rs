@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::sources::File;
 
 /// The deepest nesting of brackets, statements, expressions, types and inheritance.
-pub(crate) const DEEPEST: usize = 256;
+pub(crate) const MAX_DEPTH: usize = 256;
 
 pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
@@ -48,7 +48,9 @@ impl Span {
     }
 
     pub(crate) fn too_deep(self) -> Fault {
-        self.fault(format!("this is nested deeper than the limit of {DEEPEST}"))
+        self.fault(format!(
+            "this is nested deeper than the limit of {MAX_DEPTH}"
+        ))
     }
 }
 

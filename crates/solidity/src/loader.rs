@@ -18,7 +18,7 @@ impl Origin {
         }
     }
 
-    /// Its source unit name, such as `@acme/token/Token.sol`.
+    /// The file's source unit name, such as `@acme/token/Token.sol`.
     pub fn name(&self) -> &str {
         &self.name
     }

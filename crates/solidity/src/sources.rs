@@ -206,12 +206,12 @@ impl File {
         }
     }
 
-    /// Its name and path.
+    /// The file's name and path.
     pub fn origin(&self) -> &Origin {
         &self.origin
     }
 
-    /// Its text, without any byte-order mark.
+    /// The file's text, without any byte-order mark.
     pub fn text(&self) -> &str {
         &self.text
     }

@@ -9,7 +9,7 @@ use abide_primitives::excerpt;
 
 /// The last patch of each closed series, from 0.1 to 0.7.
 const LAST_PATCHES: [u32; 7] = [7, 2, 6, 26, 17, 12, 6];
-const MOST_COMPARISONS: usize = 64;
+const MAX_COMPARISONS: usize = 64;
 
 /// Why text is no version, or no range of versions.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -263,9 +263,9 @@ impl FromStr for VersionRange {
                 excerpt(&text)
             )));
         };
-        if alternatives.iter().map(Vec::len).sum::<usize>() > MOST_COMPARISONS {
+        if alternatives.iter().map(Vec::len).sum::<usize>() > MAX_COMPARISONS {
             return Err(VersionError(format!(
-                "the range names more versions than the limit of {MOST_COMPARISONS}"
+                "the range names more versions than the limit of {MAX_COMPARISONS}"
             )));
         }
         Ok(Self(vec![Clause { text, alternatives }]))

@@ -42,10 +42,11 @@ impl DerivationPath {
         &self.steps
     }
 
-    /// The path with `count` added to its step at `place`, counted from 0.
+    /// The path with `count` added to its step at `place`, counted from 0, as when listing accounts.
     ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
+    /// # Errors
+    ///
+    /// If the path has no such step, or its index would pass 2^31 - 1.
     pub fn advanced(&self, place: usize, count: u32) -> Result<Self, KeyError> {
         let mut path = self.clone();
         let step = path
@@ -54,7 +55,7 @@ impl DerivationPath {
             .filter(|step| (**step & !HARDENED).saturating_add(count) < HARDENED);
         *step.ok_or_else(|| {
             KeyError::Path(format!(
-                "step {} of {self} cannot count that far",
+                "step {} of {self} is missing, or would pass 2^31 - 1",
                 place + 1
             ))
         })? += count;

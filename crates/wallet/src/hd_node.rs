@@ -118,7 +118,7 @@ impl HdNode {
         })
     }
 
-    /// The same node with no private key or mnemonic. It still derives unhardened children.
+    /// A copy of the node with no private key or mnemonic. It still derives unhardened children.
     #[must_use]
     pub fn neuter(&self) -> Self {
         Self {
@@ -128,17 +128,17 @@ impl HdNode {
         }
     }
 
-    /// Its private key, unless it is neutered.
+    /// The node's private key, unless it is neutered.
     pub fn private_key(&self) -> Option<&PrivateKey> {
         self.private.as_ref()
     }
 
-    /// Its public key.
+    /// The node's public key.
     pub fn public_key(&self) -> PublicKey {
         self.public
     }
 
-    /// Its address.
+    /// The node's address.
     pub fn address(&self) -> Address {
         self.public.address()
     }
@@ -149,17 +149,17 @@ impl HdNode {
         std::array::from_fn(|at| hash[at])
     }
 
-    /// Its parent's fingerprint; zero for the root.
+    /// The parent node's fingerprint; zero for the root.
     pub fn parent_fingerprint(&self) -> [u8; 4] {
         self.parent_fingerprint
     }
 
-    /// Its chain code.
+    /// The node's chain code.
     pub fn chain_code(&self) -> &[u8; 32] {
         &self.chain_code
     }
 
-    /// Its index under its parent, plus 2^31 if it is hardened.
+    /// The node's index under its parent, plus 2^31 if it is hardened.
     pub fn index(&self) -> u32 {
         self.index
     }
@@ -169,7 +169,7 @@ impl HdNode {
         self.depth
     }
 
-    /// Its path, unless it comes from an extended key below the root.
+    /// The node's path, unless it comes from an extended key below the root.
     pub fn path(&self) -> Option<&DerivationPath> {
         self.path.as_ref()
     }
@@ -179,13 +179,13 @@ impl HdNode {
         self.mnemonic.as_deref()
     }
 
-    /// Its `xpub`.
+    /// The node's `xpub`.
     pub fn extended_public_key(&self) -> String {
         self.extended(XPUB, &[&self.public.compressed()])
             .to_string()
     }
 
-    /// Its `xprv`, unless it is neutered.
+    /// The node's `xprv`, unless it is neutered.
     pub fn extended_private_key(&self) -> Option<Zeroizing<String>> {
         Some(self.extended(XPRV, &[&[0], &*self.private.as_ref()?.to_bytes()]))
     }
@@ -228,13 +228,16 @@ impl FromStr for HdNode {
             }
             XPUB | TPUB => (
                 None,
-                PublicKey::decode(&bytes[45..78]).map_err(|_| fault("its key is no point"))?,
+                PublicKey::decode(&bytes[45..78])
+                    .map_err(|_| fault("its public key is not a point on secp256k1"))?,
             ),
             _ => return Err(fault("expected an xprv or an xpub")),
         };
         let (depth, parent_fingerprint, index) = (bytes[4], four(5), u32::from_be_bytes(four(9)));
         if depth == 0 && (parent_fingerprint, index) != ([0; 4], 0) {
-            return Err(fault("it is a root, and has a parent"));
+            return Err(fault(
+                "its depth is 0, but it has a parent fingerprint or an index",
+            ));
         }
         Ok(Self {
             private,

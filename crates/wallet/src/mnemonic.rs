@@ -25,14 +25,14 @@ macro_rules! languages {
             /// Every language, English first.
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
-            /// Its name in ethers, such as `en` or `zh_cn`.
+            /// The language's code in ethers, such as `en` or `zh_cn`.
             pub fn locale(self) -> &'static str {
                 match self {
                     $(Self::$name => $locale),*
                 }
             }
 
-            /// Its words, with spaces between.
+            /// The language's wordlist, with spaces between.
             fn list(self) -> &'static str {
                 match self {
                     $(Self::$name => include_str!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".txt"))),*
@@ -48,7 +48,7 @@ languages!(
 );
 
 impl Language {
-    /// Its 2,048 words, in NFKD.
+    /// The language's 2,048 words, in NFKD.
     pub fn words(self) -> &'static [&'static str; 2048] {
         static LISTS: [OnceLock<Box<[&str; 2048]>>; Language::ALL.len()] =
             [const { OnceLock::new() }; _];

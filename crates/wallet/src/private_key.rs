@@ -52,12 +52,12 @@ impl PrivateKey {
         Zeroizing::new(self.secret.0.secret_bytes())
     }
 
-    /// Its public key.
+    /// The public key.
     pub fn public_key(&self) -> PublicKey {
         self.public
     }
 
-    /// Its address.
+    /// The address of the key's account.
     pub fn address(&self) -> Address {
         self.public.address()
     }

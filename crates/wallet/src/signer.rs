@@ -44,7 +44,7 @@ pub enum Custody {
 #[non_exhaustive]
 pub enum SignError {
     /// The account has no key.
-    #[error("{0} is only watched, and cannot sign")]
+    #[error("{0} is a watch-only account, and cannot sign")]
     WatchOnly(Address),
     /// The transaction is not one that can be signed.
     #[error(transparent)]

@@ -16,14 +16,12 @@ type Slot = OnceLock<(Address, [u8; 5])>;
 /// 2 MiB at most, taken a page at a time.
 static KNOWN: [OnceLock<Box<[Slot; SLOTS_IN_A_PAGE]>>; PAGES] = [const { OnceLock::new() }; _];
 
-/// The address's 40 digits, with their capitals.
-///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
+/// The 40 ASCII digits of an address in EIP-55's mixed case, with no `0x`. Checksums are cached for
+/// the process, in at most 2 MiB, so this is quicker than `to_string` where addresses repeat.
 pub fn checksummed_digits(address: &Address) -> [u8; 40] {
     let mut digits = [0; 40];
     let _ = alloy_primitives::hex::encode_to_slice(address, &mut digits);
-    let capitals = recall(address, &digits);
+    let capitals = cached_capitals(address, &digits);
     for (eight, bits) in digits.as_chunks_mut::<8>().0.iter_mut().zip(capitals) {
         // Each bit goes to its own byte, at the place that tells the cases apart.
         let spread = u64::from(bits).wrapping_mul(0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
@@ -55,7 +53,7 @@ fn place(address: &Address) -> usize {
     (mixed >> 48) as usize % (PAGES * SLOTS_IN_A_PAGE)
 }
 
-fn recall(address: &Address, digits: &[u8; 40]) -> [u8; 5] {
+fn cached_capitals(address: &Address, digits: &[u8; 40]) -> [u8; 5] {
     let place = place(address);
     let page = KNOWN[place / SLOTS_IN_A_PAGE].get_or_init(|| Box::new([const { Slot::new() }; _]));
     (place..place + TRIES)

@@ -6,7 +6,7 @@ use super::{DecodeError, Fields, Kind, Plan, Reading, Shape, Sink, Warning, Word
 use crate::path::Path;
 
 /// Past this many, warnings say nothing new.
-const MOST_WARNINGS: usize = 16;
+const MAX_WARNINGS: usize = 16;
 
 type Result<T = ()> = std::result::Result<T, DecodeError>;
 
@@ -197,7 +197,7 @@ impl<'a> Decoder<'a> {
         let length = self.count(at, "length")?;
         let rest = self.data.get(at + 32..).unwrap_or_default();
         let Some((bytes, after)) = rest.split_at_checked(length) else {
-            return Err(cut_short(length, at + 32, self.data.len()));
+            return Err(truncated(length, at + 32, self.data.len()));
         };
         self.spend(length)?;
         let padding = length.wrapping_neg() % 32;
@@ -223,7 +223,7 @@ impl<'a> Decoder<'a> {
     #[inline(always)]
     fn word(&mut self, at: usize) -> Result<&'a [u8; 32]> {
         let Some(word) = self.data.get(at..).and_then(<[u8]>::first_chunk) else {
-            return Err(cut_short(32, at, self.data.len()));
+            return Err(truncated(32, at, self.data.len()));
         };
         self.spend(32)?;
         self.reach = self.reach.max(at + 32);
@@ -247,7 +247,7 @@ impl<'a> Decoder<'a> {
         if self.reading == Reading::Strict {
             return Err(DecodeError::new(message));
         }
-        if self.warnings.len() < MOST_WARNINGS {
+        if self.warnings.len() < MAX_WARNINGS {
             self.warnings.push(Warning::new(message));
         }
         Ok(())
@@ -255,7 +255,7 @@ impl<'a> Decoder<'a> {
 }
 
 #[cold]
-fn cut_short(wanted: usize, at: usize, size: usize) -> DecodeError {
+fn truncated(wanted: usize, at: usize, size: usize) -> DecodeError {
     DecodeError::new(format!(
         "expected {wanted} bytes at byte {at}, but the data has {size} in all"
     ))

@@ -83,7 +83,7 @@ fn nested(plan: &Plan, value: &Value, out: &mut Vec<u8>) -> Result<(), EncodeErr
             items(element, list, out)
         }
         (Kind::Tuple(fields), Value::Tuple(values)) => members(fields, values, out),
-        _ => Err(unsuited(plan, value)),
+        _ => Err(type_mismatch(plan, value)),
     }
 }
 
@@ -177,7 +177,7 @@ pub(crate) fn encode_padded(
         (Kind::Bytes, Value::Bytes(bytes)) => padded(bytes, out),
         (Kind::String, Value::String(text)) => padded(text.as_bytes(), out),
         (Kind::FixedArray(_, length), Value::Array(list)) if list.len() != *length => {
-            return Err(unsuited(plan, value));
+            return Err(type_mismatch(plan, value));
         }
         (Kind::Array(element) | Kind::FixedArray(element, _), Value::Array(list)) => {
             for (index, item) in list.iter().enumerate() {
@@ -190,13 +190,13 @@ pub(crate) fn encode_padded(
                     .map_err(|error| error.within(|path| path.in_member(&member.name, index)))?;
             }
         }
-        _ => return Err(unsuited(plan, value)),
+        _ => return Err(type_mismatch(plan, value)),
     }
     Ok(())
 }
 
 #[cold]
-fn unsuited(plan: &Plan, value: &Value) -> EncodeError {
+fn type_mismatch(plan: &Plan, value: &Value) -> EncodeError {
     match (&plan.kind, value) {
         (Kind::FixedArray(_, length), Value::Array(list)) => {
             wrong_count(*length, list.len(), "items")

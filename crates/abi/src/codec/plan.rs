@@ -2,7 +2,7 @@
 
 use super::Word;
 use crate::param::all_named;
-use crate::ty::DEEPEST;
+use crate::ty::MAX_DEPTH;
 use crate::{Param, Type};
 
 pub(crate) struct Plan {
@@ -67,8 +67,8 @@ impl Plan {
     fn compile(ty: &Type, depth: usize) -> Self {
         let inner = |element| Box::new(Self::compile(element, depth + 1));
         let kind = match ty {
-            _ if depth > DEEPEST => {
-                Kind::Unusable(format!("the type is nested past the limit of {DEEPEST}"))
+            _ if depth > MAX_DEPTH => {
+                Kind::Unusable(format!("the type is nested past the limit of {MAX_DEPTH}"))
             }
             Type::Bytes => Kind::Bytes,
             Type::String => Kind::String,

@@ -25,7 +25,7 @@ impl Constructor {
         Self { gas, ..self }
     }
 
-    /// Its parameters.
+    /// The constructor's parameters.
     pub fn inputs(&self) -> &Params {
         &self.inputs
     }

@@ -15,17 +15,17 @@ impl CustomError {
         Self(Signature::new(name.into(), inputs.into()))
     }
 
-    /// Its name.
+    /// The error's name.
     pub fn name(&self) -> &str {
         self.0.name()
     }
 
-    /// Its parameters.
+    /// The error's parameters.
     pub fn inputs(&self) -> &Params {
         &self.0.inputs
     }
 
-    /// Its canonical signature.
+    /// The error's canonical signature.
     pub fn signature(&self) -> &str {
         self.0.text()
     }

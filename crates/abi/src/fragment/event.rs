@@ -27,12 +27,12 @@ impl Event {
         }
     }
 
-    /// Its name.
+    /// The event's name.
     pub fn name(&self) -> &str {
         self.signature.name()
     }
 
-    /// Its parameters, indexed or not.
+    /// The event's parameters, indexed or not.
     pub fn inputs(&self) -> &Params {
         &self.signature.inputs
     }
@@ -42,12 +42,12 @@ impl Event {
         self.anonymous
     }
 
-    /// Its canonical signature.
+    /// The event's canonical signature.
     pub fn signature(&self) -> &str {
         self.signature.text()
     }
 
-    /// Its signature's hash, which is the first topic of its logs unless it is anonymous.
+    /// The hash of the signature, which is a log's first topic unless the event is anonymous.
     pub fn topic(&self) -> B256 {
         *self.signature.hash()
     }
@@ -91,7 +91,9 @@ impl Event {
                 let choices = values.iter().map(|value| self.encode_topic(index, value));
                 topics.push(choices.collect::<Result<_, _>>()?);
             } else if !values.is_empty() {
-                let error = EncodeError::new("it is not indexed, so a node cannot filter on it");
+                let error = EncodeError::new(
+                    "this parameter is not indexed, so a node cannot filter on it",
+                );
                 return Err(error.within(|path| path.in_member(input.name(), index)));
             }
         }
@@ -111,7 +113,7 @@ impl Event {
         Ok(Values::read(self.inputs().clone(), values, warnings))
     }
 
-    /// The same, straight to JSON as [`Params::decode_json`] writes it.
+    /// Like [`decode_log`](Self::decode_log), but straight to JSON as [`Params::decode_json`] writes it.
     pub fn decode_log_json(
         &self,
         topics: &[B256],
@@ -142,7 +144,7 @@ impl Event {
         if found != expected {
             let name = self.name();
             return Err(DecodeError::new(format!(
-                "{name} has {expected} topics, and the log {found}"
+                "{name} has {expected} topics, but the log has {found}"
             )));
         }
         let mut topics = topics.iter();

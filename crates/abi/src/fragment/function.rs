@@ -45,17 +45,17 @@ impl Function {
         Self { gas, ..self }
     }
 
-    /// Its name.
+    /// The function's name.
     pub fn name(&self) -> &str {
         self.signature.name()
     }
 
-    /// Its parameters.
+    /// The function's parameters.
     pub fn inputs(&self) -> &Params {
         &self.signature.inputs
     }
 
-    /// Its results.
+    /// The function's return values.
     pub fn outputs(&self) -> &Params {
         &self.outputs
     }
@@ -70,7 +70,7 @@ impl Function {
         self.gas
     }
 
-    /// Its canonical signature, such as `transfer(address,uint256)`.
+    /// The function's canonical signature, such as `transfer(address,uint256)`.
     pub fn signature(&self) -> &str {
         self.signature.text()
     }
@@ -105,8 +105,9 @@ impl Function {
             && !text.is_empty()
             && !text.contains('\0')
         {
-            let note =
-                Warning::new("a string is declared, and one bytes32 word was read as its text");
+            let note = Warning::new(
+                "the ABI declares a string, but the contract returned a bytes32, which was read as text",
+            );
             return Ok(Values::read(
                 self.outputs.clone(),
                 vec![text.into()],

@@ -82,7 +82,7 @@ impl Mutability {
         self == Self::Payable
     }
 
-    /// Its name in JSON.
+    /// The value of `stateMutability` in a JSON ABI.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Pure => "pure",

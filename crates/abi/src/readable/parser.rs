@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::ParseError;
 use super::scanner::Scanner;
-use crate::ty::DEEPEST;
+use crate::ty::MAX_DEPTH;
 use crate::{Constructor, CustomError, Event, Fragment, Function, Mutability, Param, Type};
 
 /// Structs that each use the one before twice double in size with every line.
-const MOST_STRUCT_MEMBERS: usize = 1 << 20;
+const MAX_STRUCT_MEMBERS: usize = 1 << 20;
 
 type Result<T> = std::result::Result<T, ParseError>;
 
@@ -194,8 +194,8 @@ impl<'a> Parser<'a> {
 
     pub(crate) fn ty(&mut self, depth: usize) -> Result<Type> {
         let start = self.scanner;
-        let too_deep = || start.fault(&format!("the type is nested past the limit of {DEEPEST}"));
-        if depth > DEEPEST {
+        let too_deep = || start.fault(&format!("the type is nested past the limit of {MAX_DEPTH}"));
+        if depth > MAX_DEPTH {
             return Err(too_deep());
         }
         let mut ty = self.core_type(depth)?;
@@ -207,7 +207,7 @@ impl<'a> Parser<'a> {
             };
             self.scanner.expect("]")?;
             nesting += 1;
-            if nesting > DEEPEST {
+            if nesting > MAX_DEPTH {
                 return Err(too_deep());
             }
         }
@@ -249,7 +249,7 @@ impl<'a> Parser<'a> {
         let mut members = Vec::new();
         while !self.scanner.eat("}") {
             self.struct_members += 1;
-            if self.struct_members > MOST_STRUCT_MEMBERS {
+            if self.struct_members > MAX_STRUCT_MEMBERS {
                 return Err(self
                     .scanner
                     .fault("the structs expand past the limit of 2^20 members"));

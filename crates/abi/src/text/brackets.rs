@@ -8,7 +8,7 @@ use abide_primitives::text::decode_file;
 
 use super::{Resolver, ValueError, scalar};
 use crate::param::all_named;
-use crate::ty::DEEPEST;
+use crate::ty::MAX_DEPTH;
 use crate::{Param, Type, Value, closest};
 
 type Result<T> = std::result::Result<T, ValueError>;
@@ -87,9 +87,9 @@ impl<'a> Reader<'a> {
     }
 
     fn value(&mut self, ty: &Type, members: Option<&[String]>, depth: usize) -> Result<Value> {
-        if depth > DEEPEST {
+        if depth > MAX_DEPTH {
             return Err(ValueError::new(format!(
-                "the value is nested past the limit of {DEEPEST}"
+                "the value is nested past the limit of {MAX_DEPTH}"
             )));
         }
         if self.may_read_files && takes_file(ty) && self.eat('@') {
@@ -179,7 +179,7 @@ impl<'a> Reader<'a> {
     fn by_name(&mut self, fields: &[Param], depth: usize) -> Result<Vec<Value>> {
         if !fields.is_empty() && !all_named(fields) {
             return Err(ValueError::new(
-                "not every field has a name of its own, so give them in order",
+                "some fields have no name, or share one, so give the values in order, in (parentheses)",
             ));
         }
         let mut values: Vec<Option<Value>> = vec![None; fields.len()];
@@ -258,7 +258,7 @@ impl<'a> Reader<'a> {
         let is_doubtful = text == "null" || text.contains(['\'', '“', '”', '\n', '\r']);
         if is_doubtful || rest.starts_with(['"', '(', '[', '{']) {
             return Err(ValueError::new(format!(
-                "{} is no value as it stands; text with a quote, comma, bracket or line end, and the word null, go in \"double quotes\"",
+                "{} needs quotes; text with a quote, comma, bracket or line break, and the word null, go in \"double quotes\"",
                 excerpt(text)
             )));
         }

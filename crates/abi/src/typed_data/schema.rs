@@ -9,7 +9,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::{inside, read};
 use crate::codec::Word;
-use crate::ty::DEEPEST;
+use crate::ty::MAX_DEPTH;
 use crate::{Param, RawObject, Type, Value, ValueError};
 
 pub(super) const DOMAIN: &str = "EIP712Domain";
@@ -21,7 +21,7 @@ const DOMAIN_FIELDS: [(&str, &str); 5] = [
     ("salt", "bytes32"),
 ];
 /// Each type's hash covers all that it uses, so the work grows with the square of their number.
-const MOST_TYPES: usize = 1024;
+const MAX_TYPES: usize = 1024;
 
 type Result<T> = std::result::Result<T, ValueError>;
 
@@ -48,9 +48,9 @@ pub(super) struct Schema {
 impl Schema {
     pub(super) fn new(types: &RawValue) -> Result<Self> {
         let declared: RawObject<'_> = read(types)?;
-        if declared.0.len() > MOST_TYPES {
+        if declared.0.len() > MAX_TYPES {
             return Err(ValueError::new(format!(
-                "there are more than the limit of {MOST_TYPES}"
+                "there are more types than the limit of {MAX_TYPES}"
             )));
         }
         let names: BTreeSet<&str> = declared.0.iter().map(|(name, _)| name.as_str()).collect();
@@ -82,7 +82,7 @@ impl Schema {
         self.structs.insert(DOMAIN.to_owned(), fields.collect());
         match given.0.first() {
             Some((name, _)) => Err(ValueError::new(format!(
-                "{} is no field of a domain",
+                "{} is not a field of EIP712Domain",
                 excerpt(name)
             ))),
             None => Ok(()),
@@ -113,7 +113,7 @@ impl Schema {
             .filter(|name| *name != DOMAIN && !used.contains(name.as_str()));
         let root = roots.next().filter(|_| roots.next().is_none());
         root.cloned()
-            .ok_or_else(|| ValueError::new("it is missing, and no one type stands above the rest"))
+            .ok_or_else(|| ValueError::new("it is missing, and cannot be inferred: exactly one type must be unused by the others"))
     }
 
     pub(super) fn encoded_type(&self, name: &str) -> String {
@@ -169,9 +169,9 @@ impl Schema {
     }
 
     fn encode(&mut self, ty: &str, value: &RawValue, depth: usize) -> Result<(B256, Json)> {
-        if depth > DEEPEST {
+        if depth > MAX_DEPTH {
             return Err(ValueError::new(format!(
-                "the value is nested past the limit of {DEEPEST}"
+                "the value is nested past the limit of {MAX_DEPTH}"
             )));
         }
         if self.structs.contains_key(ty) {
@@ -204,7 +204,7 @@ fn checked(name: &str, mut fields: Vec<Field>, structs: &BTreeSet<&str>) -> Resu
     // These characters could make two different types encode alike.
     let is_name = |name: &str| !name.is_empty() && !name.contains(['(', ')', ',', '[', ']']);
     if !is_name(name) || Type::elementary(name).is_some() {
-        return Err(ValueError::new("this is no name for a struct"));
+        return Err(ValueError::new("this is not a valid name for a struct"));
     }
     let mut seen = BTreeSet::new();
     for field in &mut fields {
@@ -223,7 +223,7 @@ fn checked(name: &str, mut fields: Vec<Field>, structs: &BTreeSet<&str>) -> Resu
         field.ty = core.filter(|_| has_brackets).ok_or_else(unknown)? + brackets;
         if !is_name(&field.name) || !seen.insert(field.name.clone()) {
             return Err(ValueError::new(format!(
-                "the field {} is unfit or repeated",
+                "the field name {} is invalid or repeated",
                 excerpt(&field.name)
             )));
         }

@@ -77,7 +77,7 @@ fn typed_data_that_wallets_could_read_differently_is_refused() {
         ("1267650600228229401496703205376", "-1", "does not fit"),
         ("Item[]", "Item[2]", "expected 2 items"),
         ("Item[]", "Thing[]", "is not a type"),
-        ("\"salt\"", "\"pepper\"", "no field of a domain"),
+        ("\"salt\"", "\"pepper\"", "not a field of EIP712Domain"),
     ] {
         assert_fails(ORDER.replace(old, new).parse::<TypedData>(), expected);
     }

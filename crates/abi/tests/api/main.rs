@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod arguments;
+mod conversion;
 mod decoding;
 mod fragments;
 mod hashing;

@@ -19,7 +19,7 @@ const MAX_SIZE: usize = 16 << 20;
 #[derive(Clone, Default)]
 struct Place {
     start: usize,
-    /// Its bytes when its end was last reached, and the number of that pass.
+    /// The bytes that were laid out when its end was last reached, and the number of that pass.
     body: Range<usize>,
     pass: usize,
 }

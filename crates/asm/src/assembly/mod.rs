@@ -100,7 +100,7 @@ pub(crate) fn settle(
 fn target(symbols: &Symbols, name: &str) -> Result<SymbolId, Diagnostic> {
     let Some(id) = symbols.find(name) else {
         let (quoted, advice) = (excerpt(name), symbols.suggestion(name));
-        let message = format!("the target {quoted} is no scope or data segment{advice}");
+        let message = format!("the target {quoted} is not a scope or a data segment{advice}");
         return Err(Diagnostic::general(message));
     };
     if symbols[id].kind == SymbolKind::Label {

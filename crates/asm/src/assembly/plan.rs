@@ -6,7 +6,7 @@ use super::{SymbolId, Symbols};
 use crate::{Diagnostic, LinkKind, Location, Node, NodeKind, Opcode};
 
 /// Finding a near name reads every name, so only the first few faults get one.
-const MOST_SUGGESTIONS: usize = 20;
+const MAX_SUGGESTIONS: usize = 20;
 
 #[derive(Debug)]
 pub(crate) struct Plan {
@@ -39,7 +39,7 @@ pub(super) struct Link {
 
 #[derive(Debug)]
 pub(crate) struct Script {
-    /// Its number, in the order in which scripts run.
+    /// The script's number, in the order in which scripts run.
     pub(crate) index: usize,
     pub(crate) role: ScriptRole,
     pub(crate) scope: SymbolId,
@@ -156,7 +156,7 @@ impl Planner<'_> {
         let symbols = &self.plan.symbols;
         let symbol = symbols.find(name).ok_or_else(|| {
             self.missing += 1;
-            let advice = (self.missing <= MOST_SUGGESTIONS).then(|| symbols.suggestion(name));
+            let advice = (self.missing <= MAX_SUGGESTIONS).then(|| symbols.suggestion(name));
             format!(
                 "missing label {}{}",
                 excerpt(name),

@@ -13,7 +13,7 @@ use crate::opcode::push_size;
 
 /// Bytecode cut into operations, which between them hold every byte once.
 ///
-/// Its `Display` is a listing with a line an operation, and `*` at each valid jump destination.
+/// `Display` gives a listing with one operation on each line, and `*` at each valid jump destination.
 ///
 /// ```
 /// use abide_asm::{Disassembly, OperationKind};

@@ -59,7 +59,7 @@ impl<'a> Operation<'a> {
         &self.kind
     }
 
-    /// Its opcode, if it is an instruction, whole or cut off.
+    /// The opcode, if the operation is an instruction, whole or cut off.
     pub fn opcode(&self) -> Option<Opcode> {
         match self.kind {
             OperationKind::Instruction(opcode) | OperationKind::CutOff(opcode) => Some(opcode),

@@ -27,11 +27,11 @@ pub struct Opcode(u8);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MemoryAccess {
-    /// It reads memory.
+    /// The opcode reads memory.
     Read,
-    /// It writes memory.
+    /// The opcode writes memory.
     Write,
-    /// It does both.
+    /// The opcode reads and writes memory.
     ReadWrite,
 }
 
@@ -67,12 +67,12 @@ impl Opcode {
         (0..=u8::MAX).filter_map(Self::new)
     }
 
-    /// Its byte.
+    /// The opcode's byte.
     pub fn value(self) -> u8 {
         self.0
     }
 
-    /// Its name today, in capitals.
+    /// The opcode's current mnemonic, in capitals.
     pub fn mnemonic(self) -> &'static str {
         &self.entry().mnemonic
     }

@@ -69,9 +69,9 @@ impl<'a> Session<'a> {
         if self.depth == MAX_DEPTH {
             return Err("`assemble` is nested deeper than the limit of 16".to_owned());
         }
-        let program: Program = request.source.parse().map_err(nested_fault)?;
+        let program: Program = request.source.parse().map_err(nested_error)?;
         if !request.options.ignores_warnings && !program.warnings().is_empty() {
-            return Err(nested_fault(AsmError::new(
+            return Err(nested_error(AsmError::new(
                 program.warnings().to_vec(),
                 Vec::new(),
             )));
@@ -88,7 +88,7 @@ impl<'a> Session<'a> {
         for entry in log {
             self.view.borrow_mut().log(entry.clone());
         }
-        Ok(outcome.map_err(nested_fault)?.code.to_string())
+        Ok(outcome.map_err(nested_error)?.code.to_string())
     }
 
     fn diagnose(&self, script: &Script, failure: Failure) -> Diagnostic {
@@ -104,7 +104,7 @@ impl<'a> Session<'a> {
     }
 }
 
-fn nested_fault(error: AsmError) -> String {
+fn nested_error(error: AsmError) -> String {
     const PREFIX: &str = "in the program given to `assemble`";
     match error.diagnostics().first().map(Diagnostic::message) {
         // Each level would otherwise repeat the prefix.

@@ -45,7 +45,7 @@ impl<'a> Lexer<'a> {
     }
 
     pub(super) fn next(&mut self) -> Result<(Token<'a>, Range<usize>), Diagnostic> {
-        self.skip_blanks();
+        self.skip_whitespace();
         let start = self.position;
         let token = match *self.rest().as_bytes() {
             [] => Token::End,
@@ -86,7 +86,7 @@ impl<'a> Lexer<'a> {
         rest.get(..length).unwrap_or_default()
     }
 
-    fn skip_blanks(&mut self) {
+    fn skip_whitespace(&mut self) {
         loop {
             let is_blank = |c: char| c.is_whitespace() || c == '\u{feff}';
             let rest = self.rest().trim_start_matches(is_blank);

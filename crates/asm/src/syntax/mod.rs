@@ -52,7 +52,7 @@ pub enum NodeKind {
     /// `$$` or `$1`: an operand that is on the stack already.
     #[non_exhaustive]
     Placeholder {
-        /// Its depth, counted from 1, if it states one.
+        /// The stack depth, counted from 1, if it states one.
         index: Option<usize>,
     },
     /// `$name` or `#name`.
@@ -68,7 +68,7 @@ pub enum NodeKind {
     Opcode {
         /// The instruction.
         opcode: Opcode,
-        /// Its operands as written. The first ends up on top of the stack.
+        /// The opcode's operands as written. The first ends up on top of the stack.
         operands: Vec<Node>,
         /// Whether it has no parentheses.
         bare: bool,
@@ -90,23 +90,23 @@ pub enum NodeKind {
     /// `@name:`, a place to jump to.
     #[non_exhaustive]
     Label {
-        /// Its name.
+        /// The declared name.
         name: String,
     },
     /// `@name[ … ]`, a data segment.
     #[non_exhaustive]
     Data {
-        /// Its name.
+        /// The declared name.
         name: String,
-        /// Its literals and scripts.
+        /// The segment's literals and scripts.
         items: Vec<Node>,
     },
     /// `@name { … }`, code whose offsets count from its own start.
     #[non_exhaustive]
     Scope {
-        /// Its name, which is `_` for the whole program.
+        /// The scope's name, which is `_` for the whole program.
         name: String,
-        /// Its content.
+        /// The scope's statements.
         statements: Vec<Node>,
     },
 }

@@ -53,8 +53,8 @@ pub(crate) fn ask(question: &str) -> io::Result<Option<String>> {
     Ok(Some(answer))
 }
 
-/// The same, with the answer hidden as it is typed.
-pub(crate) fn ask_unseen(question: &str) -> io::Result<Option<Zeroizing<String>>> {
+/// Like [`ask`], with the answer hidden as it is typed.
+pub(crate) fn ask_hidden(question: &str) -> io::Result<Option<Zeroizing<String>>> {
     if !io::stderr().is_terminal() {
         return Ok(None);
     }

@@ -169,7 +169,7 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
     Cow::Owned(out)
 }
 
-/// The same JSON with unsafe characters written as `\u` escapes, which a parser reads back exactly.
+/// `json` with unsafe characters written as `\u` escapes, which a parser reads back exactly.
 pub(crate) fn escape_json(json: &str) -> Cow<'_, str> {
     // A serialiser has escaped the first 32 characters inside strings; any left are layout.
     let is_raw = |c: char| c >= '\u{7f}' && is_unsafe(c);

@@ -58,8 +58,10 @@ impl Context {
             return Ok(());
         }
         let Some(answer) = console::ask(&format!("{question} [y/N]"))? else {
-            return Err(Error::input("there is no terminal to confirm this at")
-                .with_hint("pass --yes to go on without being asked"));
+            return Err(
+                Error::input("cannot ask for confirmation: there is no terminal")
+                    .with_hint("pass --yes to confirm in advance"),
+            );
         };
         match answer.trim().to_ascii_lowercase().as_str() {
             "y" | "yes" => Ok(()),

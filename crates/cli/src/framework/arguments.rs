@@ -25,7 +25,7 @@ impl Arguments {
         &self.matches
     }
 
-    /// The same, as a type that derives [`clap::Args`].
+    /// The declared options and arguments, as a type that derives [`clap::Args`].
     pub fn parse<T: FromArgMatches>(&self) -> Result<T> {
         T::from_arg_matches(&self.matches).map_err(from_clap)
     }
@@ -125,7 +125,7 @@ fn unknown_option(name: &str, path: &[&Command], shared: &Command) -> Error {
              use PRIVATE_KEY, KEY_MNEMONIC or --account",
         );
     }
-    if let Some(hint) = in_place_of_casts(name) {
+    if let Some(hint) = hint_for_cast_option(name) {
         return error.with_hint(hint);
     }
     let known = path.iter().chain([&shared]).flat_map(|c| c.get_arguments());
@@ -136,7 +136,7 @@ fn unknown_option(name: &str, path: &[&Command], shared: &Command) -> Error {
 }
 
 /// What does the work of an option that users of `cast` will type.
-fn in_place_of_casts(option: &str) -> Option<&'static str> {
+fn hint_for_cast_option(option: &str) -> Option<&'static str> {
     Some(match option {
         "r" | "rpc" | "fork-url" => "the node is --rpc-url",
         "from" | "sender" => "the sender is --account, or --account-void to simulate as anyone",

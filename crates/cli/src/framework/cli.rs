@@ -17,7 +17,7 @@ use crate::settings::Flags;
 
 /// A command line made of [`Plugin`]s.
 ///
-/// Its first word picks a plugin. Any other first word goes, with the rest, to the default plugin,
+/// The first word picks a plugin. Any other first word goes, with the rest, to the default plugin,
 /// so a `Cli` with only a default plugin takes no command word at all. Options may stand anywhere,
 /// and every command shares those for output, chains, accounts and fees.
 pub struct Cli {
@@ -102,7 +102,7 @@ impl Cli {
         self
     }
 
-    /// The usage screen, less what the default plugin adds from its surroundings.
+    /// The usage screen, without what the default plugin adds from its surroundings.
     pub fn usage(&self) -> Text {
         self.usage_with(&Text::new())
     }

@@ -154,7 +154,7 @@ impl Verb for Abi {
                 let values = match types {
                     Types::Bare(params) => params.decode(&data, reading),
                     Types::Named(function) if returns && function.outputs().is_empty() => {
-                        return Err(Error::input("the signature declares no results")
+                        return Err(Error::input("the signature declares no return types")
                             .with_hint("give them as in 'balanceOf(address)(uint256)'"));
                     }
                     Types::Named(function) if returns => function.decode_result(&data, reading),

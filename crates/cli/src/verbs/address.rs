@@ -65,7 +65,7 @@ impl Verb for Addresses {
                     units::parse(&nonce, Unit::WEI).map_err(|e| Error::input(e).within("NONCE"))?;
                 let nonce = nonce
                     .try_into()
-                    .map_err(|_| Error::input("NONCE: it is past 2^64 - 1"))?;
+                    .map_err(|_| Error::input("NONCE: expected a number from 0 to 2^64 - 1"))?;
                 context.dump("", &deployer(&from)?.create(nonce).to_string())
             }
             Action::Create2 {

@@ -10,7 +10,7 @@ use clap::Args;
 use crate::console::{escape, snippet};
 use crate::{Context, Error, Result, Text, Verb};
 
-const MOST_SHOWN: usize = 20;
+const MAX_SHOWN: usize = 20;
 
 /// Assemble a program to bytecode
 #[derive(Args)]
@@ -25,7 +25,7 @@ impl Verb for Asm {
     fn run(self, context: &Context) -> Result<()> {
         let code = self.flags.assemble(context, &self.file)?;
         if code.is_empty() {
-            context.warn("the program is empty: it makes no code");
+            context.warn("the program is empty: it assembles to no bytes");
         }
         context.dump("", &hex::encode(code))
     }
@@ -76,7 +76,7 @@ impl AsmFlags {
         }
         let assembly = outcome.map_err(|error| source.error(&error))?;
         if !self.ignore_warnings {
-            for warning in assembly.warnings().iter().take(MOST_SHOWN) {
+            for warning in assembly.warnings().iter().take(MAX_SHOWN) {
                 context.warn(source.describe(warning, ""));
             }
         }
@@ -121,12 +121,12 @@ impl Source<'_> {
     fn error(&self, error: &AsmError) -> Error {
         let all = error.diagnostics();
         let is_warning = |one: &Diagnostic| one.severity() == Severity::Warning;
-        let shown = all.iter().take(MOST_SHOWN);
+        let shown = all.iter().take(MAX_SHOWN);
         let mut parts: Vec<String> = shown
             .map(|one| self.describe(one, if is_warning(one) { "warning: " } else { "" }))
             .collect();
-        if all.len() > MOST_SHOWN {
-            parts.push(format!("and {} more", all.len() - MOST_SHOWN));
+        if all.len() > MAX_SHOWN {
+            parts.push(format!("and {} more", all.len() - MAX_SHOWN));
         }
         let error = Error::input(parts.join("\n"));
         match all.iter().all(is_warning) {

@@ -11,7 +11,7 @@ use serde_json::json;
 use super::source_files::SourceFiles;
 use crate::{Context, Error, Result, Style, Text, Verb};
 
-/// Check source for faults of syntax, pragmas and NatSpec, with no compiler
+/// Check Solidity's syntax, pragmas and NatSpec, with no compiler
 #[derive(Args, Debug)]
 pub(super) struct Lint {
     #[command(flatten)]

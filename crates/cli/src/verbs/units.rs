@@ -5,7 +5,7 @@ use clap::{Args, Subcommand};
 
 use crate::{Context, Result, Verb};
 
-/// Convert between whole units and their smallest parts, exactly
+/// Convert amounts between ether, gwei, wei and token decimals, exactly
 #[derive(Args)]
 pub(super) struct Units {
     #[command(subcommand)]
@@ -14,9 +14,9 @@ pub(super) struct Units {
 
 #[derive(Subcommand)]
 enum Action {
-    /// From an amount such as 1.5 to its smallest parts
+    /// From an amount such as 1.5 to base units, such as wei
     Parse(Conversion),
-    /// From smallest parts to an amount such as 1.5
+    /// From base units, such as wei, to an amount such as 1.5
     Format {
         #[command(flatten)]
         conversion: Conversion,

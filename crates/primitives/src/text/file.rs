@@ -6,11 +6,11 @@ use std::borrow::Cow;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EncodingError {
-    /// It starts as this encoding, and is cut short or damaged.
-    #[error("it is damaged {0}")]
+    /// The file starts in this encoding, and is truncated or corrupt.
+    #[error("the file is not valid {0}")]
     Damaged(&'static str),
-    /// It holds zero bytes, as no text does.
-    #[error("it is binary, not text: byte {offset} is zero")]
+    /// The file has NUL bytes, so it is not text.
+    #[error("the file is binary, not text: byte {offset} is zero")]
     #[non_exhaustive]
     Binary {
         /// Where the first one is.

@@ -41,13 +41,13 @@ pub enum Form {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TextError {
-    /// It takes this many bytes.
+    /// The text takes this many bytes, which is more than 31.
     #[error("a bytes32 string holds at most 31 bytes, and this takes {0}")]
     TooLong(usize),
-    /// Its last byte is not zero.
+    /// The word has no zero byte at its end.
     #[error("a bytes32 string ends in a zero byte, and this does not")]
     Unterminated,
-    /// It is not UTF-8.
+    /// The bytes are not UTF-8.
     #[error(transparent)]
     Utf8(#[from] Utf8Error),
     /// RFC 3491 forbids it, for this reason.

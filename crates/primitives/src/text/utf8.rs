@@ -67,7 +67,7 @@ pub fn decode(bytes: &[u8], invalid: Invalid) -> Result<String, Utf8Error> {
 }
 
 /// Reads UTF-8, and gives each bad sequence to `handler` with the text so far, which it may change.
-/// It returns how many bytes to pass over from the sequence's start; at least one is.
+/// The handler returns how many bytes to skip from the sequence's start. At least one is skipped.
 pub fn decode_with<E>(
     bytes: &[u8],
     mut handler: impl FnMut(Utf8Error, &mut String) -> Result<usize, E>,

@@ -7,10 +7,14 @@ use super::{Decimal, UnitsError};
 
 /// A [`Decimal`] and the word after it: `1.5ether`, `20 gwei`, `2.5tokens`, `2.5@usdc`, or just `7`.
 ///
-/// What the word means is for the caller to say.
+/// The caller decides what the suffix means.
 ///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
+/// ```
+/// let amount: abide_primitives::units::Amount = "2.5@usdc".parse()?;
+/// assert_eq!(amount.suffix(), Some("@usdc"));
+/// assert_eq!(amount.number().to_integer(6)?.to_string(), "2500000");
+/// # Ok::<(), abide_primitives::units::UnitsError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Amount {
     number: Decimal,

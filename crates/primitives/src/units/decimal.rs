@@ -5,11 +5,11 @@ use std::str::FromStr;
 use num_bigint::BigInt;
 
 use super::UnitsError;
-use crate::integer::{Integer, MOST_BITS};
+use crate::integer::{Integer, MAX_BITS};
 use crate::{Sign, U256, excerpt};
 
 /// The digits of the largest `U256`.
-const MOST_DIGITS: usize = 78;
+const MAX_DIGITS: usize = 78;
 
 /// An exact number as it was typed: `42`, `-5`, `0x2a`, `1_000`, `1.5`, `2.5e6` or `3e-4`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl Decimal {
             return Ok((Sign::Positive, U256::ZERO));
         }
         let zeros = self.zeros(decimals)?;
-        let digits = Some(&self.digits).filter(|digits| digits.len() <= MOST_DIGITS);
+        let digits = Some(&self.digits).filter(|digits| digits.len() <= MAX_DIGITS);
         let size = digits
             .and_then(|digits| U256::from_str_radix(digits, self.radix.into()).ok())
             .and_then(|size| size.checked_mul(U256::from(10).checked_pow(U256::from(zeros))?));
@@ -43,10 +43,10 @@ impl Decimal {
         ))
     }
 
-    /// The same with no bound of 256 bits, up to about 2^18.
+    /// The number times 10 to the power of `decimals`, which must be whole and may have about 2^18 bits.
     pub fn to_integer(&self, decimals: u8) -> Result<Integer, UnitsError> {
         let zeros = self.zeros(decimals)?;
-        if zeros.saturating_add(self.digits.len() as u64) > MOST_BITS / 4 {
+        if zeros.saturating_add(self.digits.len() as u64) > MAX_BITS / 4 {
             return Err(UnitsError::Enormous {
                 text: excerpt(&self.text),
             });
@@ -69,27 +69,18 @@ impl Decimal {
         })
     }
 
-    /// Whether it was written with a decimal point.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
+    /// Whether the number was written with a decimal point.
     pub fn has_point(&self) -> bool {
         self.has_point
     }
 
-    /// Whether it was written with an exponent.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
+    /// Whether the number was written with an exponent, as `1e18` is.
     pub fn has_exponent(&self) -> bool {
         self.has_exponent
     }
 
     /// The decimals of a number with no unit, which are none. `1.0` is refused: whoever types it
     /// is thinking in whole tokens, and `1.000` may be a thousand.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
     pub fn as_count(&self) -> Result<u8, UnitsError> {
         if self.has_point && !self.has_exponent {
             return Err(UnitsError::NeedsUnit {

@@ -7,7 +7,7 @@ use crate::excerpt;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the fields are described above")]
 pub enum UnitsError {
-    /// It does not follow the grammar.
+    /// The text is not written as a number.
     #[error("{text} is not a number: {cause}")]
     #[non_exhaustive]
     Syntax { text: String, cause: &'static str },
@@ -18,21 +18,21 @@ pub enum UnitsError {
     })]
     #[non_exhaustive]
     Fraction { text: String, decimals: u8 },
-    /// It has a point and no unit, so whole tokens may be meant where the smallest parts are read.
+    /// The number has a decimal point and no unit, so whole tokens may be meant where wei are read.
     #[error(
         "{text} has a decimal point, so it needs a unit, as in 1.5ether; a whole number needs none"
     )]
     #[non_exhaustive]
     NeedsUnit { text: String },
-    /// It is below zero.
+    /// The number is below zero.
     #[error("{text} is negative")]
     #[non_exhaustive]
     Negative { text: String },
-    /// It needs more than 256 bits.
+    /// The number needs more than 256 bits.
     #[error("{text} is too large for 256 bits")]
     #[non_exhaustive]
     TooLarge { text: String },
-    /// It has more than 65,536 digits.
+    /// The number has more than 65,536 digits.
     #[error("{text} has more than the limit of 65536 digits")]
     #[non_exhaustive]
     Enormous { text: String },

@@ -33,7 +33,7 @@ pub fn parse(text: &str, unit: Unit) -> Result<U256, UnitsError> {
     text.parse::<Decimal>()?.to_unsigned(unit.decimals())
 }
 
-/// The same, for an amount that may be negative.
+/// Like [`parse`], for an amount that may be negative.
 pub fn parse_signed(text: &str, unit: Unit) -> Result<I256, UnitsError> {
     let (sign, size) = text.parse::<Decimal>()?.scale(unit.decimals())?;
     I256::checked_from_sign_and_abs(sign, size).ok_or_else(|| UnitsError::too_large(text))
@@ -55,12 +55,12 @@ pub fn format(value: U256, unit: Unit) -> String {
     place_point(&value.to_string(), unit.decimals())
 }
 
-/// The same, for an amount that may be negative.
+/// Like [`format()`], for an amount that may be negative.
 pub fn format_signed(value: I256, unit: Unit) -> String {
     format_integer(&value.into(), unit)
 }
 
-/// The same, for an amount of any size. [`Decimal::to_integer`] reads one.
+/// Like [`format()`], for an amount of any size. [`Decimal::to_integer`] reads one.
 pub fn format_integer(value: &Integer, unit: Unit) -> String {
     let minus = if value.is_negative() { "-" } else { "" };
     format!(

@@ -51,7 +51,7 @@ impl Unit {
         U256::from(10).checked_pow(U256::from(self.0))
     }
 
-    /// Its count of decimals.
+    /// The unit's number of decimals: 18 for ether.
     pub const fn decimals(self) -> u8 {
         self.0
     }

@@ -11,11 +11,11 @@ use crate::program::{Id, Parameter, Program, Ty};
 use crate::syntax::{DataLocation, Role};
 
 /// The codec's limit on the nesting of types.
-const DEEPEST_TYPE: usize = 64;
+const MAX_TYPE_DEPTH: usize = 64;
 /// A few structs that each hold the next one twice would otherwise fill all memory.
-const MOST_COMPONENTS: usize = 100_000;
+const MAX_COMPONENTS: usize = 100_000;
 /// So would many functions that each take such a struct.
-const MOST_COMPONENTS_IN_ALL: usize = 1_000_000;
+const MAX_TOTAL_COMPONENTS: usize = 1_000_000;
 
 #[derive(Debug)]
 pub(crate) struct Entry {
@@ -143,15 +143,15 @@ struct Encoder<'p, 'a> {
 impl Encoder<'_, '_> {
     fn params(&mut self, parameters: &[Parameter<'_>], depth: usize) -> Result<Vec<Param>> {
         self.components += parameters.len();
-        if self.components > MOST_COMPONENTS {
+        if self.components > MAX_COMPONENTS {
             return Err(self.refusal(&format!(
-                "has more components than the limit of {MOST_COMPONENTS}"
+                "has more components than the limit of {MAX_COMPONENTS}"
             )));
         }
         let in_all = &self.program.components;
-        if in_all.fetch_add(parameters.len(), Ordering::Relaxed) > MOST_COMPONENTS_IN_ALL {
+        if in_all.fetch_add(parameters.len(), Ordering::Relaxed) > MAX_TOTAL_COMPONENTS {
             return Err(self.refusal(&format!(
-                "takes the components of all parameters past the limit of {MOST_COMPONENTS_IN_ALL}"
+                "takes the components of all parameters past the limit of {MAX_TOTAL_COMPONENTS}"
             )));
         }
         let mut params = Vec::with_capacity(parameters.len());
@@ -179,9 +179,9 @@ impl Encoder<'_, '_> {
 
     fn encoded(&mut self, ty: &Ty, depth: usize) -> Result<Type> {
         let program = self.program;
-        if depth > DEEPEST_TYPE {
+        if depth > MAX_TYPE_DEPTH {
             return Err(self.refusal(&format!(
-                "has a type that holds itself, or is nested deeper than the limit of {DEEPEST_TYPE}"
+                "has a type that is recursive, or is nested deeper than the limit of {MAX_TYPE_DEPTH}"
             )));
         }
         let unencodable = match (ty, self.naming) {

@@ -13,15 +13,15 @@ use crate::syntax::{Role, Visibility};
 
 /// Which errors and events are wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Signals {
-    /// Those of the contract and its bases, for which no body is parsed.
+pub(crate) enum ErrorsAndEvents {
+    /// The ones that the contract and its bases declare, for which no body is parsed.
     Declared,
-    /// Those too that its code can raise or emit.
+    /// The declared ones, and any that the contract's code can raise or emit.
     Reached,
 }
 
 /// A contract's external members.
-pub(crate) struct Surface {
+pub(crate) struct ExternalMembers {
     pub(crate) contract: Id,
     /// Functions and public variables, those of the most derived contract first.
     pub(crate) functions: Vec<Id>,
@@ -32,22 +32,26 @@ pub(crate) struct Surface {
 }
 
 impl Program<'_> {
-    pub(crate) fn surface(&self, contract: Id, signals: Signals) -> Result<Surface> {
+    pub(crate) fn surface(
+        &self,
+        contract: Id,
+        signals: ErrorsAndEvents,
+    ) -> Result<ExternalMembers> {
         let members = self.all_members(contract);
         let having = |role| {
             members
                 .clone()
                 .filter(move |&id| self.role(id) == Some(role))
         };
-        let mut surface = Surface {
+        let mut surface = ExternalMembers {
             contract,
             functions: self.distinct(members.clone().filter(|&id| self.is_exposed(id)))?,
             declared_events: self.distinct(having(Role::Event))?,
             emitted_events: Vec::new(),
             errors: having(Role::Error).collect(),
         };
-        if signals == Signals::Reached {
-            for id in self.signals_in_reach(contract, &surface.functions)? {
+        if signals == ErrorsAndEvents::Reached {
+            for id in self.reachable_errors_and_events(contract, &surface.functions)? {
                 match self.role(id) {
                     Some(Role::Event) => surface.emitted_events.push(id),
                     _ => surface.errors.push(id),
@@ -101,7 +105,7 @@ impl Program<'_> {
     }
 
     /// The ABI's entries, with the functions in the order of the source.
-    pub(crate) fn entries(&self, surface: &Surface) -> Result<Vec<(Id, &Entry)>> {
+    pub(crate) fn entries(&self, surface: &ExternalMembers) -> Result<Vec<(Id, &Entry)>> {
         let contract = surface.contract;
         let constructor = self.special(contract, Role::Constructor);
         let count = surface.declared_events.len() + surface.emitted_events.len();
@@ -124,7 +128,7 @@ impl Program<'_> {
     }
 
     /// The ABI as solc prints it: by kind and name, and overloads by selector.
-    pub(crate) fn abi_json(&self, surface: &Surface) -> Result<String> {
+    pub(crate) fn abi_json(&self, surface: &ExternalMembers) -> Result<String> {
         let mut entries = self.entries(surface)?;
         entries.retain(|(_, entry)| entry.is_listed);
         let group = |id| (self.role(id).unwrap_or(Role::Function), self.name(id));
@@ -144,7 +148,7 @@ impl Program<'_> {
     }
 
     /// The functions' selectors by signature, in which no character needs escaping.
-    pub(crate) fn hashes_json(&self, surface: &Surface) -> Result<String> {
+    pub(crate) fn hashes_json(&self, surface: &ExternalMembers) -> Result<String> {
         let entries = surface.functions.iter().map(|&id| self.entry(id));
         let mut entries = entries.collect::<Result<Vec<_>>>()?;
         entries.sort_unstable_by_key(|entry| entry.signature());

@@ -6,9 +6,9 @@ use abide_abi::{StorageKind, StorageLayout, StorageNamespace, StorageType, Stora
 use abide_primitives::U256;
 use rustc_hash::FxHashMap;
 
-use crate::error::{DEEPEST, Fault, Result, Span};
+use crate::error::{Fault, MAX_DEPTH, Result, Span};
 use crate::program::{Id, Program, Scope, Ty};
-use crate::syntax::{DataLocation, Item, Name, Residence};
+use crate::syntax::{DataLocation, Item, Name, StorageClass};
 
 const WORD: u8 = 32;
 
@@ -50,17 +50,17 @@ impl Cursor {
 
 impl<'a> Program<'a> {
     /// The layout of the variables that are kept in storage, or in transient storage.
-    pub(crate) fn layout(&self, contract: Id, residence: Residence) -> Result<StorageLayout> {
+    pub(crate) fn layout(&self, contract: Id, residence: StorageClass) -> Result<StorageLayout> {
         let mut start = Cursor::default();
         let base = self
             .contract(contract)
             .and_then(|contract| contract.layout_base.as_ref());
-        if let Some(base) = base.filter(|_| residence == Residence::Storage) {
+        if let Some(base) = base.filter(|_| residence == StorageClass::Storage) {
             let scope = Scope {
                 contract: Some(contract),
                 ..self.scope(contract)
             };
-            start.slot = self.whole_constant(scope, base)?;
+            start.slot = self.integer_constant(scope, base)?;
         }
         let mut variables = Vec::new();
         for id in self
@@ -224,9 +224,9 @@ impl<'p, 'a> Planner<'p, 'a> {
     }
 
     fn size(&mut self, ty: &Ty, span: Span, depth: usize) -> Result<Size> {
-        if depth > DEEPEST {
+        if depth > MAX_DEPTH {
             return Err(span.fault(format!(
-                "this holds itself, or is nested deeper than the limit of {DEEPEST}"
+                "this type is recursive, or is nested deeper than the limit of {MAX_DEPTH}"
             )));
         }
         Ok(match self.program.underlying(ty) {

@@ -6,4 +6,4 @@ mod layout;
 mod spelling;
 
 pub(crate) use entry::Entry;
-pub(crate) use interface::{Signals, Surface};
+pub(crate) use interface::{ErrorsAndEvents, ExternalMembers};

@@ -6,7 +6,7 @@ use abide_primitives::excerpt;
 
 pub(crate) use scanner::is_word_part;
 
-use crate::error::{DEEPEST, Result, Span};
+use crate::error::{MAX_DEPTH, Result, Span};
 use scanner::Scanner;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,7 +136,7 @@ fn split(text: &str, file: u32, mut at: usize, skips_bodies: bool) -> Result<Tok
             }
             b'(' | b'[' | b'{' => {
                 depth += 1;
-                if depth > DEEPEST {
+                if depth > MAX_DEPTH {
                     return Err(Span::new(file, at..at + 1).too_deep());
                 }
                 (Kind::Symbol, at + 1)
@@ -181,7 +181,7 @@ fn stray(text: &str, span: Span) -> Result<usize> {
     match &text[span.bytes()] {
         "\u{a0}" | "\u{feff}" | "\u{1a}" => Ok(span.bytes().end),
         found => Err(span.fault(format!(
-            "the character {} can stand only in a comment or a string",
+            "the character {} is allowed only in a comment or a string",
             excerpt(found)
         ))),
     }

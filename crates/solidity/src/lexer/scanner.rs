@@ -2,7 +2,7 @@
 
 use memchr::{memchr_iter, memchr2};
 
-use crate::error::{DEEPEST, Result, Span};
+use crate::error::{MAX_DEPTH, Result, Span};
 
 const IS_WORD_PART: [bool; 256] = {
     let mut table = [false; 256];
@@ -72,7 +72,9 @@ impl Scanner<'_> {
         {
             at += length;
             match self.byte(at) {
-                b'{' if depth >= DEEPEST => return Err(Span::new(self.file, at..at + 1).too_deep()),
+                b'{' if depth >= MAX_DEPTH => {
+                    return Err(Span::new(self.file, at..at + 1).too_deep());
+                }
                 b'{' => (at, depth) = (at + 1, depth + 1),
                 b'}' if depth == outer + 1 => return Ok(at + 1),
                 b'}' => (at, depth) = (at + 1, depth - 1),

@@ -4,12 +4,12 @@ use super::{Check, Severity};
 use crate::error::Span;
 use crate::lexer::{Kind, Tokens};
 use crate::program::Id;
-use crate::syntax::{Callable, Item, Residence, Role, Visibility};
+use crate::syntax::{Callable, Item, Role, StorageClass, Visibility};
 use crate::{ContractKind, Version};
 
 impl Check<'_, '_> {
     /// Words that were given up, in the file's declarations or in one body.
-    pub(super) fn old_words(&mut self, tokens: &Tokens) {
+    pub(super) fn removed_keywords(&mut self, tokens: &Tokens) {
         let file = self.file;
         // How many braces of inline assembly are open, from its keyword on.
         let mut assembly: Option<usize> = None;
@@ -20,12 +20,14 @@ impl Check<'_, '_> {
                 (Some(open), "{") => assembly = Some(open + 1),
                 (Some(open), "}") => assembly = (open > 1).then(|| open - 1),
                 (Some(_), _) => {}
-                (None, "throw") => self.gone(span, 5, Some("4538"), "`throw`; use `revert()`"),
-                (None, "var") => self.gone(span, 5, None, "`var`; name the type"),
-                (None, "byte") => self.gone(span, 8, None, "`byte`; use `bytes1`"),
+                (None, "throw") => {
+                    self.removed_in(span, 5, Some("4538"), "`throw`; use `revert()`")
+                }
+                (None, "var") => self.removed_in(span, 5, None, "`var`; name the type"),
+                (None, "byte") => self.removed_in(span, 8, None, "`byte`; use `bytes1`"),
                 (None, _) if token.kind == Kind::Number => match file.slice(after) {
-                    "years" => self.gone(after, 5, Some("4820"), "`years`; use `days`"),
-                    "szabo" | "finney" => self.gone(after, 7, None, "this unit; use `gwei`"),
+                    "years" => self.removed_in(after, 5, Some("4820"), "`years`; use `days`"),
+                    "szabo" | "finney" => self.removed_in(after, 7, None, "this unit; use `gwei`"),
                     _ => {}
                 },
                 (None, _) => {}
@@ -40,36 +42,36 @@ impl Check<'_, '_> {
         match program.item(id) {
             Item::Contract(contract) => {
                 if contract.kind == ContractKind::Abstract {
-                    self.not_yet(span, (6, 0), "`abstract`");
+                    self.introduced_in(span, (6, 0), "`abstract`");
                 }
                 if contract.layout_base.is_some() {
-                    self.not_yet(span, (8, 29), "`layout at`");
+                    self.introduced_in(span, (8, 29), "`layout at`");
                 }
             }
             Item::Callable(callable) => match callable.role {
-                Role::Error => self.not_yet(span, (8, 4), "a custom error"),
+                Role::Error => self.introduced_in(span, (8, 4), "a custom error"),
                 Role::Event if is_free => {
-                    self.not_yet(span, (8, 22), "an event outside a contract")
+                    self.introduced_in(span, (8, 22), "an event outside a contract")
                 }
                 Role::Function if is_free => {
-                    self.not_yet(span, (7, 1), "a function outside a contract")
+                    self.introduced_in(span, (7, 1), "a function outside a contract")
                 }
                 Role::Event | Role::Modifier => {}
                 _ => self.function_era(span, callable),
             },
             Item::Variable(variable) => match variable.residence {
-                Residence::Immutable => self.not_yet(span, (6, 5), "`immutable`"),
-                Residence::Transient => self.not_yet(span, (8, 27), "`transient`"),
-                _ if is_free => self.not_yet(span, (7, 4), "a constant outside a contract"),
+                StorageClass::Immutable => self.introduced_in(span, (6, 5), "`immutable`"),
+                StorageClass::Transient => self.introduced_in(span, (8, 27), "`transient`"),
+                _ if is_free => self.introduced_in(span, (7, 4), "a constant outside a contract"),
                 _ => {}
             },
             Item::Struct(members) if members.is_empty() => {
-                self.gone(span, 5, Some("5306"), "a struct with no members");
+                self.removed_in(span, 5, Some("5306"), "a struct with no members");
             }
             Item::Enum(members) if members.is_empty() => {
-                self.gone(span, 5, Some("3147"), "an enum with no members");
+                self.removed_in(span, 5, Some("3147"), "an enum with no members");
             }
-            Item::ValueType(_) => self.not_yet(span, (8, 8), "a user-defined value type"),
+            Item::ValueType(_) => self.introduced_in(span, (8, 8), "a user-defined value type"),
             _ => {}
         }
     }
@@ -80,11 +82,11 @@ impl Check<'_, '_> {
             (Role::Constructor, "constructor") => {}
             (Role::Constructor, _) => {
                 let what = "a function named like its contract; use `constructor`";
-                self.gone(name, 5, Some("5796"), what);
+                self.removed_in(name, 5, Some("5796"), what);
             }
             (Role::Fallback, "function") => {
                 let what = "a function with no name; use `fallback` or `receive`";
-                self.gone(name, 6, Some("2915"), what);
+                self.removed_in(name, 6, Some("2915"), what);
             }
             _ => {}
         }
@@ -92,7 +94,7 @@ impl Check<'_, '_> {
         for span in self.attributes(name) {
             let word = file.slice(span);
             if word == "constant" {
-                self.gone(
+                self.removed_in(
                     span,
                     5,
                     None,
@@ -101,12 +103,12 @@ impl Check<'_, '_> {
             } else if Visibility::named(word).is_some()
                 && std::mem::replace(&mut has_visibility, true)
             {
-                self.gone(span, 5, Some("9439"), "a visibility that is given twice");
+                self.removed_in(span, 5, Some("9439"), "a visibility that is given twice");
             }
         }
         if !has_visibility && callable.role != Role::Constructor {
             let what = "a function with no visibility; add `public` or `external`";
-            self.gone(name, 5, Some("4937"), what);
+            self.removed_in(name, 5, Some("4937"), what);
         }
     }
 
@@ -129,7 +131,7 @@ impl Check<'_, '_> {
     }
 
     /// Reports what compilers refuse from 0.`minor` on, if only those are allowed.
-    fn gone(&mut self, span: Span, minor: u32, code: Option<&'static str>, what: &str) {
+    fn removed_in(&mut self, span: Span, minor: u32, code: Option<&'static str>, what: &str) {
         let is_accepted = match &self.linter.compiler {
             Some(compiler) => *compiler < Version::new(0, minor, 0),
             None => self.file.allows_before(minor, 0),
@@ -141,7 +143,7 @@ impl Check<'_, '_> {
     }
 
     /// Reports what came with a compiler, if only earlier ones are allowed.
-    fn not_yet(&mut self, span: Span, (minor, patch): (u32, u32), what: &str) {
+    fn introduced_in(&mut self, span: Span, (minor, patch): (u32, u32), what: &str) {
         if self.predates(minor, patch) {
             let message = format!("{what} needs solc 0.{minor}.{patch} or later");
             self.add(Severity::Error, "syntax", None, span, message);

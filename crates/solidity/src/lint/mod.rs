@@ -64,7 +64,7 @@ impl Linter {
 
     /// Finds all that it can: a broken file does not hide the faults of another.
     pub fn check(&self, sources: &Sources) -> Report {
-        let (program, faults) = Program::despite_faults(sources);
+        let (program, faults) = Program::parse_leniently(sources);
         let unread = faults.iter().filter(|(stage, _)| *stage != Stage::Names);
         let broken: FxHashSet<u32> = unread.map(|(_, fault)| fault.span.file).collect();
         let faulty: FxHashSet<u32> = faults.iter().map(|(_, fault)| fault.span.file).collect();
@@ -164,11 +164,11 @@ impl Check<'_, '_> {
     fn root(&mut self, is_whole: bool) {
         let (program, file) = (self.program, self.file);
         self.pragmas();
-        self.old_words(&file.tokens);
+        self.removed_keywords(&file.tokens);
         for id in program.ids_in(file.id) {
             if let Some(span) = program.callable(id).and_then(|callable| callable.body) {
                 let body = lexer::lex_body(&file.text, span).and_then(|tokens| {
-                    self.old_words(&tokens);
+                    self.removed_keywords(&tokens);
                     syntax::body(file, &tokens, Assembly::Check)
                 });
                 match body {

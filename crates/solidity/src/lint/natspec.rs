@@ -77,7 +77,14 @@ impl Check<'_, '_> {
         })
     }
 
-    fn slip(&mut self, id: Id, tag: &Tag, code: &'static str, since: Since, mut message: String) {
+    fn bad_tag(
+        &mut self,
+        id: Id,
+        tag: &Tag,
+        code: &'static str,
+        since: Since,
+        mut message: String,
+    ) {
         let is_variable = matches!(self.program.item(id), Item::Variable(_));
         let (minor, patch) = if is_variable {
             since.max(VARIABLE_COMMENTS)
@@ -108,13 +115,13 @@ impl Check<'_, '_> {
             "{found} is not a tag for {kind}, which takes @{} and @custom:NAME",
             allowed.join(", @")
         );
-        self.slip(id, tag, "6546", since, message);
+        self.bad_tag(id, tag, "6546", since, message);
     }
 
     fn custom_tag(&mut self, id: Id, tag: &Tag, name: &str) {
         let is_letter = |c: char| c.is_ascii_lowercase();
         if name.is_empty() {
-            self.slip(
+            self.bad_tag(
                 id,
                 tag,
                 "6564",
@@ -123,23 +130,23 @@ impl Check<'_, '_> {
             );
         } else if !name.starts_with(is_letter) || !name.chars().all(|c| is_letter(c) || c == '-') {
             let message = format!(
-                "{} is no name for a custom tag: use a lower-case letter, then those and `-`",
+                "{} is not a valid custom tag: use lower-case letters and `-`, starting with a letter",
                 excerpt(name)
             );
-            self.slip(id, tag, "2968", ALWAYS, message);
+            self.bad_tag(id, tag, "2968", ALWAYS, message);
         }
     }
 
     fn bare_param(&mut self, id: Id, tag: &Tag) {
         match tag.subject.as_str() {
-            "" => self.slip(
+            "" => self.bad_tag(
                 id,
                 tag,
                 "3335",
                 ALWAYS,
                 "`@param` names no parameter".to_owned(),
             ),
-            name => self.slip(
+            name => self.bad_tag(
                 id,
                 tag,
                 "9942",
@@ -169,7 +176,7 @@ impl Check<'_, '_> {
         if let Some(name) = abide_abi::closest(&tag.subject, names) {
             message = format!("{message}; did you mean `{name}`?");
         }
-        self.slip(id, tag, "3881", ALWAYS, message);
+        self.bad_tag(id, tag, "3881", ALWAYS, message);
     }
 
     fn returns(&mut self, id: Id, tags: &Tags) {
@@ -189,10 +196,10 @@ impl Check<'_, '_> {
                         "this `@return` is one too many: `{}` has {count} to describe",
                         self.program.name(id)
                     );
-                    self.slip(id, tag, "2604", RETURN_NAMES, message);
+                    self.bad_tag(id, tag, "2604", RETURN_NAMES, message);
                 }
                 Some(name) if !name.is_empty() && name != tag.first_word().0 => {
-                    self.slip(
+                    self.bad_tag(
                         id,
                         tag,
                         "5856",
@@ -210,7 +217,7 @@ impl Check<'_, '_> {
         let mut all = tags.named("inheritdoc");
         let Some(tag) = all.next() else { return };
         if let Some(second) = all.next() {
-            return self.slip(
+            return self.bad_tag(
                 id,
                 second,
                 "5142",
@@ -248,6 +255,6 @@ impl Check<'_, '_> {
             }
             Some(_) => ("1430", format!("{written} is not a contract")),
         };
-        self.slip(id, tag, code, ALWAYS, message);
+        self.bad_tag(id, tag, code, ALWAYS, message);
     }
 }

@@ -10,7 +10,7 @@ use crate::Location;
 pub enum Severity {
     /// solc would refuse the source, or it lacks what was required of it.
     Error,
-    /// It compiles, and could be better.
+    /// The source compiles, and could be better.
     Warning,
 }
 

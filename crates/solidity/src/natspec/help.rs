@@ -3,13 +3,13 @@
 use abide_abi::{Doc, NatSpec};
 
 use super::{Reading, Tag, Tags};
-use crate::description::Surface;
+use crate::description::ExternalMembers;
 use crate::error::Result;
 use crate::program::{Id, Parameter, Program};
 use crate::syntax::Role;
 
 impl Program<'_> {
-    pub(crate) fn help(&self, surface: &Surface) -> Result<NatSpec> {
+    pub(crate) fn help(&self, surface: &ExternalMembers) -> Result<NatSpec> {
         let mut natspec = NatSpec::default();
         *natspec.contract_mut() = self.doc(surface.contract)?;
         if let Some(constructor) = self.special(surface.contract, Role::Constructor) {
@@ -20,10 +20,10 @@ impl Program<'_> {
         }
         // Any error or event of the sources may turn up in a revert or a log. The contract's own
         // come last, to take the place of others with the same signature.
-        let is_signal = |&id: &Id| matches!(self.role(id), Some(Role::Error | Role::Event));
+        let is_error_or_event = |&id: &Id| matches!(self.role(id), Some(Role::Error | Role::Event));
         let foreign = self
             .ids()
-            .filter(is_signal)
+            .filter(is_error_or_event)
             .filter(|&id| self.has_comment(id));
         for id in foreign.chain(
             surface

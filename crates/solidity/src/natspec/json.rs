@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Tags;
-use crate::description::Surface;
+use crate::description::ExternalMembers;
 use crate::error::Result;
 use crate::program::{Id, Program};
 use crate::syntax::{Item, Role};
@@ -76,7 +76,11 @@ impl<'t> Object<'t> {
 }
 
 impl Program<'_> {
-    pub(crate) fn natspec_json(&self, surface: &Surface, audience: Audience) -> Result<String> {
+    pub(crate) fn natspec_json(
+        &self,
+        surface: &ExternalMembers,
+        audience: Audience,
+    ) -> Result<String> {
         let doc = |id| Object::of(self.tags(id), audience, id == surface.contract);
         let is_for_user = audience == Audience::User;
         let mut root = doc(surface.contract);
@@ -155,7 +159,7 @@ impl Program<'_> {
     }
 
     /// The contract's own event has a signature's place. Foreign ones that share it both lose it.
-    fn documented_events(&self, surface: &Surface) -> Result<BTreeMap<&str, Id>> {
+    fn documented_events(&self, surface: &ExternalMembers) -> Result<BTreeMap<&str, Id>> {
         let mut emitted = BTreeMap::new();
         for &id in &surface.emitted_events {
             let place = emitted.entry(self.entry(id)?.signature());

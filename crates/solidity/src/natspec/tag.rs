@@ -5,7 +5,7 @@ use crate::error::Span;
 use crate::lexer::is_word_part;
 use crate::program::{Id, Program};
 
-const BLANKS: [char; 2] = [' ', '\t'];
+const WHITESPACE: [char; 2] = [' ', '\t'];
 const KNOWN: [&str; 7] = [
     "author",
     "dev",
@@ -43,7 +43,7 @@ pub(crate) struct Tags(pub(crate) Vec<Tag>);
 
 impl Tag {
     fn new(name: &str, line: &str, span: Span) -> Self {
-        let line = line.trim_start_matches(BLANKS);
+        let line = line.trim_start_matches(WHITESPACE);
         let has_subject = name == "param" && !line.starts_with(|c: char| c.is_ascii_digit());
         let length = line
             .bytes()
@@ -53,22 +53,22 @@ impl Tag {
         Self {
             name: name.to_owned(),
             subject: subject.to_owned(),
-            text: text.trim_start_matches(BLANKS).to_owned(),
-            is_bare: text.trim_start_matches(BLANKS).is_empty(),
+            text: text.trim_start_matches(WHITESPACE).to_owned(),
+            is_bare: text.trim_start_matches(WHITESPACE).is_empty(),
             span,
         }
     }
 
     /// The first word of the text, and what follows the blank after it.
     pub(crate) fn first_word(&self) -> (&str, Option<&str>) {
-        match self.text.split_once(BLANKS) {
+        match self.text.split_once(WHITESPACE) {
             Some((word, rest)) => (word, Some(rest)),
             None => (&self.text, None),
         }
     }
 
     fn append(&mut self, line: &str) {
-        if !line.starts_with(BLANKS) {
+        if !line.starts_with(WHITESPACE) {
             self.text.push(' ');
         }
         self.text.push_str(line);
@@ -145,14 +145,14 @@ impl Reading {
                 let is_word =
                     !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_lowercase());
                 let is_first = before.trim_matches([' ', '\t', '*', '/']).is_empty();
-                is_first && (is_known || is_word) || is_known && before.ends_with(BLANKS)
+                is_first && (is_known || is_word) || is_known && before.ends_with(WHITESPACE)
             }
         })
     }
 }
 
 fn tag_name(from_sign: &str) -> &str {
-    from_sign[1..].split(BLANKS).next().unwrap_or("")
+    from_sign[1..].split(WHITESPACE).next().unwrap_or("")
 }
 
 impl Program<'_> {

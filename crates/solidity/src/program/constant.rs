@@ -5,8 +5,8 @@ use abide_primitives::{U256, excerpt};
 use num_bigint::{BigInt, Sign};
 
 use super::{Id, Program, Ratio, Scope, Symbol, Ty};
-use crate::error::{DEEPEST, Fault, Result};
-use crate::syntax::{Expression, Form, Item, Residence, Suffix, TypeName, string_value};
+use crate::error::{Fault, MAX_DEPTH, Result};
+use crate::syntax::{Expression, Form, Item, StorageClass, Suffix, TypeName, string_value};
 
 /// Literals are exact, but what has passed through a typed constant is cut to a whole number.
 #[derive(Clone, Debug)]
@@ -16,7 +16,11 @@ pub(super) struct Constant {
 }
 
 impl<'a> Program<'a> {
-    pub(crate) fn whole_constant(&self, scope: Scope, expression: &Expression<'a>) -> Result<U256> {
+    pub(crate) fn integer_constant(
+        &self,
+        scope: Scope,
+        expression: &Expression<'a>,
+    ) -> Result<U256> {
         let word = self.evaluate(scope, expression, 0)?.value.to_word();
         word.ok_or_else(|| self.refusal(expression, "is not a whole number from 0 to 2**256 - 1"))
     }
@@ -37,10 +41,10 @@ impl<'a> Program<'a> {
         expression: &Expression<'a>,
         depth: usize,
     ) -> Result<Constant> {
-        if depth > DEEPEST {
+        if depth > MAX_DEPTH {
             return Err(self.refusal(
                 expression,
-                &format!("depends on itself, or is nested deeper than the limit of {DEEPEST}"),
+                &format!("depends on itself, or is nested deeper than the limit of {MAX_DEPTH}"),
             ));
         }
         let inner = |inner| self.evaluate(scope, inner, depth + 1);
@@ -50,7 +54,7 @@ impl<'a> Program<'a> {
                 is_typed,
             }),
             Some(value) => Ok(Constant { value, is_typed }),
-            None => Err(self.refusal(expression, "has no value that a number can hold")),
+            None => Err(self.refusal(expression, "cannot be evaluated to a number")),
         };
         match &expression.form {
             Form::Number(digits, unit) => checked(Ratio::literal(digits, *unit), false),
@@ -107,7 +111,7 @@ impl<'a> Program<'a> {
         let fault = |reason| self.span(id).fault(format!("`{}` {reason}", self.name(id)));
         let (value, is_signed, bits) = match self.item(id) {
             Item::Variable(variable)
-                if variable.residence == Residence::Constant
+                if variable.residence == StorageClass::Constant
                     && let Some(value) = &variable.value
                     && let TypeName::Elementary(Ty::Integer { is_signed, bits }) = variable.ty =>
             {
@@ -151,7 +155,7 @@ impl<'a> Program<'a> {
         mut scope: Scope,
         mut expression: &'p Expression<'a>,
     ) -> Option<String> {
-        for _ in 0..DEEPEST {
+        for _ in 0..MAX_DEPTH {
             if let Form::Text(literals) = &expression.form {
                 let bytes: Option<Vec<_>> = literals
                     .iter()

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Id, Program};
-use crate::error::{DEEPEST, Fault, Result};
+use crate::error::{Fault, MAX_DEPTH, Result};
 use crate::syntax::{Item, Role, Visibility};
 
 #[derive(Debug)]
@@ -50,7 +50,7 @@ impl Program<'_> {
     }
 
     fn direct_bases(&self, id: Id, heirs: &[Id]) -> Result<Vec<Id>> {
-        if heirs.len() > DEEPEST {
+        if heirs.len() > MAX_DEPTH {
             return Err(self.span(id).too_deep());
         }
         let written = self
@@ -76,7 +76,7 @@ impl Program<'_> {
             .iter()
             .filter_map(|base| Some(self.lineages.get(base)?.depth));
         let depth = 1 + depths.max().unwrap_or(0);
-        if depth > DEEPEST {
+        if depth > MAX_DEPTH {
             return Err(self.span(id).too_deep());
         }
         let direct: Vec<Id> = bases.iter().rev().copied().collect();
@@ -97,7 +97,7 @@ impl Program<'_> {
             let Some(next) = heads.find(|head| waiting.get(head).is_none_or(|&count| count == 0))
             else {
                 return Err(self.span(id).fault(format!(
-                    "the bases of `{}` cannot be put in order; list them from the most basic to the most derived",
+                    "the bases of `{}` cannot be linearised; list them from the most basic to the most derived",
                     self.name(id)
                 )));
             };
@@ -132,7 +132,7 @@ impl Program<'_> {
     }
 
     /// Whether two functions or getters take the same types. Memory and calldata count as one.
-    pub(crate) fn take_the_same(&self, one: Id, other: Id) -> bool {
+    pub(crate) fn have_same_parameters(&self, one: Id, other: Id) -> bool {
         let (Ok(one), Ok(other)) = (self.signature(one), self.signature(other)) else {
             return false;
         };
@@ -158,7 +158,7 @@ impl Program<'_> {
                 self.members_named(contract, self.name(member)).find(|&id| {
                     id == member
                         || role(id) == Some(wanted)
-                            && (wanted == Role::Modifier || self.take_the_same(id, member))
+                            && (wanted == Role::Modifier || self.have_same_parameters(id, member))
                 })
             }
             _ => None,

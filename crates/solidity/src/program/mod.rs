@@ -67,7 +67,7 @@ pub(crate) struct Node<'a> {
 impl<'a> Program<'a> {
     /// Parses the declarations. Fails on a syntax error, a missing import or an unknown base.
     pub fn new(sources: &'a Sources) -> std::result::Result<Self, SourceError> {
-        let (program, faults) = Self::despite_faults(sources);
+        let (program, faults) = Self::parse_leniently(sources);
         match faults.into_iter().next() {
             Some((_, fault)) => Err(sources.error(fault)),
             None => Ok(program),
@@ -75,7 +75,7 @@ impl<'a> Program<'a> {
     }
 
     /// A file with a syntax error declares nothing, and a contract with a broken base has no bases.
-    pub(crate) fn despite_faults(sources: &'a Sources) -> (Self, Vec<(Stage, Fault)>) {
+    pub(crate) fn parse_leniently(sources: &'a Sources) -> (Self, Vec<(Stage, Fault)>) {
         let units = parallel::map(&sources.files, syntax::declarations);
         let count = units
             .iter()

@@ -6,7 +6,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// solc's own bound on the precision of a constant.
-const MOST_BITS: u64 = 4096;
+const MAX_BITS: u64 = 4096;
 
 /// A fraction in its lowest terms, with a positive denominator.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,7 +28,7 @@ impl Ratio {
                 bottom: bottom / divisor,
             }
         };
-        (ratio.top.bits().max(ratio.bottom.bits()) <= MOST_BITS).then_some(ratio)
+        (ratio.top.bits().max(ratio.bottom.bits()) <= MAX_BITS).then_some(ratio)
     }
 
     pub(super) fn whole(top: impl Into<BigInt>) -> Self {
@@ -43,7 +43,7 @@ impl Ratio {
         if let Ok(small) = text.parse::<u64>() {
             return Some(Self::whole(u128::from(small) * u128::from(unit)));
         }
-        if text.len() as u64 > MOST_BITS {
+        if text.len() as u64 > MAX_BITS {
             return None;
         }
         let text = text.replace('_', "").to_ascii_lowercase();
@@ -117,7 +117,7 @@ impl Ratio {
                 let shift = other
                     .integer()?
                     .to_u64()
-                    .filter(|&shift| shift <= MOST_BITS)?;
+                    .filter(|&shift| shift <= MAX_BITS)?;
                 Self::new(self.integer()? << shift, BigInt::one())
             }
             _ => None,
@@ -127,7 +127,7 @@ impl Ratio {
     fn power(&self, exponent: &BigInt) -> Option<Self> {
         let count = exponent.abs().to_u32()?;
         let bits = self.top.bits().max(self.bottom.bits()) - 1;
-        if bits * u64::from(count) > MOST_BITS {
+        if bits * u64::from(count) > MAX_BITS {
             return None;
         }
         let (top, bottom) = (self.top.pow(count), self.bottom.pow(count));

@@ -8,7 +8,7 @@ use crate::syntax::{Imported, Item, Name, Path, Visibility};
 
 /// A plain import hands on every name that it was given, so along a chain of files the names grow
 /// with the square of its length. This bounds them, counted once for each file that sees them.
-const MOST_IMPORTED_NAMES: usize = 4_000_000;
+const MAX_IMPORTED_NAMES: usize = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Symbol {
@@ -73,12 +73,12 @@ impl<'a> Program<'a> {
             let before = total;
             for &file in &order {
                 total += self.import_into(file);
-                if total > MOST_IMPORTED_NAMES
+                if total > MAX_IMPORTED_NAMES
                     && let Some(import) = self.sources.file(file).imports.first()
                 {
                     return Err(import.span.fault(format!(
                         "the files import more names in all than the limit of \
-                         {MOST_IMPORTED_NAMES}; use `import {{Name}} from`"
+                         {MAX_IMPORTED_NAMES}; use `import {{Name}} from`"
                     )));
                 }
             }

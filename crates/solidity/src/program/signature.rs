@@ -127,7 +127,7 @@ impl<'a> Program<'a> {
             TypeName::Array(item, length) => {
                 let length = length
                     .as_ref()
-                    .map(|length| self.whole_constant(scope, length));
+                    .map(|length| self.integer_constant(scope, length));
                 Ok(Ty::array(self.ty(scope, item)?, length.transpose()?))
             }
             TypeName::Mapping(variables) => {

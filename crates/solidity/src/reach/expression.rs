@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use super::Edge;
 use super::meaning::{Candidate, Dispatch, Meaning};
 use super::reader::Reader;
-use crate::error::DEEPEST;
+use crate::error::MAX_DEPTH;
 use crate::program::{Id, Parameter, Ratio, Symbol, Ty};
 use crate::syntax::{
-    DataLocation, Expression, Form, Item, Residence, Role, Suffix, Visibility, string_value,
+    DataLocation, Expression, Form, Item, Role, StorageClass, Suffix, Visibility, string_value,
 };
 
 impl<'a> Reader<'_, 'a> {
@@ -75,7 +75,7 @@ impl<'a> Reader<'_, 'a> {
         match program.item(id) {
             Item::Variable(variable) => {
                 let mut location = DataLocation::Storage;
-                if variable.residence == Residence::Constant {
+                if variable.residence == StorageClass::Constant {
                     self.edges.push(Edge::Static(id));
                     location = DataLocation::Memory;
                 }
@@ -145,7 +145,7 @@ impl<'a> Reader<'_, 'a> {
             .reduce(|a, b| program.common(&a, &b));
         match common
             .and_then(|common| common.mobile())
-            .filter(|item| item.ty.dimensions() < DEEPEST)
+            .filter(|item| item.ty.dimensions() < MAX_DEPTH)
         {
             Some(item) => Meaning::of(Ty::array(item.ty, Some(U256::from(items.len())))),
             None => Meaning::Unknown,
@@ -263,9 +263,9 @@ impl<'a> Reader<'_, 'a> {
     fn index(&mut self, base: Meaning<'a>, index: Option<&Expression<'a>>) -> Meaning<'a> {
         self.discard(index);
         match base {
-            Meaning::Type(item) if item.dimensions() < DEEPEST => {
+            Meaning::Type(item) if item.dimensions() < MAX_DEPTH => {
                 let length =
-                    index.and_then(|length| self.program.whole_constant(self.scope, length).ok());
+                    index.and_then(|length| self.program.integer_constant(self.scope, length).ok());
                 Meaning::Type(Ty::array(item, length))
             }
             Meaning::Value(typed) => match &typed.ty {

@@ -42,12 +42,12 @@ pub(super) enum Dispatch {
     Static,
     Virtual,
     Super,
-    /// It runs as another message, so it is no part of this contract's code.
+    /// An external call, whose callee is not part of this contract's code.
     External,
 }
 
 impl Candidate {
-    /// Its parameters' types as a caller sees them: another message's calldata is memory here.
+    /// The parameters' types as a caller sees them: another message's calldata is memory here.
     pub(super) fn types(
         self,
         parameters: &[Parameter<'_>],

@@ -29,7 +29,11 @@ pub(crate) enum Edge {
 
 impl Program<'_> {
     /// The errors and events that the constructor or any of `functions` can come to, in order of id.
-    pub(crate) fn signals_in_reach(&self, contract: Id, functions: &[Id]) -> Result<Vec<Id>> {
+    pub(crate) fn reachable_errors_and_events(
+        &self,
+        contract: Id,
+        functions: &[Id],
+    ) -> Result<Vec<Id>> {
         let is_creation = |&id: &Id| match self.item(id) {
             Item::Variable(variable) => variable.value.is_some(),
             _ => self.role(id) == Some(Role::Constructor),

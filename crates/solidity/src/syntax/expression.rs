@@ -218,7 +218,7 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn at_sound_string(&self) -> bool {
+    fn at_valid_string(&self) -> bool {
         is_well_formed(self.text)
             || self.file.allows_before(5, 0) && string_value(self.text).is_some()
     }
@@ -251,7 +251,7 @@ impl<'a> Parser<'a, '_> {
                 let mut literals = Vec::new();
                 while self.kind == Kind::Text {
                     let needs_check = self.text.contains('\\') || self.text.starts_with("hex");
-                    if needs_check && !self.at_sound_string() {
+                    if needs_check && !self.at_valid_string() {
                         return Err(self
                             .span()
                             .fault("this string has a malformed escape or hex digit"));

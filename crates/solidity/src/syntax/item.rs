@@ -2,7 +2,7 @@
 
 use super::parser::Parser;
 use super::{
-    Attached, Contract, Declaration, Invocation, Item, Name, Residence, Role, StateVariable,
+    Attached, Contract, Declaration, Invocation, Item, Name, Role, StateVariable, StorageClass,
     TypeName, Unit, Using, Visibility,
 };
 use crate::ContractKind;
@@ -176,13 +176,13 @@ impl<'a> Parser<'a, '_> {
     fn state_variable(&mut self, is_in_contract: bool) -> Result<(Name<'a>, Item<'a>)> {
         let start = self.span();
         let ty = self.type_name()?;
-        let (mut visibility, mut residence) = (None, Residence::Storage);
+        let (mut visibility, mut residence) = (None, StorageClass::Storage);
         // The last word is the name, even if a later version made a keyword of it.
         while !matches!(self.peek(1), ";" | "=") {
             match self.text {
-                "constant" => residence = Residence::Constant,
-                "immutable" => residence = Residence::Immutable,
-                "transient" => residence = Residence::Transient,
+                "constant" => residence = StorageClass::Constant,
+                "immutable" => residence = StorageClass::Immutable,
+                "transient" => residence = StorageClass::Transient,
                 "override" => {
                     self.overrides()?;
                     continue;
@@ -203,7 +203,7 @@ impl<'a> Parser<'a, '_> {
             None
         };
         self.expect(";")?;
-        if !is_in_contract && residence != Residence::Constant {
+        if !is_in_contract && residence != StorageClass::Constant {
             return Err(self
                 .since(start)
                 .fault("a variable outside a contract must be `constant`"));

@@ -3,7 +3,7 @@
 use abide_primitives::excerpt;
 
 use super::{Name, Path, Variable};
-use crate::error::{DEEPEST, Fault, Result, Span};
+use crate::error::{Fault, MAX_DEPTH, Result, Span};
 use crate::lexer::{Kind, Token, Tokens};
 use crate::sources::File;
 
@@ -224,7 +224,7 @@ impl<'a, 't> Parser<'a, 't> {
     /// Goes `levels` deeper, which [`Parser::leave`] undoes. A fault ends the parse, so needs none.
     pub(super) fn enter(&mut self, levels: usize) -> Result<()> {
         self.depth += levels;
-        if self.depth > DEEPEST {
+        if self.depth > MAX_DEPTH {
             return Err(self.span().too_deep());
         }
         Ok(())

@@ -119,7 +119,7 @@ pub(crate) struct Callable<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Residence {
+pub(crate) enum StorageClass {
     Storage,
     Transient,
     Constant,
@@ -131,7 +131,7 @@ pub(crate) enum Residence {
 pub(crate) struct StateVariable<'a> {
     pub(crate) ty: TypeName<'a>,
     pub(crate) visibility: Visibility,
-    pub(crate) residence: Residence,
+    pub(crate) residence: StorageClass,
     pub(crate) value: Option<Box<Expression<'a>>>,
 }
 

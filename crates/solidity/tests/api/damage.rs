@@ -171,7 +171,7 @@ fn what_cannot_be_read_one_way_is_refused() {
         ("contract A is A {}", "inherits from itself"),
         (
             "contract X {} contract A is X {} contract B is A, X {}",
-            "cannot be put in order",
+            "cannot be linearised",
         ),
         ("contract A {} contract A {}", "declared twice"),
         (
@@ -209,10 +209,10 @@ fn what_cannot_be_read_one_way_is_refused() {
             "contract A { uint[2 ** 255] x; uint[2 ** 255] y; }",
             "end of storage",
         ),
-        ("struct S { S s; } contract A { S s; }", "holds itself"),
+        ("struct S { S s; } contract A { S s; }", "is recursive"),
         (
             "struct S { S[] s; } contract A { function f(S memory) public {} }",
-            "holds itself",
+            "is recursive",
         ),
         (
             &format!("{doubling} struct S40 {{ uint x; }} contract A {{ event E(S0); }}"),

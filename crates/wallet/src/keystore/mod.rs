@@ -24,13 +24,13 @@ pub enum KeystoreError {
     /// The password does not open it.
     #[error("wrong password")]
     WrongPassword,
-    /// It is not a keystore, or is damaged.
+    /// The file is not a keystore, or is damaged.
     #[error("not a usable keystore: {0}")]
     Format(String),
-    /// Its key derivation is invalid or past a limit.
+    /// The key derivation's parameters are invalid or past a limit.
     #[error(transparent)]
     Derivation(#[from] DerivationError),
-    /// What it holds is no key.
+    /// The decrypted bytes are not a private key.
     #[error(transparent)]
     Key(#[from] KeyError),
 }
@@ -88,7 +88,7 @@ impl Keystore {
         self.address
     }
 
-    /// Its JSON.
+    /// The keystore's JSON.
     pub fn to_json(&self) -> &Value {
         &self.json
     }
@@ -139,7 +139,7 @@ impl Keystore {
             _ if self.address.is_none_or(|address| address == key.address()) => Ok(key),
             // A presale wallet has only its address to tell a wrong password by.
             Scheme::Presale(_) => Err(KeystoreError::WrongPassword),
-            Scheme::V3(_) => Err(damaged("its key is not that of the address that it states")),
+            Scheme::V3(_) => Err(damaged("the decrypted key does not match its `address`")),
         }
     }
 }

@@ -129,7 +129,9 @@ fn uuid(mut bytes: [u8; 16]) -> String {
 fn number<T: TryFrom<u64>>(json: &Value, path: &str) -> Result<T> {
     let value = member(json, path);
     let number = value.as_u64().or_else(|| value.as_str()?.parse().ok());
-    number
-        .and_then(|n| n.try_into().ok())
-        .ok_or_else(|| damaged(format!("{path} is missing, or is no fit number")))
+    number.and_then(|n| n.try_into().ok()).ok_or_else(|| {
+        damaged(format!(
+            "{path} is missing, or is not a whole number in range"
+        ))
+    })
 }

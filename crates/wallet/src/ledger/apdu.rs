@@ -13,14 +13,14 @@ const SIGN_MESSAGE: u8 = 0x08;
 const SIGN_TYPED_DATA: u8 = 0x0c;
 /// The first parameter of every command that continues another.
 const MORE: u8 = 0x80;
-const LARGEST_CHUNK: usize = 255;
+const MAX_CHUNK: usize = 255;
 /// What Ledger's own library uses for messages.
 const MESSAGE_CHUNK: usize = 150;
 
 type Commands = Result<Vec<Vec<u8>>, LedgerError>;
 
 pub(super) fn get_address(path: &DerivationPath) -> Commands {
-    Ok(chunked(GET_ADDRESS, &encode_path(path)?, LARGEST_CHUNK))
+    Ok(chunked(GET_ADDRESS, &encode_path(path)?, MAX_CHUNK))
 }
 
 pub(super) fn sign_transaction(path: &DerivationPath, unsigned: &[u8]) -> Commands {
@@ -38,7 +38,7 @@ pub(super) fn sign_transaction(path: &DerivationPath, unsigned: &[u8]) -> Comman
     };
     let is_safe =
         |size: &usize| payload.len() <= *size || !(1..=tail).contains(&(payload.len() % size));
-    let size = (1..=LARGEST_CHUNK).rev().find(is_safe).unwrap_or(1);
+    let size = (1..=MAX_CHUNK).rev().find(is_safe).unwrap_or(1);
     Ok(chunked(SIGN_TRANSACTION, &payload, size))
 }
 
@@ -51,7 +51,7 @@ pub(super) fn sign_message(path: &DerivationPath, message: &[u8]) -> Commands {
 
 pub(super) fn sign_typed_hashes(path: &DerivationPath, domain: B256, message: B256) -> Commands {
     let payload = [&encode_path(path)?, domain.as_slice(), message.as_slice()].concat();
-    Ok(chunked(SIGN_TYPED_DATA, &payload, LARGEST_CHUNK))
+    Ok(chunked(SIGN_TYPED_DATA, &payload, MAX_CHUNK))
 }
 
 fn encode_path(path: &DerivationPath) -> Result<Vec<u8>, LedgerError> {

@@ -6,37 +6,37 @@ use crate::SignError;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum LedgerError {
-    /// None is plugged in.
+    /// No device is plugged in.
     #[error("no Ledger is connected; plug it in, unlock it and open the Ethereum app")]
     NotFound,
-    /// More than one is.
+    /// More than one device is plugged in.
     #[error("more than one Ledger is connected; unplug the others")]
     Several,
-    /// The system does not let this user open it.
+    /// The system does not let this user open the device.
     #[error(
         "this user may not open the Ledger; on Linux, install Ledger's udev rules and plug it in again"
     )]
     Permission,
-    /// It is locked.
+    /// The device is locked.
     #[error("the Ledger is locked; enter its PIN")]
     Locked,
     /// Another app is open, or none.
     #[error("the Ledger's Ethereum app is not open")]
     AppClosed,
-    /// It will not sign what it cannot show.
+    /// The app will not sign data that it cannot display.
     #[error("the Ledger refuses this data; turn on blind signing in the Ethereum app's settings")]
     BlindSigningOff,
-    /// Its owner said no.
-    #[error("it was rejected on the Ledger")]
+    /// The user rejected the request on the device.
+    #[error("the request was rejected on the Ledger")]
     Rejected,
-    /// It gave a status that has no meaning here.
+    /// The device returned an unknown status word.
     #[error("the Ledger answered with status {0:#06x}")]
     Status(u16),
-    /// This cannot be asked of it.
-    #[error("a Ledger cannot be asked for {0}")]
+    /// The Ethereum app does not support this request.
+    #[error("a Ledger does not support {0}")]
     Unsupported(&'static str),
-    /// Its answer does not follow the protocol.
-    #[error("the Ledger's answer makes no sense; close any other program that uses it")]
+    /// The device's response does not follow the protocol.
+    #[error("the Ledger's response is malformed; close any other program that uses it")]
     Garbled,
     /// The connection failed, or nobody answered in time.
     #[error("cannot talk to the Ledger: {0}")]

@@ -5,7 +5,7 @@
 
 use hidapi::{DeviceInfo, HidApi, HidDevice};
 
-use super::{Exchange, LedgerError, PATIENCE};
+use super::{APPROVAL_TIMEOUT, Exchange, LedgerError};
 
 const VENDOR: u16 = 0x2c97;
 /// The usage page of the APDU interface. A device also has one for FIDO.
@@ -35,7 +35,7 @@ impl Hid {
             [device] => device
                 .open_device(&api)
                 .map(Self)
-                .map_err(|error| opening_fault(&error.to_string())),
+                .map_err(|error| open_error(&error.to_string())),
             _ => Err(LedgerError::Several),
         }
     }
@@ -53,9 +53,9 @@ impl Exchange for Hid {
             let mut report = [0; REPORT];
             match self
                 .0
-                .read_timeout(&mut report, PATIENCE.as_millis() as i32)
+                .read_timeout(&mut report, APPROVAL_TIMEOUT.as_millis() as i32)
             {
-                Ok(0) => Err(LedgerError::connection("it gave no answer in time")),
+                Ok(0) => Err(LedgerError::connection("timed out waiting for a response")),
                 Ok(_) => Ok(report),
                 Err(error) => Err(LedgerError::connection(error)),
             }
@@ -63,7 +63,7 @@ impl Exchange for Hid {
     }
 }
 
-fn opening_fault(message: &str) -> LedgerError {
+fn open_error(message: &str) -> LedgerError {
     match message.to_lowercase().contains("permission") || message.contains("EACCES") {
         true => LedgerError::Permission,
         false => LedgerError::connection(message),
@@ -141,7 +141,7 @@ mod tests {
 
     #[test]
     fn missing_rights_point_to_udev() {
-        let fault = opening_fault(
+        let fault = open_error(
             "failed to open device with path /dev/hidraw0: Permission denied (os error 13)",
         );
         assert!(fault.to_string().contains("udev"));

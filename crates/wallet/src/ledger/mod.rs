@@ -18,7 +18,7 @@ pub use error::LedgerError;
 use crate::{DerivationPath, SignError, Signer, Transaction, TransactionType};
 
 /// How long a person has to read the device's screen and answer.
-const PATIENCE: Duration = Duration::from_secs(240);
+const APPROVAL_TIMEOUT: Duration = Duration::from_secs(240);
 
 /// A way to exchange APDUs with a device.
 pub trait Exchange: Debug + Send {
@@ -47,7 +47,7 @@ impl Ledger {
         Self::new(tcp::Tcp::connect(address)?, path)
     }
 
-    /// The same over any exchange.
+    /// The account at `path` on a device that is reached through any [`Exchange`].
     pub fn new(device: impl Exchange + 'static, path: DerivationPath) -> Result<Self, LedgerError> {
         let device = Arc::new(Mutex::new(device));
         Self {
@@ -61,7 +61,7 @@ impl Ledger {
 
     /// Another account on the same device.
     pub fn at(&self, path: DerivationPath) -> Result<Self, LedgerError> {
-        let answer = self.converse(apdu::get_address(&path)?)?;
+        let answer = self.send_all(apdu::get_address(&path)?)?;
         // The public key and then the address, each after its length. The key is what signs.
         let key = answer
             .split_first()
@@ -83,7 +83,7 @@ impl Ledger {
     }
 
     /// Sends commands in a row, and returns the last one's answer less its status.
-    fn converse(&self, commands: Vec<Vec<u8>>) -> Result<Vec<u8>, LedgerError> {
+    fn send_all(&self, commands: Vec<Vec<u8>>) -> Result<Vec<u8>, LedgerError> {
         let mut device = self.device.lock().unwrap_or_else(PoisonError::into_inner);
         commands.iter().try_fold(Vec::new(), |_, command| {
             let answer = device.exchange(command)?;
@@ -96,7 +96,7 @@ impl Ledger {
     /// trying both.
     fn sign(&self, commands: Vec<Vec<u8>>, digest: B256) -> Result<Signature, SignError> {
         (self.prompt)();
-        let answer = self.converse(commands)?;
+        let answer = self.send_all(commands)?;
         let r_and_s = answer.get(1..65).ok_or(LedgerError::Garbled)?;
         let readings =
             [false, true].map(|parity| Signature::from_bytes_and_parity(r_and_s, parity));

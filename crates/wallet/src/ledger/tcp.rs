@@ -5,7 +5,7 @@
 use std::io::{self, Read, Write};
 use std::net::TcpStream;
 
-use super::{Exchange, LedgerError, PATIENCE};
+use super::{APPROVAL_TIMEOUT, Exchange, LedgerError};
 
 #[derive(Debug)]
 pub(super) struct Tcp(TcpStream);
@@ -13,7 +13,7 @@ pub(super) struct Tcp(TcpStream);
 impl Tcp {
     pub(super) fn connect(address: &str) -> Result<Self, LedgerError> {
         let stream = TcpStream::connect(address).and_then(|stream| {
-            stream.set_read_timeout(Some(PATIENCE))?;
+            stream.set_read_timeout(Some(APPROVAL_TIMEOUT))?;
             stream.set_nodelay(true)?;
             Ok(stream)
         });

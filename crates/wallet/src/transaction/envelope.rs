@@ -26,7 +26,7 @@ macro_rules! alloy {
 }
 
 impl Transaction {
-    /// Its bytes: ready to broadcast if it is signed, and otherwise as they are signed.
+    /// The raw transaction: ready to broadcast if it is signed, and otherwise the bytes to be signed.
     pub fn encode(&self) -> Result<Vec<u8>> {
         self.encode_with(self.signature.as_ref())
     }
@@ -40,10 +40,10 @@ impl Transaction {
     pub fn decode(bytes: &[u8]) -> Result<Self> {
         let fault = |cause: &str| TransactionError::Encoding(cause.to_owned());
         let (kind, mut rest) = match bytes {
-            [] => return Err(fault("there are no bytes")),
+            [] => return Err(fault("the data is empty")),
             [0xc0..=0xff, ..] => (TransactionType::Legacy, bytes),
             [number @ 1..0x80, rest @ ..] => (u64::from(*number).try_into()?, rest),
-            _ => return Err(fault("it starts with neither a type nor a list")),
+            _ => return Err(fault("it starts with neither a type byte nor an RLP list")),
         };
         let mut fields = Header::decode_bytes(&mut rest, true).map_err(rlp)?;
         if !rest.is_empty() {

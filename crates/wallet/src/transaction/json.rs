@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::{Transaction, TransactionType};
 
 /// JavaScript reads a larger JSON number wrongly.
-const LARGEST_NUMBER: u64 = (1 << 53) - 1;
+const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 
 /// Small counts are numbers, and amounts are decimal strings.
 impl Serialize for Transaction {
@@ -64,7 +64,7 @@ impl Serialize for Transaction {
 }
 
 fn count(number: u64) -> Value {
-    if number <= LARGEST_NUMBER {
+    if number <= MAX_SAFE_INTEGER {
         json!(number)
     } else {
         json!(number.to_string())

@@ -19,12 +19,12 @@ pub enum TransactionType {
     Legacy = 0,
     /// A gas price and an access list.
     Eip2930 = 1,
-    /// A most fee and a priority fee.
+    /// A max fee and a priority fee.
     #[default]
     Eip1559 = 2,
-    /// The same, with the hashes of blobs.
+    /// EIP-1559's fields, and the versioned hashes of blobs.
     Eip4844 = 3,
-    /// The same as EIP-1559, with authorisations that give accounts code.
+    /// EIP-1559's fields, and authorisations that delegate accounts to code.
     Eip7702 = 4,
 }
 
@@ -74,7 +74,7 @@ pub struct Authorization {
     pub address: Address,
     /// The consenting account's nonce.
     pub nonce: u64,
-    /// That account's signature.
+    /// The consenting account's signature.
     pub signature: Signature,
 }
 
@@ -82,7 +82,7 @@ pub struct Authorization {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TransactionError {
-    /// Its type is none of the five.
+    /// The type is not one of 0 to 4.
     #[error("transaction type {0} is unknown; the types are 0 to 4")]
     UnknownType(u64),
     /// The bytes are not the canonical encoding of a transaction.
@@ -97,10 +97,10 @@ pub enum TransactionError {
         /// What is wrong with it.
         cause: String,
     },
-    /// It has no signature.
+    /// The transaction has no signature.
     #[error("the transaction is not signed")]
     Unsigned,
-    /// Its signature is one that no chain accepts.
+    /// The signature is one that no chain accepts.
     #[error("the transaction's signature is invalid")]
     Signature,
 }
@@ -130,13 +130,13 @@ impl TransactionError {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Transaction {
-    /// Its type.
+    /// The EIP-2718 type.
     pub kind: TransactionType,
     /// The chain that it is for. A legacy transaction with none, or with zero, can be replayed on any.
     pub chain_id: Option<u64>,
     /// Who is meant to sign it. This is not encoded; see [`sender`](Self::sender).
     pub from: Option<Address>,
-    /// Its place among its sender's transactions.
+    /// The sender's nonce: how many transactions it sent before this one.
     pub nonce: u64,
     /// The recipient; `None` creates a contract.
     pub to: Option<Address>,
@@ -144,23 +144,23 @@ pub struct Transaction {
     pub value: U256,
     /// Calldata, or creation code.
     pub data: Bytes,
-    /// The most gas that it may use.
+    /// The gas limit.
     pub gas_limit: u64,
-    /// Types 0 and 1: the wei for each unit of gas.
+    /// Types 0 and 1: the gas price, in wei.
     pub gas_price: u128,
-    /// Types 2 to 4: the most wei for each unit of gas.
+    /// Types 2 to 4: the max fee per gas, in wei.
     pub max_fee: u128,
-    /// Types 2 to 4: the part of that which is a tip.
+    /// Types 2 to 4: the max priority fee per gas, in wei.
     pub priority_fee: u128,
-    /// Types 1 to 4.
+    /// Types 1 to 4: the EIP-2930 access list.
     pub access_list: Vec<AccessListItem>,
-    /// Type 3: the most wei for each unit of blob gas.
+    /// Type 3: the max fee per blob gas, in wei.
     pub max_blob_fee: u128,
     /// Type 3: the versioned hashes of its blobs.
     pub blob_hashes: Vec<B256>,
-    /// Type 4.
+    /// Type 4: the EIP-7702 authorisation list.
     pub authorizations: Vec<Authorization>,
-    /// Its signature, once it has one.
+    /// The signature, once the transaction is signed.
     pub signature: Option<Signature>,
 }
 
@@ -239,7 +239,10 @@ impl Transaction {
         match strays.iter().find(|(_, is_stray)| *is_stray) {
             Some((field, _)) => Err(TransactionError::field(
                 field,
-                format_args!("a transaction of type {} has none", kind as u8),
+                format_args!(
+                    "a transaction of type {} does not have this field",
+                    kind as u8
+                ),
             )),
             None => Ok(()),
         }

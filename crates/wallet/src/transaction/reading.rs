@@ -110,15 +110,18 @@ impl Transaction {
             (transaction.signature, transaction.chain_id) =
                 (Some(signature), transaction.chain_id.or(chain_id));
         }
-        transaction.check_claims(hash).map(|()| transaction)
+        transaction.check_consistency(hash).map(|()| transaction)
     }
 
-    fn check_claims(&self, hash: Option<B256>) -> Result<(), TransactionError> {
+    fn check_consistency(&self, hash: Option<B256>) -> Result<(), TransactionError> {
         self.check()?;
         if self.priority_fee > self.max_fee {
             return Err(TransactionError::field(
                 "maxPriorityFeePerGas",
-                "it is above maxFeePerGas",
+                format_args!(
+                    "{} exceeds maxFeePerGas, which is {}",
+                    self.priority_fee, self.max_fee
+                ),
             ));
         }
         if hash.is_some() && hash != self.hash().ok() {
@@ -190,12 +193,9 @@ fn number<T: TryFrom<U256>>(raw: &RawValue) -> Read<T> {
     let raw = wrapped.unwrap_or(raw);
     let number =
         units::parse_wei(raw.get().trim_matches('"')).map_err(|error| error.to_string())?;
-    number.try_into().map_err(|_| {
-        format!(
-            "{number} is past the {} bits that it may have",
-            8 * size_of::<T>()
-        )
-    })
+    number
+        .try_into()
+        .map_err(|_| format!("{number} does not fit {} bits", 8 * size_of::<T>()))
 }
 
 fn account(raw: &RawValue) -> Read<Address> {

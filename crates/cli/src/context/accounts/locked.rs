@@ -18,7 +18,7 @@ pub(in crate::context) struct Locked {
 }
 
 impl Locked {
-    /// It is opened at once if the password is at hand, or if only that can tell its address.
+    /// Decrypts the keystore at once if the password is given, or if the file states no address.
     pub(super) fn new(keystore: Keystore, path: &Path, password: Option<&str>) -> Result<Self> {
         let locked = Self {
             keystore,

@@ -65,7 +65,7 @@ impl Context {
     /// error unless `--network local` was given.
     pub fn sender(&self) -> Result<Arc<dyn Signer>> {
         if self.network()?.is_local() && self.only()?.is_none() {
-            self.refuse_blank_key()?;
+            self.reject_blank_key()?;
             return Ok(Arc::new(dev_key(0)?));
         }
         let signer = self.signer()?;
@@ -81,7 +81,7 @@ impl Context {
             Account::Ledger(_) | Account::Other(_) => None,
         };
         key.cloned()
-            .ok_or_else(|| Error::input("this account's private key is not to be had"))
+            .ok_or_else(|| Error::input("this needs a private key, which a Ledger, a node's account or a watch-only account does not give"))
     }
 
     /// The mnemonic's root or the extended key that the account is derived from, if it is.
@@ -152,7 +152,7 @@ impl Context {
         if let Some(account) = self.only()? {
             return Ok(account);
         }
-        self.refuse_blank_key()?;
+        self.reject_blank_key()?;
         Err(Error::input("no account is set").with_hint(
             "pass --account, or set PRIVATE_KEY or KEY_MNEMONIC; --account-void ADDRESS is enough to simulate",
         ))

@@ -134,7 +134,7 @@ impl Context {
     }
 
     /// A key's variable that is set to nothing lets reads pass, but no default signs in its place.
-    pub(super) fn refuse_blank_key(&self) -> Result<()> {
+    pub(super) fn reject_blank_key(&self) -> Result<()> {
         match self.secret_variable()? {
             Some(secret) if is_blank(&secret) => Err(secret.fault("it is empty")),
             _ => Ok(()),

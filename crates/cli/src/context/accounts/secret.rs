@@ -10,19 +10,19 @@ use crate::{Context, Error, Result, console};
 
 const LARGEST: usize = 1 << 16;
 
-/// A password, typed unseen.
+/// A password from a hidden prompt.
 pub(super) fn ask_password(question: &str) -> Result<Zeroizing<String>> {
-    console::ask_unseen(question)?.ok_or_else(|| {
-        Error::input("there is no terminal to ask for the password at")
+    console::ask_hidden(question)?.ok_or_else(|| {
+        Error::input("cannot ask for the password: there is no terminal")
             .with_hint("pass --password-file")
     })
 }
 
-/// A key or mnemonic, typed unseen or piped in.
+/// A key or mnemonic, from a hidden prompt or a pipe.
 pub(super) fn ask_secret(question: &str) -> Result<Zeroizing<String>> {
     if io::stdin().is_terminal() {
-        return console::ask_unseen(question)?
-            .ok_or_else(|| Error::input("there is no terminal to type it at"));
+        return console::ask_hidden(question)?
+            .ok_or_else(|| Error::input("cannot ask for the secret: there is no terminal"));
     }
     read_secret(io::stdin())
         .and_then(|bytes| decode(&bytes))
@@ -69,7 +69,7 @@ impl Context {
             return self.read_password(file);
         }
         let password = ask_password("New password:")?;
-        if password != ask_password("The same again:")? {
+        if password != ask_password("Repeat the password:")? {
             return Err(Error::input("the two passwords differ"));
         }
         Ok(password)

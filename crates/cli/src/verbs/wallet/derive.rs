@@ -94,7 +94,7 @@ impl Derive {
                 ))
             }
             _ => Err(Error::input(
-                "only a mnemonic, an extended key or a Ledger has accounts under it",
+                "accounts can be derived only from a mnemonic, an extended key or a Ledger",
             )),
         };
         row(0)?;

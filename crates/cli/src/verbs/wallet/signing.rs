@@ -12,7 +12,7 @@ use crate::verbs::message::Message;
 use crate::{Context, Error, Result};
 
 /// A longer message is shown by its start and its hash.
-const LONGEST_SHOWN: usize = 4096;
+const MAX_SHOWN: usize = 4096;
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]
@@ -86,7 +86,7 @@ pub(super) fn maxonrow_address(key: &PrivateKey) -> String {
 }
 
 fn show(context: &Context, message: &[u8], signer: &str) -> Result<()> {
-    let start = message.get(..LONGEST_SHOWN).unwrap_or(message);
+    let start = message.get(..MAX_SHOWN).unwrap_or(message);
     let mut shown = json!({"account": signer, "bytes": message.len()});
     match str::from_utf8(start)
         .ok()

@@ -1,14 +1,30 @@
 //! Values, alone and with the parameters that they belong to.
 
+mod conversion;
+
 use std::ops::Deref;
 
 use abide_primitives::fixed::{self, Fixed};
 use abide_primitives::{Address, B256, Bytes, I256, U256};
 use alloy_primitives::FixedBytes;
 
+pub use self::conversion::ConversionError;
 use crate::{Params, Warning};
 
-/// A value of an ABI [`Type`](crate::Type). Rust's own types convert to it with `From`.
+/// A value of an ABI [`Type`](crate::Type). Rust's own types convert to it with `From`, and
+/// back with `TryFrom`.
+///
+/// ```
+/// use abide_abi::{Param, Value};
+///
+/// let order: Param = "(string item, uint256[] counts)".parse()?;
+/// let (item, counts): (String, Vec<u64>) = order.parse_value("(tea, [1, 2])", &())?.try_into()?;
+/// assert_eq!((item.as_str(), counts), ("tea", vec![1, 2]));
+///
+/// let error = u8::try_from(Value::from(256_u64)).unwrap_err();
+/// assert_eq!(error.to_string(), "256 does not fit u8");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Value {
@@ -233,7 +249,7 @@ impl Values {
         found
     }
 
-    /// Whatever a lenient reading let pass.
+    /// The irregularities that a lenient decoding tolerated, such as dirty padding.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
