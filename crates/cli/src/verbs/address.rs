@@ -3,7 +3,7 @@
 use abide_primitives::units::{self, Unit};
 use abide_primitives::{B256, address, maxonrow};
 use clap::{Args, Subcommand};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{Context, Error, Result, Verb};
 
@@ -40,6 +40,14 @@ enum Action {
     },
 }
 
+/// What `address show` prints.
+#[derive(Serialize)]
+struct AddressForms {
+    checksum: String,
+    icap: String,
+    mxw: String,
+}
+
 impl Verb for Addresses {
     fn run(self, context: &Context) -> Result<()> {
         let deployer = |text: &str| {
@@ -54,11 +62,12 @@ impl Verb for Addresses {
                     true => maxonrow::parse_address(&text).map_err(Error::input)?,
                     false => context.address_or_zero(&text)?,
                 };
-                let (icap, mxw) = (address::to_icap(address), maxonrow::format_address(address));
-                context.dump(
-                    "",
-                    &json!({"checksum": address.to_string(), "icap": icap, "mxw": mxw}),
-                )
+                let forms = AddressForms {
+                    checksum: address.to_string(),
+                    icap: address::to_icap(address),
+                    mxw: maxonrow::format_address(address),
+                };
+                context.dump("", &forms)
             }
             Action::Create { from, nonce } => {
                 let nonce =

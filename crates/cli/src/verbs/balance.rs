@@ -1,7 +1,7 @@
 //! `abide balance`.
 
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::send::coins;
 use crate::{Context, Result, Verb};
@@ -13,13 +13,20 @@ pub(super) struct Balance {
     address: String,
 }
 
+#[derive(Serialize)]
+struct BalanceJson {
+    wei: String,
+}
+
 impl Verb for Balance {
     fn run(self, context: &Context) -> Result<()> {
         let (address, block) = (context.address_or_zero(&self.address)?, context.block()?);
         let provider = context.provider()?;
         let wei = provider.balance(address, block.unwrap_or_default())?;
         if context.json() {
-            return context.print_json(&json!({"wei": wei.to_string()}));
+            return context.print_json(&BalanceJson {
+                wei: wei.to_string(),
+            });
         }
         if context.network()?.is_local() && context.network()?.name().is_none() {
             context.note("No RPC URL is set, so this is on the local embedded chain.");

@@ -6,7 +6,8 @@ use abide_abi::Interface;
 use abide_asm::{Disassembly, Operation, OperationKind};
 use abide_primitives::{Address, Bytes, U256, hex};
 use clap::Args;
-use serde_json::{Map, Value, json};
+use serde::Serialize;
+use serde_json::{Map, Value};
 
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
@@ -148,7 +149,21 @@ struct Row<'a> {
     name: Option<&'a str>,
 }
 
-impl Row<'_> {
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct OperationJson<'a> {
+    offset: usize,
+    kind: &'static str,
+    bytes: String,
+    opcode: Option<&'static str>,
+    push_value: Option<String>,
+    jump_destination: bool,
+    name: Option<&'a str>,
+    /// The compiler's CBOR trailer, whose keys are its own.
+    metadata: Option<Map<String, Value>>,
+}
+
+impl<'a> Row<'a> {
     fn write(self, listing: &mut Text) {
         let mark = if self.is_jump_destination { '*' } else { ' ' };
         listing.styled(Style::Dim, format_args!("{:04x}", self.operation.offset()));
@@ -159,7 +174,7 @@ impl Row<'_> {
         listing.newline();
     }
 
-    fn json(self) -> Value {
+    fn json(self) -> OperationJson<'a> {
         let operation = self.operation;
         let (kind, metadata) = match operation.kind() {
             OperationKind::Instruction(_) => ("instruction", None),
@@ -174,15 +189,15 @@ impl Row<'_> {
                 .map(|(key, value)| (key.into(), value.into()))
                 .collect()
         });
-        json!({
-            "offset": operation.offset(),
-            "kind": kind,
-            "bytes": hex::encode(operation.bytes()),
-            "opcode": operation.opcode().map(|opcode| opcode.mnemonic()),
-            "pushValue": operation.pushed().map(hex::encode),
-            "jumpDestination": self.is_jump_destination,
-            "name": self.name,
-            "metadata": metadata,
-        })
+        OperationJson {
+            offset: operation.offset(),
+            kind,
+            bytes: hex::encode(operation.bytes()),
+            opcode: operation.opcode().map(|opcode| opcode.mnemonic()),
+            push_value: operation.pushed().map(hex::encode),
+            jump_destination: self.is_jump_destination,
+            name: self.name,
+            metadata,
+        }
     }
 }

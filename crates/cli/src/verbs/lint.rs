@@ -6,7 +6,7 @@ use std::ffi::{OsStr, OsString};
 use abide_solidity::{Coverage, Diagnostic, Linter, Report, Severity, Version};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
 
 use super::source_files::SourceFiles;
 use crate::{Context, Error, Result, Style, Text, Verb};
@@ -54,7 +54,7 @@ impl Lint {
             let file = diagnostic.location().file();
             let file = given.get(OsStr::new(file)).map_or(file, String::as_str);
             if context.json() {
-                context.print_json(&as_json(diagnostic, file))?;
+                context.print_json(&DiagnosticJson::new(diagnostic, file))?;
             } else {
                 context.print(with_snippet(diagnostic, file))?;
             }
@@ -94,19 +94,35 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-fn as_json(diagnostic: &Diagnostic, file: &str) -> serde_json::Value {
-    let location = diagnostic.location();
-    json!({
-        "severity": diagnostic.severity().to_string(),
-        "rule": diagnostic.rule(),
-        "solc": diagnostic.solc_code(),
-        "file": file,
-        "start": location.bytes().start,
-        "end": location.bytes().end,
-        "line": location.line(),
-        "column": location.column(),
-        "message": diagnostic.message(),
-    })
+#[derive(Serialize)]
+struct DiagnosticJson<'a> {
+    severity: String,
+    rule: &'a str,
+    /// solc's code for the same error, if it has one.
+    solc: Option<&'a str>,
+    file: &'a str,
+    start: usize,
+    end: usize,
+    line: usize,
+    column: usize,
+    message: &'a str,
+}
+
+impl<'a> DiagnosticJson<'a> {
+    fn new(diagnostic: &'a Diagnostic, file: &'a str) -> Self {
+        let location = diagnostic.location();
+        Self {
+            severity: diagnostic.severity().to_string(),
+            rule: diagnostic.rule(),
+            solc: diagnostic.solc_code(),
+            file,
+            start: location.bytes().start,
+            end: location.bytes().end,
+            line: location.line(),
+            column: location.column(),
+            message: diagnostic.message(),
+        }
+    }
 }
 
 fn with_snippet(diagnostic: &Diagnostic, file: &str) -> Text {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use abide_primitives::text::{self, Form};
 use abide_wallet::{DerivationPath, Keystore, Language, Mnemonic, PrivateKey, Zeroizing};
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{Context, Error, Result};
 
@@ -35,6 +35,23 @@ pub(super) struct Encrypt {
     /// A file with the new password, where --password-file holds the old one
     #[arg(long, value_name = "FILE")]
     new_password_file: Option<PathBuf>,
+}
+
+/// What `wallet new` prints with `--json`: the address, and one kind of secret.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct NewAccountJson<'a> {
+    address: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    private_key: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mnemonic: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct SavedKeystore {
+    address: String,
+    file: String,
 }
 
 impl New {
@@ -68,13 +85,22 @@ impl New {
         };
         context
             .warn("whoever sees this secret owns the account; it is shown once and stored nowhere");
-        // Written directly, so that no copy is left unwiped. Neither hex nor a word needs escaping.
+        // Written directly, so that no copy is left unwiped.
         let (mut out, address, secret) = (context.raw_output(), key.address(), secret.as_str());
-        match context.json() {
-            true => writeln!(out, r#"{{"address":"{address}","{name}":"{secret}"}}"#)?,
-            false => writeln!(out, "{:10}  {address}\n{name:10}  {secret}", "address")?,
+        if !context.json() {
+            return Ok(writeln!(
+                out,
+                "{:10}  {address}\n{name:10}  {secret}",
+                "address"
+            )?);
         }
-        Ok(())
+        let account = NewAccountJson {
+            address: address.to_string(),
+            private_key: self.key.then_some(secret),
+            mnemonic: (!self.key).then_some(secret),
+        };
+        serde_json::to_writer(&mut out, &account).map_err(std::io::Error::from)?;
+        Ok(writeln!(out)?)
     }
 }
 
@@ -129,6 +155,9 @@ fn store(
     })?;
     context.dump(
         "",
-        &json!({"address": key.address().to_string(), "file": path.display().to_string()}),
+        &SavedKeystore {
+            address: key.address().to_string(),
+            file: path.display().to_string(),
+        },
     )
 }

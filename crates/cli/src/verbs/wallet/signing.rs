@@ -1,10 +1,11 @@
 //! Signatures over messages and typed data.
 
 use abide_abi::TypedData;
-use abide_primitives::{hash, hex, maxonrow, signature};
+use abide_primitives::{B256, hash, hex, maxonrow, signature};
 use abide_wallet::PrivateKey;
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
+use serde_json::Value;
 
 use crate::console::dump;
 use crate::verbs::hash::typed_data;
@@ -85,37 +86,60 @@ pub(super) fn maxonrow_address(key: &PrivateKey) -> String {
     maxonrow::format_address(maxonrow::address(&key.public_key()))
 }
 
-fn show(context: &Context, message: &[u8], signer: &str) -> Result<()> {
-    let start = message.get(..MAX_SHOWN).unwrap_or(message);
-    let mut shown = json!({"account": signer, "bytes": message.len()});
-    match str::from_utf8(start)
-        .ok()
-        .filter(|text| !text.contains('\0'))
-    {
-        Some(text) => shown["text"] = json!(text),
-        None => shown["hex"] = json!(hex::encode(start)),
-    }
-    if start.len() < message.len() {
-        shown["more"] = json!(format!(
-            "not shown; Keccak-256 of the whole is {}",
-            hash::keccak256(message)
-        ));
-    }
-    context.note(dump("Sign a message", &shown));
-    context.confirm("Sign it?")
+#[derive(Serialize)]
+struct MessagePreview<'a> {
+    account: &'a str,
+    bytes: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hex: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    more: Option<String>,
 }
 
-fn show_typed(context: &Context, data: &TypedData, signer: &str) -> Result<()> {
-    let shown = json!({
-        "account": signer,
-        "domain": data.domain(),
-        "message": data.message(),
-        "domain hash": data.domain_separator(),
-        "message hash": data.message_hash(),
-    });
-    context.note(dump(
-        &format!("Sign typed data: {}", data.primary_type()),
-        &shown,
-    ));
+#[derive(Serialize)]
+struct TypedDataPreview<'a> {
+    account: &'a str,
+    domain: &'a Value,
+    message: &'a Value,
+    #[serde(rename = "domain hash")]
+    domain_hash: B256,
+    #[serde(rename = "message hash")]
+    message_hash: Option<B256>,
+}
+
+fn show(context: &Context, message: &[u8], account: &str) -> Result<()> {
+    let start = message.get(..MAX_SHOWN).unwrap_or(message);
+    let text = str::from_utf8(start).ok();
+    let text = text.filter(|text| !text.contains('\0'));
+    let preview = MessagePreview {
+        account,
+        bytes: message.len(),
+        text,
+        hex: text.is_none().then(|| hex::encode(start)),
+        more: (start.len() < message.len()).then(|| {
+            let hash = hash::keccak256(message);
+            format!("not shown; Keccak-256 of the whole is {hash}")
+        }),
+    };
+    confirm(context, "Sign a message", &preview)
+}
+
+fn show_typed(context: &Context, data: &TypedData, account: &str) -> Result<()> {
+    let preview = TypedDataPreview {
+        account,
+        domain: data.domain(),
+        message: data.message(),
+        domain_hash: data.domain_separator(),
+        message_hash: data.message_hash(),
+    };
+    let heading = format!("Sign typed data: {}", data.primary_type());
+    confirm(context, &heading, &preview)
+}
+
+fn confirm(context: &Context, heading: &str, preview: &impl Serialize) -> Result<()> {
+    let preview = serde_json::to_value(preview).map_err(Error::failed)?;
+    context.note(dump(heading, &preview));
     context.confirm("Sign it?")
 }
