@@ -1,132 +1,26 @@
-//! What may come next on a command line.
+//! The candidates that come from the project and its contracts.
 
 use abide_abi::{Doc, Param, Type};
 use abide_artifact::Artifact;
-use clap::{Arg, Command};
 
-use crate::console::escape;
 use crate::contract::summary;
-use crate::framework::subcommands;
+use crate::framework::candidate::{Candidate, Lookup};
 use crate::settings::LOCAL;
 use crate::{Context, Target};
 
-/// A word that may come next, with a line about it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Candidate {
-    word: String,
-    about: String,
-}
-
-impl Candidate {
-    /// A word and its description, which may be empty.
-    pub fn new(word: impl Into<String>, about: impl Into<String>) -> Self {
-        Self {
-            word: word.into(),
-            about: about.into(),
-        }
-    }
-
-    /// The names of files, which the shell supplies.
-    pub fn files() -> Self {
-        Self::new("", "")
-    }
-
-    /// The line that a script reads, if the candidate starts with what is `typed`. `lead` is the
-    /// part of the word before that, such as `--network=`.
-    pub(crate) fn line(&self, lead: &str, typed: &str) -> Option<String> {
-        if self.word.is_empty() {
-            return Some("\t".to_owned());
-        }
-        // A quote in a word could close the one that the shell has open.
-        let is_fit = self.word.starts_with(typed)
-            && escape(&self.word) == self.word
-            && !self.word.contains(['\'', '"', '`', '\\']);
-        let about = self.about.split_whitespace().collect::<Vec<_>>().join(" ");
-        is_fit.then(|| format!("{lead}{}\t{}", self.word, escape(&about)))
-    }
-}
-
-/// The options of some commands.
-pub(crate) fn options<'a>(commands: impl IntoIterator<Item = &'a Command>) -> Vec<Candidate> {
-    let shown = commands
-        .into_iter()
-        .flat_map(Command::get_arguments)
-        .filter(|arg| !arg.is_hide_set());
-    let about = |arg: &Arg| arg.get_help().map(ToString::to_string).unwrap_or_default();
-    shown
-        .filter_map(|arg| Some(Candidate::new(format!("--{}", arg.get_long()?), about(arg))))
-        .collect()
-}
-
-/// What follows `words` by a command's declaration: a subcommand, or its next argument.
-pub(crate) fn declared(command: &Command, words: &[String], context: &Context) -> Vec<Candidate> {
-    let path = subcommands(command, words);
-    let (leaf, words) = (
-        path.last().copied().unwrap_or(command),
-        words.get(path.len() - 1..).unwrap_or_default(),
-    );
-    if leaf.has_subcommands() {
-        let about = |command: &Command| {
-            command
-                .get_about()
-                .map(ToString::to_string)
-                .unwrap_or_default()
-        };
-        return leaf
-            .get_subcommands()
-            .map(|command| Candidate::new(command.get_name(), about(command)))
-            .collect();
-    }
-    let repeating = leaf
-        .get_positionals()
-        .find(|arg| matches!(arg.get_action(), clap::ArgAction::Append));
-    let next = leaf.get_positionals().nth(words.len()).or(repeating);
-    next.map(|arg| option_values(arg, words, context))
-        .unwrap_or_default()
-}
-
-/// The values of an argument or option: those that it lists, or those that its value's name implies.
-pub(crate) fn option_values(arg: &Arg, words: &[String], context: &Context) -> Vec<Candidate> {
-    let name = arg
-        .get_value_names()
-        .and_then(<[_]>::first)
-        .map_or(arg.get_id().as_str().to_uppercase(), ToString::to_string);
-    let target = || {
-        words
-            .first()
-            .and_then(|contract| Target::open(context, contract).ok())
-    };
-    match name.as_str() {
-        "CONTRACT" => contracts(context),
-        "EVENT" => target()
-            .map(|target| events_of(&target))
-            .unwrap_or_default(),
-        "VARIABLE" => {
-            let layout = target().and_then(|target| target.artifact().storage_layout().cloned());
-            layout
-                .iter()
-                .flat_map(|layout| layout.variables())
-                .map(|variable| Candidate::new(variable.name(), ""))
-                .collect()
-        }
-        "FILE" | "PATH" | "FOLDER" => vec![Candidate::files()],
-        "NETWORK" => networks(context),
-        "ACCOUNT" => dev_accounts()
+/// `candidate` itself, or the words that it stands for in this project.
+pub(crate) fn expand(candidate: Candidate, context: &Context) -> Vec<Candidate> {
+    let open = |contract: &str| Target::open(context, contract).ok();
+    match &candidate.lookup {
+        None => vec![candidate],
+        Some(Lookup::Contracts) => contracts(context),
+        Some(Lookup::Events(contract)) => open(contract).iter().flat_map(events_of).collect(),
+        Some(Lookup::Variables(contract)) => open(contract).iter().flat_map(variables_of).collect(),
+        Some(Lookup::Networks) => networks(context),
+        Some(Lookup::Accounts) => dev_accounts()
             .chain([Candidate::new("ledger", ""), Candidate::files()])
             .collect(),
-        "ADDRESS" | "TO" => addresses(context),
-        _ => {
-            let about = |value: &clap::builder::PossibleValue| {
-                value
-                    .get_help()
-                    .map(ToString::to_string)
-                    .unwrap_or_default()
-            };
-            arg.get_possible_values()
-                .iter()
-                .map(|value| Candidate::new(value.get_name(), about(value)))
-                .collect()
-        }
+        Some(Lookup::Addresses) => addresses(context),
     }
 }
 
@@ -191,6 +85,14 @@ fn events_of(target: &Target) -> Vec<Candidate> {
                 summary(artifact.natspec().event(event.signature())),
             )
         })
+        .collect()
+}
+
+fn variables_of(target: &Target) -> Vec<Candidate> {
+    let layout = target.artifact().storage_layout().into_iter();
+    layout
+        .flat_map(|layout| layout.variables())
+        .map(|variable| Candidate::new(variable.name(), ""))
         .collect()
 }
 

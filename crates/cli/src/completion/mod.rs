@@ -4,10 +4,7 @@ mod candidates;
 mod line;
 mod script;
 
-pub use candidates::Candidate;
-pub(crate) use candidates::{
-    arguments_of, contracts, declared, functions_of, option_values, options,
-};
+pub(crate) use candidates::{arguments_of, contracts, expand, functions_of};
 pub(crate) use line::split;
 pub use script::Completions;
 

@@ -10,7 +10,8 @@ use clap::{Args, Command};
 
 use super::help::{self, Help};
 use super::{Target, Tokens, call, overload};
-use crate::completion::{self, Candidate};
+use crate::completion;
+use crate::framework::Candidate;
 use crate::framework::usage::usage_lines;
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Text};
 

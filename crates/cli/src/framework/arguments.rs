@@ -38,7 +38,7 @@ impl Arguments {
 
     /// Matches `options` against a plugin's `command`, and what that does not declare against the
     /// options that all commands share, whose matches are returned beside it.
-    pub(super) fn matched(
+    pub(crate) fn matched(
         options: Options,
         command: &Command,
         shared: &Command,
@@ -92,7 +92,7 @@ impl Arguments {
     }
 
     /// Refuses words that the plugin did not take.
-    pub(super) fn finish(self) -> Result<()> {
+    pub(crate) fn finish(self) -> Result<()> {
         match self.words.len() {
             0 => Ok(()),
             1 => Err(Error::usage("there is one argument too many")),
@@ -107,7 +107,7 @@ pub(crate) fn subcommands<'a>(command: &'a Command, words: &[String]) -> Vec<&'a
     std::iter::successors(Some(command), |c| c.find_subcommand(words.next()?)).collect()
 }
 
-pub(super) fn unknown_command<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Error {
+pub(crate) fn unknown_command<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Error {
     let known: Vec<&str> = known.collect();
     let hint = match abide_abi::closest(word, known.iter().copied()) {
         Some(name) => format!("did you mean `{name}`?"),

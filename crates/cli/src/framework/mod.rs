@@ -1,15 +1,13 @@
-//! The framework that abide's own command line, and a team's, are built on.
+//! What a command is made of: the `Plugin` trait, its options and arguments, and its help.
 
-mod arguments;
-mod cli;
-mod completing;
-mod dispatch;
-mod options;
+pub(crate) mod arguments;
+pub(crate) mod candidate;
+pub(crate) mod options;
 mod plugin;
 pub(crate) mod usage;
 
 pub use arguments::Arguments;
-pub(crate) use arguments::subcommands;
-pub use cli::Cli;
+pub use candidate::Candidate;
 pub use options::Options;
+pub(crate) use plugin::Declared;
 pub use plugin::{Plugin, Verb};

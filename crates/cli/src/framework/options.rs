@@ -34,7 +34,7 @@ impl std::fmt::Debug for Options {
 
 impl Options {
     /// Splits `args`. `command` and then `shared` say which options take a value.
-    pub(super) fn split(args: &[String], mut command: &Command, shared: &Command) -> Result<Self> {
+    pub(crate) fn split(args: &[String], mut command: &Command, shared: &Command) -> Result<Self> {
         let root = command;
         let mut tokens = Vec::new();
         let mut args = args.iter().peekable();
@@ -109,7 +109,7 @@ impl Options {
     }
 
     /// Everything that is not an option or an option's value.
-    pub(super) fn words(&self) -> Vec<String> {
+    pub(crate) fn words(&self) -> Vec<String> {
         let words = self.tokens.iter().filter_map(|token| match token {
             Token::Word(word) => Some(word.clone()),
             _ => None,
@@ -127,7 +127,7 @@ impl Options {
 }
 
 /// An option's name and attached value. `-5`, `-1.5ether`, `-` and `-a b` are words.
-pub(super) fn as_option(arg: &str) -> Option<(&str, Option<&str>)> {
+pub(crate) fn as_option(arg: &str) -> Option<(&str, Option<&str>)> {
     let body = arg.strip_prefix("--").or_else(|| arg.strip_prefix('-'))?;
     let (name, value) = match body.split_once('=') {
         Some((name, value)) => (name, Some(value)),
@@ -139,7 +139,7 @@ pub(super) fn as_option(arg: &str) -> Option<(&str, Option<&str>)> {
 }
 
 /// The option that `command` itself declares under `name`.
-pub(super) fn find<'a>(command: &'a Command, name: &str) -> Option<&'a Arg> {
+pub(crate) fn find<'a>(command: &'a Command, name: &str) -> Option<&'a Arg> {
     command.get_arguments().find(|arg| {
         arg.get_long() == Some(name)
             || arg.get_all_aliases().is_some_and(|all| all.contains(&name))
@@ -148,11 +148,11 @@ pub(super) fn find<'a>(command: &'a Command, name: &str) -> Option<&'a Arg> {
 }
 
 /// The option that `command` or one of its subcommands declares under `name`.
-pub(super) fn find_below<'a>(command: &'a Command, name: &str) -> Option<&'a Arg> {
+pub(crate) fn find_below<'a>(command: &'a Command, name: &str) -> Option<&'a Arg> {
     find(command, name).or_else(|| command.get_subcommands().find_map(|c| find_below(c, name)))
 }
 
-pub(super) fn takes_value(arg: &Arg) -> bool {
+pub(crate) fn takes_value(arg: &Arg) -> bool {
     arg.get_action().takes_values() && !arg.is_require_equals_set()
 }
 

@@ -2,8 +2,8 @@
 
 use clap::{Args, Command};
 
-use super::{Arguments, Options};
-use crate::{Candidate, Context, Result, Text};
+use super::{Arguments, Candidate, Options, candidate};
+use crate::{Context, Result, Text};
 
 /// One command of a [`Cli`](crate::Cli), run in three phases: options, arguments, run.
 ///
@@ -60,7 +60,8 @@ pub trait Plugin {
     /// By default these follow from `command`: its subcommands, an argument's listed values, and
     /// for arguments called CONTRACT, EVENT, ADDRESS, NETWORK or FILE, the likely ones.
     fn complete(&self, words: &[String], context: &Context) -> Vec<Candidate> {
-        crate::completion::declared(&self.command(), words, context)
+        let _ = context;
+        candidate::declared(&self.command(), words)
     }
 
     /// The first phase: consume options by hand.
@@ -103,7 +104,7 @@ pub trait Verb: Args + 'static {
 }
 
 /// A [`Verb`] as a [`Plugin`]: empty until its arguments are parsed.
-pub(super) struct Declared<V>(pub(super) Option<V>);
+pub(crate) struct Declared<V>(pub(crate) Option<V>);
 
 impl<V: Verb> Plugin for Declared<V> {
     fn command(&self) -> Command {

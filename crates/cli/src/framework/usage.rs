@@ -7,7 +7,7 @@ use crate::console::Page;
 use crate::{Style, Text};
 
 /// The help of one command. `program` is how the whole command line is called.
-pub(super) fn command_help(command: &Command, program: &str, width: usize) -> Text {
+pub(crate) fn command_help(command: &Command, program: &str, width: usize) -> Text {
     let mut page = Page::new(width);
     introduce(&mut page, command);
     page.block(&synopsis(command));
@@ -27,7 +27,7 @@ pub(crate) fn pointer(program: &str) -> String {
     format!("`{program} --help` lists the options for output, chains, accounts and fees.")
 }
 
-pub(super) fn introduce(page: &mut Page, command: &Command) {
+pub(crate) fn introduce(page: &mut Page, command: &Command) {
     let about = command.get_long_about().or(command.get_about());
     let about = about.map(ToString::to_string).unwrap_or_default();
     for paragraph in about.split("\n\n") {
@@ -36,7 +36,7 @@ pub(super) fn introduce(page: &mut Page, command: &Command) {
 }
 
 /// The ways to call `command`, one a line.
-pub(super) fn forms(command: &Command) -> Vec<String> {
+pub(crate) fn forms(command: &Command) -> Vec<String> {
     let name = command.get_bin_name().unwrap_or(command.get_name());
     if let Some(usage) = command.get_overridden_usage() {
         let usage = usage.to_string();
@@ -54,7 +54,7 @@ pub(super) fn forms(command: &Command) -> Vec<String> {
     vec![form]
 }
 
-pub(super) fn synopsis(command: &Command) -> Text {
+pub(crate) fn synopsis(command: &Command) -> Text {
     usage_lines(&forms(command))
 }
 
@@ -67,7 +67,7 @@ pub(crate) fn usage_lines(forms: &[String]) -> Text {
     text
 }
 
-pub(super) fn commands<'a>(page: &mut Page, commands: impl Iterator<Item = &'a Command>) {
+pub(crate) fn commands<'a>(page: &mut Page, commands: impl Iterator<Item = &'a Command>) {
     let rows = commands.filter(|c| !c.is_hide_set()).map(|command| {
         let mut name = Text::new();
         name.styled(Style::Name, command.get_name());

@@ -8,8 +8,9 @@ use abide_primitives::{Address, hex};
 use clap::{Args, Command};
 
 use super::asm::{AsmFlags, is_assembly};
-use crate::completion::{self, Candidate};
+use crate::completion;
 use crate::contract::{constructor_help, quoted};
+use crate::framework::Candidate;
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Target, Text};
 
 /// Deploy a contract, and remember its address on that chain

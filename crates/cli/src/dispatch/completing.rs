@@ -5,9 +5,11 @@ use std::io::Write;
 
 use clap::Command;
 
-use super::options::{as_option, find_below, takes_value};
-use super::{Cli, Options, subcommands};
-use crate::completion::{self, Candidate};
+use super::Cli;
+use crate::completion;
+use crate::framework::arguments::subcommands;
+use crate::framework::options::{as_option, find_below, takes_value};
+use crate::framework::{Candidate, Options, candidate};
 use crate::settings::Flags;
 use crate::{Context, Result};
 
@@ -33,7 +35,8 @@ impl Cli {
         let (mut out, mut seen) = (context.raw_output(), HashSet::new());
         for line in self
             .candidates(args, typed, &context)
-            .iter()
+            .into_iter()
+            .flat_map(|candidate| completion::expand(candidate, &context))
             .filter_map(|c| c.line(lead, typed))
         {
             if seen.insert(line.split('\t').next().map(str::to_owned)) {
@@ -66,15 +69,13 @@ impl Cli {
             .map(|options| options.words())
             .unwrap_or_default();
         if let Some(arg) = open {
-            return completion::option_values(arg, &words, context);
+            return candidate::values(arg, &words);
         }
         if typed.starts_with("--") || typed == "-" {
-            return completion::options(subcommands(&command, &words).into_iter().chain([&shared]));
+            return candidate::options(subcommands(&command, &words).into_iter().chain([&shared]));
         }
         let mut candidates = match first {
-            None => {
-                completion::declared(&Command::new("").subcommands(self.commands()), &[], context)
-            }
+            None => candidate::declared(&Command::new("").subcommands(self.commands()), &[]),
             Some(_) => Vec::new(),
         };
         candidates.extend(

@@ -8,11 +8,10 @@ use abide_chain::Transport;
 use abide_wallet::Signer;
 use clap::Command;
 
-use super::plugin::Declared;
-use super::{Plugin, Verb, usage};
 use crate::Text;
 use crate::console::{self, Page};
 use crate::context::Supplied;
+use crate::framework::{Declared, Plugin, Verb, usage};
 use crate::settings::Flags;
 
 /// A command line made of [`Plugin`]s.

@@ -4,10 +4,11 @@ use std::ffi::OsString;
 
 use clap::Command;
 
-use super::arguments::{subcommands, unknown_command};
-use super::options::{as_option, find, find_below, takes_value};
-use super::{Arguments, Cli, Options, Plugin, usage};
+use super::Cli;
 use crate::completion::REQUEST;
+use crate::framework::arguments::{subcommands, unknown_command};
+use crate::framework::options::{as_option, find, find_below, takes_value};
+use crate::framework::{Arguments, Options, Plugin, usage};
 use crate::settings::Flags;
 use crate::{Context, Error, Result, Text, console};
 
