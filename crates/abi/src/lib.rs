@@ -40,7 +40,7 @@ pub use object::RawObject;
 pub use param::{Param, Params};
 pub use readable::ParseError;
 pub use revert::{PanicCode, Revert};
-pub use text::{ResolveError, Resolver, ValueError};
+pub use text::{NestedCall, ResolveError, Resolver, ValueError};
 pub use ty::Type;
 pub use typed_data::TypedData;
 pub use value::{ConversionError, Value, Values};

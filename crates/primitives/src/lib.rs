@@ -16,6 +16,7 @@ pub mod random;
 pub mod rlp;
 pub mod signature;
 pub mod text;
+pub mod time;
 pub mod units;
 
 pub use alloy_primitives::{

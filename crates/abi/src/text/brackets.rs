@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use abide_primitives::excerpt;
 use abide_primitives::text::decode_file;
 
+use super::call::{self, NestedCall};
 use super::{Resolver, ValueError, scalar};
 use crate::param::all_named;
 use crate::ty::MAX_DEPTH;
@@ -21,6 +22,14 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    pub(super) fn new(text: &'a str, resolver: &'a dyn Resolver, may_read_files: bool) -> Self {
+        Self {
+            rest: text,
+            resolver,
+            may_read_files,
+        }
+    }
+
     /// Reads a whole command-line argument.
     pub(super) fn argument(
         param: &Param,
@@ -28,17 +37,14 @@ impl<'a> Reader<'a> {
         resolver: &'a dyn Resolver,
     ) -> Result<Value> {
         let (ty, members) = (param.ty(), param.enum_members());
-        let reader = Self {
-            rest: text,
-            resolver,
-            may_read_files: true,
-        };
+        let reader = Self::new(text, resolver, true);
         match (ty, text.strip_prefix('@')) {
             (Type::String, _) => Ok(Value::String(text.to_owned())),
             (_, Some(path)) if takes_file(ty) => reader.file(ty, members, path, 0),
             (Type::Array(_) | Type::FixedArray(..) | Type::Tuple(_), _) => {
                 reader.whole(ty, members, 0)
             }
+            (Type::Bytes, _) if text.starts_with(call::PREFIX) => reader.whole(ty, members, 0),
             _ => scalar::parse(ty, members, text, resolver),
         }
     }
@@ -49,12 +55,13 @@ impl<'a> Reader<'a> {
         text: &'a str,
         resolver: &'a dyn Resolver,
     ) -> Result<Value> {
-        let reader = Self {
-            rest: text,
-            resolver,
-            may_read_files: false,
-        };
+        let reader = Self::new(text, resolver, false);
         reader.whole(param.ty(), param.enum_members(), 0)
+    }
+
+    /// Reads the arguments of a nested call, whose parentheses hold all of the text.
+    pub(super) fn arguments(mut self, params: &[Param], depth: usize) -> Result<Vec<Value>> {
+        self.by_position(params, depth)
     }
 
     fn whole(mut self, ty: &Type, members: Option<&[String]>, depth: usize) -> Result<Value> {
@@ -78,11 +85,7 @@ impl<'a> Reader<'a> {
         }
         let text =
             decode_file(&content).map_err(|error| ValueError::new(format!("{path}: {error}")))?;
-        let reader = Reader {
-            rest: &text,
-            resolver: self.resolver,
-            may_read_files: false,
-        };
+        let reader = Reader::new(&text, self.resolver, false);
         reader.whole(ty, members, depth)
     }
 
@@ -108,12 +111,28 @@ impl<'a> Reader<'a> {
             Type::Tuple(fields) if self.eat('{') => self.by_name(fields, depth).map(Value::Tuple),
             Type::Tuple(fields) => self.by_position(fields, depth).map(Value::Tuple),
             Type::String => Ok(Value::String(self.text(&[])?.into_owned())),
+            Type::Bytes => self.bytes(depth),
             Type::Uint(_) | Type::Int(_) | Type::Fixed { .. } if self.is_at_thousands() => {
                 Err(ValueError::new(
                     "a comma before a leading zero could mean thousands or another item; write 1_000, or 1, 0",
                 ))
             }
             _ => scalar::parse(ty, members, &self.text(&[])?, self.resolver),
+        }
+    }
+
+    /// Reads `bytes`. A call needs no quotes in spite of its brackets, but JSON gives it some.
+    fn bytes(&mut self, depth: usize) -> Result<Value> {
+        if let Some(text) = self.rest.trim_start().strip_prefix(call::PREFIX) {
+            let call;
+            (call, self.rest) = NestedCall::read(text, depth, self.may_read_files)?;
+            let calldata = self.resolver.calldata(&call);
+            return calldata.map(Value::Bytes).map_err(ValueError::new);
+        }
+        let text = self.text(&[])?;
+        match text.starts_with(call::PREFIX) {
+            true => Reader::new(&text, self.resolver, false).whole(&Type::Bytes, None, depth),
+            false => scalar::parse(&Type::Bytes, None, &text, self.resolver),
         }
     }
 

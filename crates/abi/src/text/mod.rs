@@ -1,15 +1,18 @@
 //! Values from text and JSON, and back.
 
 mod brackets;
+mod call;
 mod scalar;
+mod time;
 mod writing;
 
 use std::error::Error;
 use std::fmt::{self, Display};
 
-use abide_primitives::{Address, excerpt};
+use abide_primitives::{Address, B256, excerpt};
 
 use self::brackets::Reader;
+pub use self::call::NestedCall;
 use crate::path::Path;
 use crate::{Param, Params, Value, Values};
 
@@ -31,12 +34,35 @@ pub trait Resolver {
     /// A token's decimals: of `usdc` for `2.5@usdc`, or of `None` for `2.5tokens`.
     fn decimals(&self, token: Option<&str>) -> Result<u8, ResolveError> {
         let _ = token;
-        Err("a token's decimals are not known here; give the amount in its smallest units".into())
+        Err("a token's decimals are not known here; give the amount in base units".into())
     }
 
     /// The content of `@path`.
     fn file(&self, path: &str) -> Result<Vec<u8>, ResolveError> {
         Err(format!("the file {} cannot be read here", excerpt(path)).into())
+    }
+
+    /// Whether `name` is one of the resolver's own names. Such a name beats the word `zero`.
+    fn is_defined(&self, name: &str) -> bool {
+        self.address(name).is_ok()
+    }
+
+    /// The `bytes32` constant that a name such as `MINTER_ROLE` stands for.
+    fn constant(&self, name: &str) -> Result<B256, ResolveError> {
+        let _ = name;
+        Err(scalar::EXPECTED_BYTES.into())
+    }
+
+    /// The Unix time that is `offset` seconds after the chain's present, for `now+10minutes`.
+    fn now(&self, offset: i64) -> Result<u64, ResolveError> {
+        let _ = offset;
+        Err("`now` is not known here; give a time such as 2027-01-31T12:00:00Z".into())
+    }
+
+    /// The calldata of `call:CONTRACT.FUNCTION(ARG, ...)`. [`NestedCall`] has an example.
+    fn calldata(&self, call: &NestedCall<'_>) -> Result<Vec<u8>, ResolveError> {
+        let _ = call;
+        Err("`call:` cannot be encoded here; give the calldata in hex".into())
     }
 }
 
@@ -85,9 +111,12 @@ impl Param {
     /// | Type | Text |
     /// | --- | --- |
     /// | integers | `42`, `-5`, `0x2a`, `1_000`, `1e18`, `1.5ether`, `2.5tokens`, `2.5@usdc`, `max`, `min` |
+    /// | integers, as seconds | `2days`, `now`, `now+10minutes`, `2027-01-31T12:00:00Z` |
     /// | an enum | a member's name or number |
-    /// | `address` | hex, or a name for `resolver` |
+    /// | `address` | hex, `zero`, or a name for `resolver` |
     /// | `bytes`, `bytesN` | `0x…`, `text:hello`, `keccak:ROLE`, `@file` |
+    /// | `bytes` also | `call:box.setCap(7)` |
+    /// | `bytesN` also | `zero`, and for `bytes32` a constant such as `MINTER_ROLE` |
     /// | `string` | the text exactly as it is |
     /// | arrays, tuples | `[1, 2]`, `(1, "a, b")`, `{count: 1, note: x}`, JSON, `@file` |
     ///
@@ -125,22 +154,7 @@ impl Params {
         texts: &[impl AsRef<str>],
         resolver: &dyn Resolver,
     ) -> Result<Values, ValueError> {
-        let (expected, found) = (self.len(), texts.len());
-        if found != expected {
-            let noun = if expected == 1 {
-                "argument"
-            } else {
-                "arguments"
-            };
-            let missing: Vec<String> = self.iter().skip(found).map(Param::to_string).collect();
-            let missing = match missing.as_slice() {
-                [] => String::new(),
-                some => format!("; missing {}", some.join(", ")),
-            };
-            return Err(ValueError::new(format!(
-                "expected {expected} {noun}, found {found}{missing}"
-            )));
-        }
+        check_count(self, texts.len())?;
         let values = self
             .iter()
             .zip(texts)
@@ -155,4 +169,20 @@ impl Params {
             });
         Ok(Values::new(self.clone(), values.collect::<Result<_, _>>()?))
     }
+}
+
+fn check_count(params: &Params, found: usize) -> Result<(), ValueError> {
+    let expected = params.len();
+    if found == expected {
+        return Ok(());
+    }
+    let plural = if expected == 1 { "" } else { "s" };
+    let missing: Vec<String> = params.iter().skip(found).map(Param::to_string).collect();
+    let missing = match missing.as_slice() {
+        [] => String::new(),
+        some => format!("; missing {}", some.join(", ")),
+    };
+    Err(ValueError::new(format!(
+        "expected {expected} argument{plural}, found {found}{missing}"
+    )))
 }

@@ -2,13 +2,18 @@
 
 use abide_primitives::text::decode_file;
 use abide_primitives::units::{Amount, Decimal, Unit};
-use abide_primitives::{I256, Sign, U256, address, excerpt, hex, keccak256};
+use abide_primitives::{Address, I256, Sign, U256, address, excerpt, hex, keccak256};
 
-use super::{Resolver, ValueError};
+use super::{Resolver, ValueError, call, time};
 use crate::codec::{Word, does_not_fit};
 use crate::{Type, Value, closest};
 
 type Result<T> = std::result::Result<T, ValueError>;
+
+pub(super) const EXPECTED_BYTES: &str =
+    "expected hex that starts with 0x, text:WORDS, keccak:WORDS or @FILE";
+/// All zeros, as an address or a `bytesN`.
+const ZERO: &str = "zero";
 
 /// Reads a value of any type but a string, an array or a tuple.
 pub(super) fn parse(
@@ -18,7 +23,7 @@ pub(super) fn parse(
     resolver: &dyn Resolver,
 ) -> Result<Value> {
     if matches!(ty, Type::Bytes | Type::FixedBytes(_) | Type::Function) {
-        return parse_bytes(ty, text);
+        return parse_bytes(ty, text, resolver);
     }
     let text = text.trim();
     match (Word::of(ty), members) {
@@ -39,6 +44,9 @@ pub(super) fn parse(
 }
 
 fn parse_address(text: &str, resolver: &dyn Resolver) -> Result<Value> {
+    if text == ZERO && !resolver.is_defined(text) {
+        return Ok(Value::Address(Address::ZERO));
+    }
     // Long hex never goes to the resolver, whose error would repeat what may be a key.
     let address = match address::is_literal(text) {
         true => address::parse(text).map_err(ValueError::new),
@@ -85,6 +93,9 @@ fn parse_number(word: Word, text: &str, resolver: &dyn Resolver) -> Result<Value
         Word::Fixed(_, decimals) | Word::Ufixed(_, decimals) => text
             .parse::<Decimal>()
             .and_then(|number| number.scale(decimals)),
+        _ if let Some(seconds) = time::seconds(text, resolver) => {
+            Ok((Sign::Positive, U256::from(seconds?)))
+        }
         _ => {
             let amount: Amount = text.parse().map_err(ValueError::new)?;
             amount.number().scale(decimals_of(&amount, resolver)?)
@@ -116,13 +127,15 @@ fn decimals_of(amount: &Amount, resolver: &dyn Resolver) -> Result<u8> {
         {
             resolver.decimals(None).map_err(ValueError::new)
         }
-        None => Unit::named(suffix)
-            .map(Unit::decimals)
-            .map_err(ValueError::new),
+        None => Unit::named(suffix).map(Unit::decimals).map_err(|error| {
+            ValueError::new(format!(
+                "{error}; tokens and @TOKEN; and seconds, minutes, hours, days and weeks"
+            ))
+        }),
     }
 }
 
-fn parse_bytes(ty: &Type, text: &str) -> Result<Value> {
+fn parse_bytes(ty: &Type, text: &str, resolver: &dyn Resolver) -> Result<Value> {
     if let Some(words) = text.strip_prefix("text:") {
         let mut bytes = words.as_bytes().to_vec();
         if let Type::FixedBytes(size) = ty {
@@ -133,12 +146,29 @@ fn parse_bytes(ty: &Type, text: &str) -> Result<Value> {
     if let Some(words) = text.strip_prefix("keccak:") {
         return sized(ty, keccak256(words).to_vec());
     }
-    match hex::decode(text.trim()) {
-        Err(hex::HexError::MissingPrefix) => Err(ValueError::new(
-            "expected hex that starts with 0x, text:WORDS, keccak:WORDS or @FILE",
-        )),
-        bytes => sized(ty, bytes.map_err(ValueError::new)?),
-    }
+    let bytes = match (ty, text.trim()) {
+        (Type::FixedBytes(size), ZERO) => Ok(vec![0; (*size).into()]),
+        (Type::Bytes, ZERO) => Err("`zero` needs a fixed size; empty bytes are 0x".into()),
+        (Type::FixedBytes(32), name) if is_constant_name(name) => {
+            resolver.constant(name).map(|word| word.to_vec())
+        }
+        (_, text) if text.starts_with(call::PREFIX) => {
+            Err(format!("`call:` gives bytes, and this is {ty}").into())
+        }
+        (_, text) => hex::decode(text).map_err(|error| match error {
+            hex::HexError::MissingPrefix => EXPECTED_BYTES.into(),
+            other => other.into(),
+        }),
+    };
+    sized(ty, bytes.map_err(ValueError::new)?)
+}
+
+/// Whether `text` is an identifier. Long bare hex is not: it may be a key, which no error repeats.
+fn is_constant_name(text: &str) -> bool {
+    let is_part = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$');
+    text.starts_with(|c: char| !c.is_ascii_digit())
+        && text.chars().all(is_part)
+        && !address::is_literal(text)
 }
 
 /// A file holds hex if it starts with `0x`, and otherwise the bytes themselves.
