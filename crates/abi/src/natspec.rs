@@ -1,6 +1,7 @@
 //! A contract's documentation, from solc's `userdoc` and `devdoc`.
 
 mod prose;
+mod reference;
 
 use std::collections::BTreeMap;
 
@@ -24,6 +25,8 @@ pub struct Doc {
     pub returns: Vec<(String, String)>,
     /// Each `@custom:TAG`, by its `TAG`.
     pub custom: Vec<(String, String)>,
+    /// The names of a getter's keys, where the ABI has none and an interface that it implements does.
+    pub input_names: Vec<String>,
 }
 
 impl Doc {
@@ -97,6 +100,7 @@ pub struct NatSpec {
     variables: BTreeMap<String, Doc>,
     events: BTreeMap<String, Doc>,
     errors: BTreeMap<String, Doc>,
+    structs: BTreeMap<String, Doc>,
 }
 
 impl NatSpec {
@@ -163,6 +167,17 @@ impl NatSpec {
     /// A custom error's documentation, if it has any.
     pub fn error(&self, signature: &str) -> Option<&Doc> {
         written(self.errors.get(signature))
+    }
+
+    /// The documentation of a struct such as `Shop.Order`, whose `params` describe its members.
+    /// Only source has it: compilers leave it out.
+    pub fn structure(&self, name: &str) -> Option<&Doc> {
+        written(self.structs.get(name))
+    }
+
+    /// A struct's documentation, to change or begin.
+    pub fn structure_mut(&mut self, name: &str) -> &mut Doc {
+        self.structs.entry(name.to_owned()).or_default()
     }
 
     /// The contract's own documentation, to change.

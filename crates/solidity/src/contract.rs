@@ -3,6 +3,7 @@
 use std::fmt;
 
 use abide_abi::{Interface, NatSpec, StorageLayout};
+use abide_primitives::B256;
 
 use crate::description::{ErrorsAndEvents, ExternalMembers};
 use crate::error::{Result, SourceError};
@@ -131,6 +132,35 @@ impl<'a> Contract<'_, 'a> {
             .iter()
             .map(|(_, entry)| entry.fragment.clone())
             .collect())
+    }
+
+    /// The custom errors that the function with this canonical signature can raise, through its
+    /// modifiers and internal calls. Errors that other contracts raise are not among them.
+    ///
+    /// # Errors
+    ///
+    /// If a body on the way does not parse.
+    pub fn errors_of(&self, signature: &str) -> Answer<Interface> {
+        let Self { program, id } = *self;
+        let errors = || {
+            let mut functions = program.surface(id, ErrorsAndEvents::Declared)?.functions;
+            functions.retain(|&id| program.entry(id).is_ok_and(|e| e.signature() == signature));
+            let reached = program.reachable_from(id, functions)?.into_iter();
+            reached
+                .filter(|&id| program.role(id) == Some(Role::Error))
+                .map(|id| Ok(program.entry(id)?.fragment.clone()))
+                .collect()
+        };
+        program.answer(errors())
+    }
+
+    /// The value of the public `bytes32` constant `name`, if it is a literal or the `keccak256` of
+    /// a text, as roles are. Any other expression gives `None`.
+    pub fn bytes32_constant(&self, name: &str) -> Option<B256> {
+        let Self { program, id } = *self;
+        let bases = program.linearisation(id).iter();
+        let mut named = bases.flat_map(|&base| program.members_named(base, name));
+        program.bytes32_constant(named.find(|&member| program.is_exposed(member))?)
     }
 
     /// The documentation as help shows it: in clean prose, and in spite of any slip in its tags.

@@ -16,8 +16,12 @@ impl Program<'_> {
             *natspec.constructor_mut() = self.doc(constructor)?;
         }
         for &id in &surface.functions {
-            *natspec.function_mut(self.entry(id)?.signature()) = self.doc(id)?;
+            let mut doc = self.doc(id)?;
+            doc.follow_references(|contract, function| self.referenced_doc(id, contract, function));
+            doc.input_names = self.names_of_keys(id).unwrap_or_default();
+            *natspec.function_mut(self.entry(id)?.signature()) = doc;
         }
+        self.document_structs(surface, &mut natspec)?;
         // Any error or event of the sources may turn up in a revert or a log. The contract's own
         // come last, to take the place of others with the same signature.
         let is_error_or_event = |&id: &Id| matches!(self.role(id), Some(Role::Error | Role::Event));
@@ -99,8 +103,57 @@ impl Program<'_> {
         }
     }
 
+    /// The documentation that `See {contract-function}` in the comment of `id` points to.
+    fn referenced_doc(&self, id: Id, contract: Option<&str>, function: &str) -> Option<Doc> {
+        let contract = match contract {
+            Some(name) => self.referenced_contract(id, name)?,
+            None => self.node(id).parent?,
+        };
+        let bases = self.linearisation(contract).iter();
+        let mut named = bases
+            .flat_map(|&base| self.members_named(base, function))
+            .filter(|&member| member != id && self.has_comment(member));
+        // The text of a function with other parameters would not describe this one's call.
+        let target = named.find(|&member| self.have_same_parameters(id, member))?;
+        let mut tags = self.prose_tags(target);
+        self.rename_parameters(&mut tags, target, id);
+        self.doc_from(id, &tags).ok()
+    }
+
+    /// A comment may name a contract that its file does not import, or have been inherited.
+    fn referenced_contract(&self, id: Id, name: &str) -> Option<Id> {
+        let is_named = |&id: &Id| self.contract(id).is_some() && self.name(id) == name;
+        let mut bases = self.linearisation(self.node(id).parent?).iter().copied();
+        bases.find(is_named).or_else(|| {
+            let mut all = self.ids().filter(is_named);
+            all.next().filter(|_| all.next().is_none())
+        })
+    }
+
+    /// The names that an overridden function gives to the keys of a getter that has none.
+    fn names_of_keys(&self, id: Id) -> Option<Vec<String>> {
+        let is_unnamed = |input: &Parameter<'_>| input.name.is_empty();
+        if self.callable(id).is_some() || !self.signature(id).ok()?.inputs.iter().any(is_unnamed) {
+            return None;
+        }
+        let bases = self.linearisation(self.node(id).parent?).iter().skip(1);
+        let named = bases
+            .filter_map(|&base| self.signature(self.counterpart(id, base)?).ok())
+            .find(|signature| !signature.inputs.iter().all(is_unnamed))?;
+        Some(
+            named
+                .inputs
+                .iter()
+                .map(|input| input.name.to_owned())
+                .collect(),
+        )
+    }
+
     pub(crate) fn doc(&self, id: Id) -> Result<Doc> {
-        let tags = self.prose_tags(id);
+        self.doc_from(id, &self.prose_tags(id))
+    }
+
+    fn doc_from(&self, id: Id, tags: &Tags) -> Result<Doc> {
         let joined = |name| {
             let text = clean(tags.named(name).map(|tag| tag.text.as_str()));
             (!text.is_empty()).then_some(text)
@@ -159,7 +212,7 @@ fn add(texts: &mut Vec<(String, String)>, key: &str, text: &str) {
 }
 
 /// Joins the words with single spaces, less the stars that a comment closed by `**/` ends in.
-fn clean<'t>(texts: impl IntoIterator<Item = &'t str>) -> String {
+pub(super) fn clean<'t>(texts: impl IntoIterator<Item = &'t str>) -> String {
     let words = texts
         .into_iter()
         .flat_map(|text| text.trim_end_matches('*').split_whitespace());

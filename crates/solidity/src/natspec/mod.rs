@@ -4,6 +4,7 @@ mod comment;
 mod help;
 mod inheritance;
 mod json;
+mod members;
 mod tag;
 
 pub(crate) use json::Audience;

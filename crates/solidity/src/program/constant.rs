@@ -1,7 +1,7 @@
-//! The constant expressions that give an array's length or a layout's first slot.
+//! The constant expressions that give an array's length, a layout's first slot or a role.
 
 use abide_abi::{StorageLayout, StorageNamespace};
-use abide_primitives::{U256, excerpt};
+use abide_primitives::{B256, U256, excerpt, keccak256};
 use num_bigint::{BigInt, Sign};
 
 use super::{Id, Program, Ratio, Scope, Symbol, Ty};
@@ -150,6 +150,46 @@ impl<'a> Program<'a> {
         })
     }
 
+    /// The value of a `bytes32` constant that is a literal, the hash of a text, or another such.
+    pub(crate) fn bytes32_constant(&self, mut id: Id) -> Option<B256> {
+        for _ in 0..MAX_DEPTH {
+            let Item::Variable(variable) = self.item(id) else {
+                break;
+            };
+            let is_bytes32 = matches!(variable.ty, TypeName::Elementary(Ty::FixedBytes(32)));
+            if !is_bytes32 || variable.residence != StorageClass::Constant {
+                break;
+            }
+            let (scope, value) = (self.scope(id), variable.value.as_deref()?);
+            match self.named_constant(scope, value) {
+                Some(other) => id = other,
+                None => return self.bytes32_value(scope, value),
+            }
+        }
+        None
+    }
+
+    fn bytes32_value(&self, scope: Scope, expression: &Expression<'a>) -> Option<B256> {
+        match (&expression.form, call_of(expression)) {
+            (Form::Number(..), _) => self
+                .integer_constant(scope, expression)
+                .ok()
+                .map(B256::from),
+            (_, Some((Form::Type(Ty::FixedBytes(32)), [], inner))) => {
+                self.bytes32_value(scope, inner)
+            }
+            (_, Some((Form::Name("keccak256"), [], inner))) => {
+                let text = match call_of(inner) {
+                    Some((Form::Type(Ty::Bytes), [], text))
+                    | Some((Form::Name("abi"), [Suffix::Member("encodePacked")], text)) => text,
+                    _ => inner,
+                };
+                self.text_constant(scope, text).map(keccak256)
+            }
+            _ => None,
+        }
+    }
+
     fn text_constant<'p>(
         &'p self,
         mut scope: Scope,
@@ -170,5 +210,20 @@ impl<'a> Program<'a> {
             (scope, expression) = (self.scope(id), variable.value.as_deref()?);
         }
         None
+    }
+}
+
+/// The parts of a call with one argument: what it starts with, any members after that, and the argument.
+fn call_of<'p, 'a>(
+    expression: &'p Expression<'a>,
+) -> Option<(&'p Form<'a>, &'p [Suffix<'a>], &'p Expression<'a>)> {
+    let Form::Postfix(base, suffixes) = &expression.form else {
+        return None;
+    };
+    match suffixes.split_last()? {
+        (Suffix::Call(call), members) if let [only] = &call.values[..] => {
+            Some((&base.form, members, only))
+        }
+        _ => None,
     }
 }

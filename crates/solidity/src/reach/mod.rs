@@ -46,6 +46,11 @@ impl Program<'_> {
                 .copied()
                 .chain(self.unnamed_functions(contract)),
         );
+        self.reachable_from(contract, waiting)
+    }
+
+    /// The errors and events that any of `waiting` can come to in `contract`, in order of id.
+    pub(crate) fn reachable_from(&self, contract: Id, mut waiting: Vec<Id>) -> Result<Vec<Id>> {
         let mut seen = FxHashSet::with_capacity_and_hasher(4 * waiting.len(), Default::default());
         seen.extend(waiting.iter().copied());
         let mut signals = Vec::new();

@@ -5,6 +5,7 @@
 mod cases;
 mod damage;
 mod description;
+mod help;
 mod lint;
 mod versions;
 
