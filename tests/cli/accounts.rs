@@ -183,7 +183,11 @@ fn show_gives_the_reason_for_a_revert() {
 fn sign_refuses_what_it_would_have_to_guess() {
     let sandbox = Sandbox::new().with_variable("PRIVATE_KEY", KEY);
     for (fields, status, word) in [
-        (json!({"chainId": 1, "gas": 21000}), 2, "gasLimit"),
+        (
+            json!({"chainId": 1, "gas": 21000, "gasLimit": 1}),
+            2,
+            "gas: it is another name for gasLimit",
+        ),
         (json!({"chainId": 1, "from": DEV0}), 2, "from"),
         (json!({"gasPrice": 1}), 2, "chainId"),
         (

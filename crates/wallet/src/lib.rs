@@ -29,11 +29,12 @@ pub use dev::DEV_ADDRESSES;
 pub use error::KeyError;
 pub use hd_node::HdNode;
 pub use keystore::{Keystore, KeystoreError};
-pub use ledger::{Exchange, Ledger, LedgerError};
+pub use ledger::{Exchange, Ledger, LedgerError, LedgerReview};
 pub use mnemonic::{Language, Mnemonic};
 pub use private_key::PrivateKey;
 pub use signer::{Custody, SignError, Signer, WatchOnly};
 pub use transaction::{
     AccessListItem, Authorization, Transaction, TransactionError, TransactionType,
+    UnsignedAuthorization,
 };
 pub use zeroize::Zeroizing;

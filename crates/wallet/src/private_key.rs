@@ -10,7 +10,7 @@ use secp256k1::ecdsa::RecoveryId;
 use secp256k1::{Message, SECP256K1, Scalar, SecretKey};
 use zeroize::Zeroizing;
 
-use crate::{KeyError, SignError, Signer, Transaction};
+use crate::{KeyError, SignError, Signer, Transaction, UnsignedAuthorization};
 
 /// A private key on secp256k1. As text it is 64 hex digits, with or without `0x`.
 #[derive(Clone)]
@@ -119,5 +119,12 @@ impl Signer for PrivateKey {
 
     fn sign_typed_data(&self, data: &TypedData) -> Result<Signature, SignError> {
         Ok(self.sign_hash(&data.digest()))
+    }
+
+    fn sign_authorization(
+        &self,
+        authorization: &UnsignedAuthorization,
+    ) -> Result<Signature, SignError> {
+        Ok(self.sign_hash(&authorization.signing_hash()))
     }
 }

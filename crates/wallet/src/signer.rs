@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use abide_abi::TypedData;
 use abide_primitives::{Address, Signature};
 
-use crate::{Transaction, TransactionError};
+use crate::{Transaction, TransactionError, UnsignedAuthorization};
 
 /// An account that signs: a key in memory, a device, a node's own account, or your own kind.
 pub trait Signer: Debug + Send + Sync {
@@ -20,6 +20,19 @@ pub trait Signer: Debug + Send + Sync {
 
     /// Signs EIP-712 data.
     fn sign_typed_data(&self, data: &TypedData) -> Result<Signature, SignError>;
+
+    /// Signs an EIP-7702 authorisation. [`UnsignedAuthorization::sign`] also checks the signature.
+    /// By default this is refused.
+    fn sign_authorization(
+        &self,
+        authorization: &UnsignedAuthorization,
+    ) -> Result<Signature, SignError> {
+        let _ = authorization;
+        Err(match self.custody() {
+            Custody::WatchOnly => SignError::WatchOnly(self.address()),
+            _ => SignError::Other("this account cannot sign an EIP-7702 authorisation".into()),
+        })
+    }
 
     /// Who holds the key.
     fn custody(&self) -> Custody {

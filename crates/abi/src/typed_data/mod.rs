@@ -35,6 +35,7 @@ pub struct TypedData {
     domain_separator: B256,
     encoded_message: Vec<u8>,
     unsigned_fields: Vec<String>,
+    abbreviated_fields: Vec<String>,
 }
 
 impl TypedData {
@@ -85,6 +86,12 @@ impl TypedData {
         &self.unsigned_fields
     }
 
+    /// The fields whose type is written `uint` or `int`, which EIP-712 does not allow. They are
+    /// hashed as `uint256` and `int256`, as ethers does; other wallets hash them as written.
+    pub fn abbreviated_fields(&self) -> &[String] {
+        &self.abbreviated_fields
+    }
+
     /// The complete JSON for `eth_signTypedData_v4`.
     pub fn to_json(&self) -> Json {
         json!({"types": self.types, "primaryType": self.primary_type, "domain": self.domain, "message": self.message})
@@ -126,6 +133,7 @@ impl FromStr for TypedData {
             encoded_type: schema.encoded_type(&primary_type),
             domain_separator: keccak256(encoded_domain),
             unsigned_fields: schema.unsigned_fields.into_iter().collect(),
+            abbreviated_fields: schema.abbreviated_fields,
             primary_type,
             domain,
             message,

@@ -43,6 +43,7 @@ pub(super) struct Schema {
     structs: BTreeMap<String, Vec<Field>>,
     type_hashes: HashMap<String, B256>,
     pub(super) unsigned_fields: BTreeSet<String>,
+    pub(super) abbreviated_fields: Vec<String>,
 }
 
 impl Schema {
@@ -54,15 +55,21 @@ impl Schema {
             )));
         }
         let names: BTreeSet<&str> = declared.0.iter().map(|(name, _)| name.as_str()).collect();
-        let mut structs = BTreeMap::new();
+        let (mut structs, mut abbreviated_fields) = (BTreeMap::new(), Vec::new());
         for (name, fields) in &declared.0 {
-            let fields = read(fields).and_then(|fields| checked(name, fields, &names));
+            let fields: Vec<Field> = read(fields).map_err(inside(name))?;
+            let abbreviated = fields
+                .iter()
+                .filter(|f| matches!(f.parts().0, "uint" | "int"));
+            abbreviated_fields.extend(abbreviated.map(|field| format!("{name}.{}", field.name)));
+            let fields = checked(name, fields, &names);
             structs.insert(name.clone(), fields.map_err(inside(name))?);
         }
         Ok(Self {
             structs,
             type_hashes: HashMap::new(),
             unsigned_fields: BTreeSet::new(),
+            abbreviated_fields,
         })
     }
 
@@ -221,7 +228,7 @@ fn checked(name: &str, mut fields: Vec<Field>, structs: &BTreeSet<&str>) -> Resu
             )))
         };
         field.ty = core.filter(|_| has_brackets).ok_or_else(unknown)? + brackets;
-        if !is_name(&field.name) || !seen.insert(field.name.clone()) {
+        if !is_field_name(&field.name) || !seen.insert(field.name.clone()) {
             return Err(ValueError::new(format!(
                 "the field name {} is invalid or repeated",
                 excerpt(&field.name)
@@ -229,6 +236,17 @@ fn checked(name: &str, mut fields: Vec<Field>, structs: &BTreeSet<&str>) -> Resu
         }
     }
     Ok(fields)
+}
+
+/// Whether `name` cannot pass for the end of its field in an encoded type. `Amount (USD)` cannot.
+fn is_field_name(name: &str) -> bool {
+    let open = name.chars().try_fold(0_usize, |open, c| match c {
+        '(' => Some(open + 1),
+        ')' => open.checked_sub(1),
+        ',' if open == 0 => None,
+        _ => Some(open),
+    });
+    !name.is_empty() && open == Some(0)
 }
 
 /// What is signed must mean the same to every wallet, so units and `text:` are not taken here.

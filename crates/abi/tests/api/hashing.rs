@@ -82,3 +82,19 @@ fn typed_data_that_wallets_could_read_differently_is_refused() {
         assert_fails(ORDER.replace(old, new).parse::<TypedData>(), expected);
     }
 }
+
+#[test]
+fn a_field_may_have_any_name_that_cannot_pass_for_two() {
+    let typed = |name: &str, ty: &str| {
+        let types = serde_json::json!({"Bid": [{"name": name, "type": ty}]});
+        let data = serde_json::json!({"domain": {}, "types": types, "message": {name: 5}});
+        data.to_string().parse::<TypedData>()
+    };
+    let data = typed("Amount (USD, net) [1]", "uint256").unwrap();
+    assert_eq!(data.encoded_type(), "Bid(uint256 Amount (USD, net) [1])");
+    assert!(data.abbreviated_fields().is_empty());
+    assert_eq!(typed("n", "uint").unwrap().abbreviated_fields(), ["Bid.n"]);
+    for name in ["a,uint256 b", "a)Other(uint256 b", "a (", ""] {
+        assert_fails(typed(name, "uint256"), "is invalid");
+    }
+}

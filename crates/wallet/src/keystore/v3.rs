@@ -60,7 +60,7 @@ impl V3 {
         Ok(Self {
             derivation,
             salt: bytes(json, "crypto.kdfparams.salt")?,
-            iv: sized(json, "crypto.cipherparams.iv")?,
+            iv: iv(json)?,
             ciphertext: ciphertext.ok_or_else(|| damaged("crypto.ciphertext is not 32 bytes"))?,
             mac: sized(json, "crypto.mac")?,
         })
@@ -103,6 +103,18 @@ pub(super) fn encrypt(key: &PrivateKey, password: &[u8]) -> Result<Value> {
             "mac": encode(mac(&derived, &*ciphertext)),
         },
     }))
+}
+
+/// Python's eth-keyfile writes the IV as a number, which drops its leading zeros.
+fn iv(json: &Value) -> Result<[u8; 16]> {
+    const PATH: &str = "crypto.cipherparams.iv";
+    let digits = member(json, PATH).as_str().unwrap_or_default();
+    let digits = digits.strip_prefix("0x").unwrap_or(digits);
+    match u128::from_str_radix(digits, 16) {
+        // The MAC does not cover the IV, so one that is short beyond chance is taken for damage.
+        Ok(number) if (26..32).contains(&digits.len()) => Ok(number.to_be_bytes()),
+        _ => sized(json, PATH),
+    }
 }
 
 /// Encrypts or decrypts in place, under the first half of the derived key.

@@ -4,16 +4,18 @@ use abide_primitives::B256;
 use abide_primitives::rlp::Item;
 
 use super::LedgerError;
-use crate::DerivationPath;
+use crate::{DerivationPath, UnsignedAuthorization};
 
 const CLASS: u8 = 0xe0;
 const GET_ADDRESS: u8 = 0x02;
 const SIGN_TRANSACTION: u8 = 0x04;
+const GET_CONFIGURATION: u8 = 0x06;
 const SIGN_MESSAGE: u8 = 0x08;
 const SIGN_TYPED_DATA: u8 = 0x0c;
+const SIGN_AUTHORIZATION: u8 = 0x34;
 /// The first parameter of every command that continues another.
 const MORE: u8 = 0x80;
-const MAX_CHUNK: usize = 255;
+pub(super) const MAX_CHUNK: usize = 255;
 /// What Ledger's own library uses for messages.
 const MESSAGE_CHUNK: usize = 150;
 
@@ -21,6 +23,10 @@ type Commands = Result<Vec<Vec<u8>>, LedgerError>;
 
 pub(super) fn get_address(path: &DerivationPath) -> Commands {
     Ok(chunked(GET_ADDRESS, &encode_path(path)?, MAX_CHUNK))
+}
+
+pub(super) fn get_configuration() -> Vec<u8> {
+    command(GET_CONFIGURATION, [0, 0], &[])
 }
 
 pub(super) fn sign_transaction(path: &DerivationPath, unsigned: &[u8]) -> Commands {
@@ -54,11 +60,45 @@ pub(super) fn sign_typed_hashes(path: &DerivationPath, domain: B256, message: B2
     Ok(chunked(SIGN_TYPED_DATA, &payload, MAX_CHUNK))
 }
 
+/// Signs the typed data whose fields were sent before.
+pub(super) fn sign_typed_fields(path: &DerivationPath) -> Result<Vec<u8>, LedgerError> {
+    Ok(command(SIGN_TYPED_DATA, [0, 1], &encode_path(path)?))
+}
+
+pub(super) fn sign_authorization(
+    path: &DerivationPath,
+    authorization: &UnsignedAuthorization,
+) -> Commands {
+    let chain_id = u64::try_from(authorization.chain_id)
+        .map_err(|_| LedgerError::Unsupported("a chain id of more than 64 bits"))?;
+    // Each field is its tag, its length and its value. The first is the structure's version.
+    let fields = [
+        &[0, 1, 1][..],
+        &[1, 20],
+        authorization.address.as_slice(),
+        &[2, 8],
+        &chain_id.to_be_bytes(),
+        &[3, 8],
+        &authorization.nonce.to_be_bytes(),
+    ]
+    .concat();
+    let length = (fields.len() as u16).to_be_bytes().to_vec();
+    let payload = [encode_path(path)?, length, fields].concat();
+    Ok(vec![command(SIGN_AUTHORIZATION, [1, 0], &payload)])
+}
+
+/// `data` is at most [`MAX_CHUNK`] bytes.
+pub(super) fn command(instruction: u8, [p1, p2]: [u8; 2], data: &[u8]) -> Vec<u8> {
+    [&[CLASS, instruction, p1, p2, data.len() as u8], data].concat()
+}
+
+/// A path with no `m/` starts at the root too, unless it is so short that it may mean an index.
 fn encode_path(path: &DerivationPath) -> Result<Vec<u8>, LedgerError> {
     let steps = path.steps();
-    if !path.is_absolute() || !(1..=10).contains(&steps.len()) {
+    let fewest = if path.is_absolute() { 1 } else { 3 };
+    if !(fewest..=10).contains(&steps.len()) {
         return Err(LedgerError::Unsupported(
-            "a path other than m and 1 to 10 steps",
+            "this path: give a whole one, such as m/44'/60'/0'/0/1, of at most 10 steps",
         ));
     }
     let steps = steps.iter().flat_map(|step| step.to_be_bytes());
@@ -69,16 +109,10 @@ fn encode_path(path: &DerivationPath) -> Result<Vec<u8>, LedgerError> {
 }
 
 fn chunked(instruction: u8, payload: &[u8], size: usize) -> Vec<Vec<u8>> {
-    let commands = payload.chunks(size).enumerate().map(|(index, chunk)| {
-        let header = [
-            CLASS,
-            instruction,
-            if index == 0 { 0 } else { MORE },
-            0,
-            chunk.len() as u8,
-        ];
-        [&header, chunk].concat()
-    });
+    let commands = payload
+        .chunks(size)
+        .enumerate()
+        .map(|(index, chunk)| command(instruction, [if index == 0 { 0 } else { MORE }, 0], chunk));
     commands.collect()
 }
 

@@ -4,7 +4,10 @@ mod apdu;
 mod error;
 #[cfg(feature = "usb")]
 mod hid;
+mod review;
+mod session;
 mod tcp;
+mod typed_data;
 
 use std::fmt::Debug;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -14,8 +17,13 @@ use abide_abi::TypedData;
 use abide_primitives::signature::{self, PublicKey};
 use abide_primitives::{Address, B256, Signature, hash, keccak256};
 pub use error::LedgerError;
+pub use review::LedgerReview;
+use session::Session;
+use typed_data::Fields;
 
-use crate::{DerivationPath, SignError, Signer, Transaction, TransactionType};
+use crate::{
+    DerivationPath, SignError, Signer, Transaction, TransactionType, UnsignedAuthorization,
+};
 
 /// How long a person has to read the device's screen and answer.
 const APPROVAL_TIMEOUT: Duration = Duration::from_secs(240);
@@ -33,6 +41,7 @@ pub struct Ledger {
     path: DerivationPath,
     address: Address,
     prompt: fn(),
+    review: fn(LedgerReview),
 }
 
 impl Ledger {
@@ -55,13 +64,14 @@ impl Ledger {
             path: path.clone(),
             address: Address::ZERO,
             prompt: || {},
+            review: |_| {},
         }
         .at(path)
     }
 
     /// Another account on the same device.
     pub fn at(&self, path: DerivationPath) -> Result<Self, LedgerError> {
-        let answer = self.send_all(apdu::get_address(&path)?)?;
+        let answer = self.session().send_all(&apdu::get_address(&path)?)?;
         // The public key and then the address, each after its length. The key is what signs.
         let key = answer
             .split_first()
@@ -82,21 +92,24 @@ impl Ledger {
         Self { prompt, ..self }
     }
 
-    /// Sends commands in a row, and returns the last one's answer less its status.
-    fn send_all(&self, commands: Vec<Vec<u8>>) -> Result<Vec<u8>, LedgerError> {
-        let mut device = self.device.lock().unwrap_or_else(PoisonError::into_inner);
-        commands.iter().try_fold(Vec::new(), |_, command| {
-            let answer = device.exchange(command)?;
-            let (data, status) = answer.split_last_chunk().ok_or(LedgerError::Garbled)?;
-            LedgerError::check(u16::from_be_bytes(*status)).map(|()| data.to_vec())
-        })
+    /// Calls `review` whenever the device is about to wait for its owner, with what it will show.
+    #[must_use]
+    pub fn with_review(self, review: fn(LedgerReview)) -> Self {
+        Self { review, ..self }
     }
 
-    /// The device's `v` is one byte, which large chain ids overflow, so the parity is found by
-    /// trying both.
-    fn sign(&self, commands: Vec<Vec<u8>>, digest: B256) -> Result<Signature, SignError> {
+    fn session(&self) -> Session<'_> {
+        Session(self.device.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn announce(&self, review: LedgerReview) {
+        (self.review)(review);
         (self.prompt)();
-        let answer = self.send_all(commands)?;
+    }
+
+    /// The signature in `answer`. The device's `v` is one byte, which large chain ids overflow, so
+    /// the parity is found by trying both.
+    fn signature(&self, answer: &[u8], digest: B256) -> Result<Signature, SignError> {
         let r_and_s = answer.get(1..65).ok_or(LedgerError::Garbled)?;
         let readings =
             [false, true].map(|parity| Signature::from_bytes_and_parity(r_and_s, parity));
@@ -116,31 +129,60 @@ impl Signer for Ledger {
     }
 
     fn sign_transaction(&self, transaction: &Transaction) -> Result<Signature, SignError> {
-        if transaction.kind > TransactionType::Eip1559 {
-            return Err(LedgerError::Unsupported("transactions of types 3 and 4").into());
-        }
+        match (transaction.kind, transaction.chain_id) {
+            (TransactionType::Eip4844, _) => Err(LedgerError::Unsupported("blob transactions")),
+            // The app would wait for EIP-155's fields, and never answer with a signature.
+            (TransactionType::Legacy, None | Some(0)) => Err(LedgerError::Unsupported(
+                "a legacy transaction with no chain id",
+            )),
+            _ => Ok(()),
+        }?;
         let unsigned = transaction.encode_unsigned()?;
-        self.sign(
-            apdu::sign_transaction(&self.path, &unsigned)?,
-            keccak256(&unsigned),
-        )
+        let commands = apdu::sign_transaction(&self.path, &unsigned)?;
+        self.announce(LedgerReview::of(transaction, &unsigned));
+        self.signature(&self.session().send_all(&commands)?, keccak256(&unsigned))
     }
 
     fn sign_message(&self, message: &[u8]) -> Result<Signature, SignError> {
-        self.sign(
-            apdu::sign_message(&self.path, message)?,
-            hash::message(message),
-        )
+        let commands = apdu::sign_message(&self.path, message)?;
+        self.announce(LedgerReview::Details);
+        self.signature(&self.session().send_all(&commands)?, hash::message(message))
     }
 
-    /// The device is given, and shows, the hashes of the domain and the message.
+    /// The device is sent the fields. It is sent only the two hashes if its app is too old for
+    /// that, or if the data is past the protocol's limits.
     fn sign_typed_data(&self, data: &TypedData) -> Result<Signature, SignError> {
         let message = data
             .message_hash()
             .ok_or(LedgerError::Unsupported("a domain with no message"))?;
-        self.sign(
-            apdu::sign_typed_hashes(&self.path, data.domain_separator(), message)?,
-            data.digest(),
-        )
+        let mut session = self.session();
+        let commands = match Fields::new(data) {
+            Some(mut fields) if session.try_send_all(&fields.definitions)?.is_some() => {
+                fields.values.push(apdu::sign_typed_fields(&self.path)?);
+                self.announce(LedgerReview::TypedDataFields);
+                fields.values
+            }
+            _ => {
+                let domain = data.domain_separator();
+                self.announce(LedgerReview::TypedDataHashes(domain, message));
+                apdu::sign_typed_hashes(&self.path, domain, message)?
+            }
+        };
+        self.signature(&session.send_all(&commands)?, data.digest())
+    }
+
+    fn sign_authorization(
+        &self,
+        authorization: &UnsignedAuthorization,
+    ) -> Result<Signature, SignError> {
+        let commands = apdu::sign_authorization(&self.path, authorization)?;
+        self.announce(LedgerReview::Details);
+        let answer = match self.session().try_send_all(&commands) {
+            Err(LedgerError::Rejected) => Err(LedgerError::AuthorizationRejected),
+            answer => answer?.ok_or(LedgerError::Unsupported(
+                "EIP-7702 authorisations with this version of the Ethereum app",
+            )),
+        };
+        self.signature(&answer?, authorization.signing_hash())
     }
 }

@@ -1,10 +1,11 @@
 //! A transaction as JSON, with ethers' field names.
 
 use abide_primitives::{B256, Signature, signature};
+use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
-use super::{Transaction, TransactionType};
+use super::{Authorization, Transaction, TransactionType};
 
 /// JavaScript reads a larger JSON number wrongly.
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
@@ -41,17 +42,7 @@ impl Serialize for Transaction {
             put("blobVersionedHashes", json!(self.blob_hashes));
         }
         if self.kind == TransactionType::Eip7702 {
-            let items = self.authorizations.iter().map(|item| {
-                let chain_id =
-                    u64::try_from(item.chain_id).map_or(json!(item.chain_id.to_string()), count);
-                json!({
-                    "address": item.address.to_string(),
-                    "chainId": chain_id,
-                    "nonce": count(item.nonce),
-                    "signature": parts(&item.signature, None),
-                })
-            });
-            put("authorizationList", items.collect());
+            put("authorizationList", json!(self.authorizations));
         }
         if let Some(signature) = &self.signature {
             let chain_id = self
@@ -60,6 +51,19 @@ impl Serialize for Transaction {
             put("signature", parts(signature, chain_id));
         }
         map.serialize(serializer)
+    }
+}
+
+/// An item of a transaction's `authorizationList`.
+impl Serialize for Authorization {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let chain_id = u64::try_from(self.chain_id).map_or(json!(self.chain_id.to_string()), count);
+        let mut fields = serializer.serialize_struct("Authorization", 4)?;
+        fields.serialize_field("address", &self.address.to_string())?;
+        fields.serialize_field("chainId", &chain_id)?;
+        fields.serialize_field("nonce", &count(self.nonce))?;
+        fields.serialize_field("signature", &parts(&self.signature, None))?;
+        fields.end()
     }
 }
 

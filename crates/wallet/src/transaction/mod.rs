@@ -1,11 +1,13 @@
 //! One type for every kind of transaction, signed or not.
 
+mod authorization;
 mod envelope;
 mod json;
 mod reading;
 
 use abide_primitives::{Address, B256, Bytes, Signature, U256, keccak256, signature};
 
+pub use self::authorization::UnsignedAuthorization;
 use crate::{SignError, Signer};
 
 /// The gas that EIP-4844 charges for each blob.

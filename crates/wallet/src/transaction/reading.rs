@@ -33,6 +33,8 @@ type Read<T> = Result<T, String>;
 impl Transaction {
     /// Reads JSON with ethers' field names. Numbers of any size are exact, as numbers or strings.
     ///
+    /// `gas` and `input` are read as `gasLimit` and `data`.
+    ///
     /// An unknown field is an error, and a missing one is empty or zero. With no `type`, the fields
     /// decide it; `gasPrice` alone makes a legacy transaction. An access list may be objects,
     /// pairs of address and keys, or a map from address to keys.
@@ -55,17 +57,17 @@ impl Transaction {
             () => TransactionType::Legacy,
         };
         let mut transaction = Self {
-            kind: field(&mut fields, "type", number::<u64>)?
+            kind: field(&mut fields, "type", type_number)?
                 .map_or(Ok(implied), TryInto::try_into)?,
             chain_id: field(&mut fields, "chainId", number)?,
             from: field(&mut fields, "from", account)?,
             nonce: field(&mut fields, "nonce", number)?.unwrap_or(0),
             to: field(&mut fields, "to", account)?,
             value: field(&mut fields, "value", number)?.unwrap_or_default(),
-            data: field(&mut fields, "data", bytes)?
+            data: aliased(&mut fields, "data", "input", bytes)?
                 .unwrap_or_default()
                 .into(),
-            gas_limit: field(&mut fields, "gasLimit", number)?.unwrap_or(0),
+            gas_limit: aliased(&mut fields, "gasLimit", "gas", number)?.unwrap_or(0),
             gas_price: field(&mut fields, "gasPrice", number)?.unwrap_or(0),
             max_fee: field(&mut fields, "maxFeePerGas", number)?.unwrap_or(0),
             priority_fee: field(&mut fields, "maxPriorityFeePerGas", number)?.unwrap_or(0),
@@ -84,12 +86,7 @@ impl Transaction {
             field(&mut fields, "signature", signed)?.or(field(&mut fields, "sig", signed)?);
         let hash = field(&mut fields, "hash", word)?;
         if let Some((key, _)) = fields.0.first() {
-            let near = if key == "gas" {
-                Some("gasLimit")
-            } else {
-                abide_abi::closest(key, FIELDS)
-            };
-            let help = near
+            let help = abide_abi::closest(key, FIELDS)
                 .map(|near| format!("; did you mean {near}?"))
                 .unwrap_or_default();
             return Err(TransactionError::field(
@@ -167,6 +164,31 @@ fn field<T>(
         .map(read)
         .transpose()
         .map_err(|cause| TransactionError::field(name, cause))
+}
+
+/// A field that JSON-RPC and viem call `alias`. If both are given, they must agree.
+fn aliased<T: PartialEq>(
+    fields: &mut RawObject<'_>,
+    name: &str,
+    alias: &str,
+    read: impl Fn(&RawValue) -> Read<T>,
+) -> Result<Option<T>, TransactionError> {
+    match (field(fields, name, &read)?, field(fields, alias, &read)?) {
+        (Some(one), Some(other)) if one != other => Err(TransactionError::field(
+            alias,
+            format_args!("it is another name for {name}, and the two differ"),
+        )),
+        (one, other) => Ok(one.or(other)),
+    }
+}
+
+/// A type's number, or viem's name for it.
+fn type_number(raw: &RawValue) -> Read<u64> {
+    let names = ["legacy", "eip2930", "eip1559", "eip4844", "eip7702"];
+    let named = (0..)
+        .zip(names)
+        .find(|(_, name)| raw.get().trim_matches('"') == *name);
+    named.map_or_else(|| number(raw), |(number, _)| Ok(number))
 }
 
 fn needed<T>(
