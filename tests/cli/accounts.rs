@@ -188,14 +188,14 @@ fn sign_refuses_what_it_would_have_to_guess() {
             2,
             "gas: it is another name for gasLimit",
         ),
-        (json!({"chainId": 1, "from": DEV0}), 2, "from"),
-        (json!({"gasPrice": 1}), 2, "chainId"),
+        (json!({"chainId": 1, "from": DEV0}), 2, "from is 0xf39F"),
+        (json!({"gasPrice": 1}), 2, "chainId is missing"),
         (
             json!({"chainId": 1, "type": 2, "gasPrice": 1}),
             2,
             "gasPrice",
         ),
-        (json!({"chainId": 1, "value": 1.5}), 2, "value"),
+        (json!({"chainId": 1, "value": 1.5}), 2, "value: `1.5`"),
         (
             json!({"chainId": 0, "gasPrice": 1}),
             0,
@@ -206,7 +206,7 @@ fn sign_refuses_what_it_would_have_to_guess() {
         sandbox.refused("tx sign tx.json -y", status, &[word]);
     }
     sandbox.write("tx.json", r#"{"chainId": 1}"#);
-    sandbox.refused("tx sign tx.json -y --account dev0", 2, &["dev0"]);
+    sandbox.refused("tx sign tx.json -y --account dev0", 2, &["the key of dev0"]);
     let raw = sandbox.ok("tx sign tx.json -y");
     sandbox.refused(
         &format!("tx broadcast {raw} --network local"),

@@ -21,9 +21,9 @@ fn each_option_reaches_the_assembler() {
         sandbox.json("asm p.asm --define on --define n=a=b"),
         "0x60005b60006003"
     );
-    sandbox.refused("asm p.asm --define n=1 --define n=2", 2, &["twice"]);
+    sandbox.refused("asm p.asm --define n=1 --define n=2", 2, &["--define n is given twice"]);
     sandbox.refused("asm p.asm --define =1", 2, &["NAME=VALUE"]);
-    sandbox.refused("asm p.asm --target t", 2, &["`t`"]);
+    sandbox.refused("asm p.asm --target t", 2, &["`t` is not a scope"]);
     assert_eq!(sandbox.run_with_input("asm -", "caller").out, "0x33\n");
 }
 
@@ -103,7 +103,7 @@ fn deploy_refuses_what_a_program_cannot_use() {
     let sandbox = with_program("; nothing yet");
     sandbox.refused("deploy p.asm", 2, &["no code"]);
     sandbox.refused("deploy p.asm 5", 2, &["no arguments", "--define"]);
-    sandbox.refused("deploy Token.json --pic", 2, &[".asm"]);
+    sandbox.refused("deploy Token.json --pic", 2, &["need a .asm file"]);
     assert_says(&sandbox.ok("deploy p.asm --help"), &["--define"]);
 }
 
@@ -121,7 +121,7 @@ fn disasm_takes_hex_in_any_form() {
     assert_eq!(operations[0]["pushValue"], "0x5b");
     assert_eq!(operations[1]["jumpDestination"], true);
     assert_eq!(operations[2]["kind"], "cutOff");
-    sandbox.refused("disasm 0x605", 2, &["odd"]);
+    sandbox.refused("disasm 0x605", 2, &["3 hex digits is an odd number"]);
     sandbox.refused("disasm erc20", 2, &["no bytecode"]);
 }
 

@@ -48,7 +48,7 @@ fn calldata_touches_no_chain() {
     sandbox.refused(
         &format!("Token.json transfer dev1 1 --chain-id 1 {remote}"),
         2,
-        &["dev1"],
+        &["the key of dev1"],
     );
     assert!(node.methods().is_empty());
     assert!(!sandbox.path(".abide").exists());
@@ -79,7 +79,7 @@ fn a_revert_is_decoded_and_exits_3() {
     let error = &run.json()["error"];
     assert_eq!([&error["kind"], &error["name"]], ["revert", "Heavy"]);
     assert_eq!(error["args"], json!({"most": "500"}));
-    sandbox.refused("Lab.json share 1 0", 3, &["zero"]);
+    sandbox.refused("Lab.json share 1 0", 3, &["Panic(0x12): division or modulo by zero"]);
     sandbox.refused("Lab.json refuse 'not today'", 3, &["not today"]);
 }
 
@@ -156,11 +156,11 @@ fn a_closed_pipe_ends_the_run_quietly() {
 
 #[test]
 fn any_error_is_also_json() {
-    let run = Sandbox::new().refused("Token.json transfer dev1 1.5 --json", 2, &["amount"]);
+    let run = Sandbox::new().refused("Token.json transfer dev1 1.5 --json", 2, &["amount: `1.5` has a decimal point"]);
     assert_eq!(run.json()["error"]["kind"], "input");
     assert_says(
         run.json()["error"]["message"].as_str().unwrap(),
-        &["amount"],
+        &["amount: `1.5` has a decimal point"],
     );
 }
 

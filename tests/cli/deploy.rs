@@ -46,7 +46,7 @@ fn first_use_deploys_once_and_again_when_the_bytecode_changes() {
 fn constructor_arguments_and_libraries_are_checked_first() {
     let sandbox = Sandbox::new();
     sandbox.refused("Lab.json:Vault asset", 2, &["abide deploy"]);
-    sandbox.refused("deploy Lab.json:Vault", 2, &["token"]);
+    sandbox.refused("deploy Lab.json:Vault", 2, &["missing address token"]);
     sandbox.refused("deploy Lab.json:Vault dev1", 2, &["Twice", "--link"]);
     sandbox.refused(
         "deploy Lab.json:Vault dev1 --link Twice=dev2",
@@ -54,7 +54,7 @@ fn constructor_arguments_and_libraries_are_checked_first() {
         &["no code"],
     );
     sandbox.refused("deploy Token.json --value 1", 2, &["payable"]);
-    sandbox.refused("deploy Token.json --at dev1", 2, &["--at"]);
+    sandbox.refused("deploy Token.json --at dev1", 2, &["--at cannot choose"]);
     sandbox.refused("deploy erc20", 2, &["no bytecode"]);
     assert_eq!(
         sandbox.json("deploy Lab.json:Twice")["contractAddress"],

@@ -53,7 +53,7 @@ fn tokens_take_the_decimals_of_the_token_that_is_certain() {
         &["2500000000000000000 (2.5 EXT)"],
     );
     sandbox.refused("Token.json burn 1tokens", 2, &["not certain"]);
-    sandbox.refused("Lab.json transfer dev1 1.0000001tokens", 2, &["amount"]);
+    sandbox.refused("Lab.json transfer dev1 1.0000001tokens", 2, &["more than 6 decimals"]);
 
     let (lab, library) = (sandbox.deploy("Lab.json"), sandbox.deploy("Lab.json:Twice"));
     sandbox.deploy(&format!("Lab.json:Vault {lab} --link Twice={library}"));
@@ -77,7 +77,7 @@ fn tokens_take_the_decimals_of_the_token_that_is_certain() {
 #[test]
 fn false_from_a_token_stops_the_send_and_nothing_at_all_does_not() {
     let sandbox = Sandbox::new();
-    sandbox.refused("Lab.json transfer dev1 6tokens", 3, &["false"]);
+    sandbox.refused("Lab.json transfer dev1 6tokens", 3, &["would return false"]);
     assert_eq!(sandbox.ok("Lab.json posted"), "0");
     let lab = sandbox.json("Lab.json transfer dev1 6tokens --force")["to"].clone();
     sandbox.ok(&format!(
@@ -146,19 +146,19 @@ fn bad_input_sends_nothing() {
     let node = Node::start();
     let sandbox = on(&node);
     for (args, word) in [
-        ("transfer dev1", "amount"),
-        ("transfer dev1 1 2", "2"),
-        ("transfer dev1 1,000", "amount"),
-        ("transfer 0x1234 1", "to"),
+        ("transfer dev1", "missing uint256 amount"),
+        ("transfer dev1 1 2", "expected 2 arguments, found 3"),
+        ("transfer dev1 1,000", "amount: `1,000` is not a number"),
+        ("transfer 0x1234 1", "to: an address has 40 hex digits"),
         ("transfer dev1 1 --value 1", "payable"),
         ("transfer dev1 1 --nonce -1", "--nonce"),
         ("transfer dev1 1 --max-fee 1.5", "1.5gwei"),
-        ("transfer dev1 1 --gas-price 1.5", "unit"),
+        ("transfer dev1 1 --gas-price 1.5", "--gas-price: `1.5` has a decimal point"),
         ("transfer dev1 1 --gas-price 1 --max-fee 2", "--max-fee"),
         ("transfer dev1 1 --dryrun", "--dry-run"),
-        ("transfer dev1 1 --account dev1", "accounts"),
-        ("transfer dev1 1 --at dev2", "code"),
-        ("tranfer dev1 1", "transfer"),
+        ("transfer dev1 1 --account dev1", "2 accounts are given"),
+        ("transfer dev1 1 --at dev2", "has no code"),
+        ("tranfer dev1 1", "did you mean `transfer`"),
     ] {
         sandbox.refused(
             &format!("Token.json {args} --account dev0 --yes"),
@@ -186,7 +186,7 @@ fn dev_accounts_stay_off_real_chains() {
     sandbox.refused(
         &format!("Token.json transfer {DEV1} 1 --account dev0 {rest}"),
         2,
-        &["dev0"],
+        &["the key of dev0"],
     );
     assert_eq!(node.broadcasts(), 0);
 }

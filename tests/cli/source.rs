@@ -142,7 +142,7 @@ fn the_contract_is_the_one_named_or_the_only_concrete_leaf() {
             function("two")
         ),
     );
-    assert_says(&sandbox.ok("flat.sol"), &["one", "two"]);
+    assert_says(&sandbox.ok("flat.sol"), &["\n  one", "\n  two"]);
     assert!(!sandbox.ok("flat.sol:A").contains("two"));
     assert_says(&sandbox.ok("flat.sol:Imported"), &["imported"]);
     sandbox.write("two.sol", "contract Left {} contract Right {}");

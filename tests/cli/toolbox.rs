@@ -86,7 +86,7 @@ fn calldata_and_reverts_are_decoded_with_their_notices() {
     sandbox.refused(
         &format!("decode Token.json --data {}", &data[..40]),
         2,
-        &["to"],
+        &["to: expected 32 bytes"],
     );
     sandbox.refused("decode Token.json --data 0x12345678", 2, &["0x12345678"]);
 }
@@ -100,7 +100,7 @@ fn slips_are_refused() {
         ("hash keccak256", "--file"),
         ("hash keccak", "keccak256"),
         ("units parse 1e999999999 ether", "limit"),
-        ("units format 1.5 ether", "whole"),
+        ("units format 1.5 ether", "is not a whole number"),
         ("abi encode (uint7) 1", "uint7"),
         ("abi format Token.json --as yaml", "minimal"),
         ("address create2 dev0 0x00 0x00", "SALT"),

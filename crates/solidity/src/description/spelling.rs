@@ -33,7 +33,7 @@ impl Program<'_> {
     }
 
     /// As in the signature of a library's function: `Shop.Order[]`.
-    pub(super) fn canonical_name(&self, ty: &Ty) -> String {
+    pub(crate) fn canonical_name(&self, ty: &Ty) -> String {
         self.compound(ty, Self::canonical_name)
     }
 

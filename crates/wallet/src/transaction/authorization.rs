@@ -50,7 +50,7 @@ impl UnsignedAuthorization {
             self.address.to_vec(),
             U256::from(self.nonce).to_be_bytes_trimmed_vec(),
         ];
-        let list = Item::List(fields.map(|bytes| Item::Bytes(bytes.into())).into());
+        let list = Item::List(fields.map(Item::Bytes).into());
         keccak256([vec![MAGIC], list.encode()].concat())
     }
 
