@@ -21,7 +21,11 @@ fn each_option_reaches_the_assembler() {
         sandbox.json("asm p.asm --define on --define n=a=b"),
         "0x60005b60006003"
     );
-    sandbox.refused("asm p.asm --define n=1 --define n=2", 2, &["--define n is given twice"]);
+    sandbox.refused(
+        "asm p.asm --define n=1 --define n=2",
+        2,
+        &["--define n is given twice"],
+    );
     sandbox.refused("asm p.asm --define =1", 2, &["NAME=VALUE"]);
     sandbox.refused("asm p.asm --target t", 2, &["`t` is not a scope"]);
     assert_eq!(sandbox.run_with_input("asm -", "caller").out, "0x33\n");

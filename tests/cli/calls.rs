@@ -79,7 +79,11 @@ fn a_revert_is_decoded_and_exits_3() {
     let error = &run.json()["error"];
     assert_eq!([&error["kind"], &error["name"]], ["revert", "Heavy"]);
     assert_eq!(error["args"], json!({"most": "500"}));
-    sandbox.refused("Lab.json share 1 0", 3, &["Panic(0x12): division or modulo by zero"]);
+    sandbox.refused(
+        "Lab.json share 1 0",
+        3,
+        &["Panic(0x12): division or modulo by zero"],
+    );
     sandbox.refused("Lab.json refuse 'not today'", 3, &["not today"]);
 }
 
@@ -156,7 +160,11 @@ fn a_closed_pipe_ends_the_run_quietly() {
 
 #[test]
 fn any_error_is_also_json() {
-    let run = Sandbox::new().refused("Token.json transfer dev1 1.5 --json", 2, &["amount: `1.5` has a decimal point"]);
+    let run = Sandbox::new().refused(
+        "Token.json transfer dev1 1.5 --json",
+        2,
+        &["amount: `1.5` has a decimal point"],
+    );
     assert_eq!(run.json()["error"]["kind"], "input");
     assert_says(
         run.json()["error"]["message"].as_str().unwrap(),

@@ -3,9 +3,11 @@
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
+use abide::abi::TypedData;
 use abide::primitives::rlp::Item;
-use abide::primitives::{B256, hash, keccak256};
+use abide::primitives::{B256, I256, U256, hash, hex, keccak256};
 use abide::wallet::{HdNode, PrivateKey};
+use serde_json::{Map, Value, json};
 
 /// What the device does when it is asked to sign.
 #[derive(Clone, Copy)]
@@ -13,6 +15,10 @@ pub(crate) enum Habit {
     Signs,
     SignsWithAnotherKey,
     Answers(u16),
+    /// Signs, with an app from before typed data's fields and authorisations.
+    IsOld,
+    /// Answers "invalid data", although blind signing is on.
+    FindsDataInvalid,
 }
 
 /// Starts a device that holds the mnemonic of the dev accounts, and gives its `HOST:PORT`.
@@ -31,7 +37,7 @@ pub(crate) fn start(habit: Habit) -> String {
 }
 
 fn serve(mut stream: TcpStream, root: &HdNode, habit: Habit) -> std::io::Result<()> {
-    let mut payload = Vec::new();
+    let (mut payload, mut typed) = (Vec::new(), TypedFields::default());
     loop {
         let mut length = [0; 4];
         stream.read_exact(&mut length)?;
@@ -45,7 +51,17 @@ fn serve(mut stream: TcpStream, root: &HdNode, habit: Habit) -> std::io::Result<
             payload.clear();
         }
         payload.extend_from_slice(&command[5..]);
-        let (data, status) = answer(command[1], &payload, root, habit);
+        let (data, status) = match (command[1], habit) {
+            (0x06, Habit::FindsDataInvalid) => (vec![1, 1, 22, 0], 0x9000),
+            (0x06, _) => (vec![0, 1, 22, 0], 0x9000),
+            (0x1a | 0x1c | 0x34, Habit::IsOld) => (Vec::new(), 0x6d00),
+            (0x1a | 0x1c, _) => (typed.take(&command), 0x9000),
+            (0x0c, _) if command[3] == 1 => {
+                payload.extend(std::mem::take(&mut typed).hashes());
+                answer(0x0c, &payload, root, habit)
+            }
+            (instruction, _) => answer(instruction, &payload, root, habit),
+        };
         stream.write_all(
             &[
                 &(data.len() as u32).to_be_bytes()[..],
@@ -86,17 +102,133 @@ fn answer(instruction: u8, payload: &[u8], root: &HdNode, habit: Habit) -> (Vec<
             (rest[..4] == (rest.len() as u32 - 4).to_be_bytes()).then(|| hash::message(&rest[4..]))
         }
         0x0c => Some(keccak256([b"\x19\x01", rest].concat())),
+        0x34 => Some(authorization_hash(&rest[2..])),
         _ => return (Vec::new(), 0x6d00),
     };
     let (key, digest) = match (habit, digest) {
         (_, None) => return (Vec::new(), 0x9000),
         (Habit::Answers(status), _) => return (Vec::new(), status),
+        (Habit::FindsDataInvalid, _) => return (Vec::new(), 0x6a80),
         (Habit::SignsWithAnotherKey, Some(digest)) => (PrivateKey::dev(9).unwrap(), digest),
-        (Habit::Signs, Some(digest)) => (node.private_key().unwrap().clone(), digest),
+        (Habit::Signs | Habit::IsOld, Some(digest)) => {
+            (node.private_key().unwrap().clone(), digest)
+        }
     };
     // The real `v` is one byte of a larger number, so this one tells nothing at all.
     (
         [&[0xff], &key.sign_hash(&digest).as_bytes()[..64]].concat(),
         0x9000,
     )
+}
+
+fn take<'a>(bytes: &mut &'a [u8], count: usize) -> &'a [u8] {
+    bytes.split_off(..count).unwrap()
+}
+
+/// Bytes that follow their count.
+fn counted<'a>(bytes: &mut &'a [u8]) -> &'a [u8] {
+    let count = take(bytes, 1)[0];
+    take(bytes, count.into())
+}
+
+fn text(bytes: &[u8]) -> String {
+    String::from_utf8(bytes.to_vec()).unwrap()
+}
+
+fn authorization_hash(mut fields: &[u8]) -> B256 {
+    let [version, address, chain_id, nonce] = [0, 1, 2, 3].map(|tag| {
+        assert_eq!(take(&mut fields, 1), [tag]);
+        counted(&mut fields)
+    });
+    assert_eq!(version, [1]);
+    let number = |bytes| U256::from_be_slice(bytes).to_be_bytes_trimmed_vec();
+    let items = [number(chain_id), address.to_vec(), number(nonce)].map(Item::Bytes);
+    keccak256([vec![5], Item::List(items.into()).encode()].concat())
+}
+
+/// Typed data as it arrives, field by field.
+#[derive(Default)]
+struct TypedFields {
+    types: Map<String, Value>,
+    /// Each root's name, array's length and field's value, in order.
+    values: std::collections::VecDeque<Vec<u8>>,
+    partial: Vec<u8>,
+}
+
+impl TypedFields {
+    fn take(&mut self, command: &[u8]) -> Vec<u8> {
+        let data = &command[5..];
+        match command[1..4] {
+            [0x1a, 0, 0] => drop(self.types.insert(text(data), json!([]))),
+            [0x1a, 0, 0xff] => {
+                let fields = self.types.values_mut().next_back().unwrap();
+                fields.as_array_mut().unwrap().push(definition(data));
+            }
+            [0x1c, 1, 0xff] => self.partial.extend(data),
+            [0x1c, 0, 0xff] => {
+                let value = [&std::mem::take(&mut self.partial), data].concat();
+                assert_eq!(value[..2], (value.len() as u16 - 2).to_be_bytes());
+                self.values.push_back(value[2..].to_vec());
+            }
+            [0x1c, 0, 0 | 0x0f] => self.values.push_back(data.to_vec()),
+            _ => panic!("{command:?}"),
+        }
+        Vec::new()
+    }
+
+    /// The hashes of the domain and the message.
+    fn hashes(mut self) -> Vec<u8> {
+        let [(_, domain), (primary, message)] = [(); 2].map(|()| {
+            let root = text(&self.values.pop_front().unwrap());
+            (root.clone(), self.value(&root))
+        });
+        let data = json!({"types": self.types, "primaryType": primary, "domain": domain, "message": message});
+        let data: TypedData = data.to_string().parse().unwrap();
+        [data.domain_separator(), data.message_hash().unwrap()].concat()
+    }
+
+    fn value(&mut self, ty: &str) -> Value {
+        if let Some(Value::Array(fields)) = self.types.get(ty).cloned() {
+            let member = |field: &Value| {
+                let [name, ty] = ["name", "type"].map(|key| field[key].as_str().unwrap());
+                (name.to_owned(), self.value(ty))
+            };
+            return fields.iter().map(member).collect();
+        }
+        let bytes = self.values.pop_front().unwrap();
+        match (ty.rsplit_once('['), ty.strip_prefix("int")) {
+            (Some((element, _)), _) => (0..bytes[0]).map(|_| self.value(element)).collect(),
+            (_, Some(bits)) if (8 * bytes.len()).to_string() == bits && bytes[0] >= 0x80 => {
+                let word = [vec![0xff; 32 - bytes.len()], bytes].concat();
+                json!(I256::from_raw(U256::from_be_slice(&word)).to_string())
+            }
+            _ if ty == "string" => json!(text(&bytes)),
+            _ if ty == "bool" => json!(bytes == [1]),
+            _ => json!(hex::encode(bytes)),
+        }
+    }
+}
+
+fn definition(mut bytes: &[u8]) -> Value {
+    let bytes = &mut bytes;
+    let flags = take(bytes, 1)[0];
+    let mut ty = match usize::from(flags & 0x0f) {
+        0 => text(counted(bytes)),
+        kind => ["int", "uint", "address", "bool", "string", "bytes", "bytes"][kind - 1].to_owned(),
+    };
+    if flags & 0x40 != 0 {
+        let unit = if ty == "bytes" { 1 } else { 8 };
+        ty += &(unit * usize::from(take(bytes, 1)[0])).to_string();
+    }
+    for _ in 0..if flags & 0x80 != 0 {
+        take(bytes, 1)[0]
+    } else {
+        0
+    } {
+        ty += &match take(bytes, 1)[0] {
+            0 => "[]".to_owned(),
+            _ => format!("[{}]", take(bytes, 1)[0]),
+        };
+    }
+    json!({"name": text(counted(bytes)), "type": ty})
 }

@@ -58,7 +58,11 @@ fn help_is_wrapped_and_has_no_colour_in_a_pipe() {
 fn a_slip_gets_a_suggestion() {
     let sandbox = Sandbox::new();
     sandbox.refused("deplyo Token.json", 2, &["did you mean `deploy`"]);
-    sandbox.refused("Token.json balanceof dev1", 2, &["did you mean `balanceOf`"]);
+    sandbox.refused(
+        "Token.json balanceof dev1",
+        2,
+        &["did you mean `balanceOf`"],
+    );
     sandbox.refused(
         "Token.json transfer dev1",
         2,

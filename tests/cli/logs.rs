@@ -348,7 +348,11 @@ fn events_that_differ_in_what_they_index_are_listed_so() {
 #[test]
 fn a_cut_reason_is_not_called_an_unknown_selector() {
     for selector in ["0x08c379a0", "0x4e487b71"] {
-        let run = Sandbox::new().refused(&format!("decode erc20 --data {selector}"), 2, &["the data has 0 in all"]);
+        let run = Sandbox::new().refused(
+            &format!("decode erc20 --data {selector}"),
+            2,
+            &["the data has 0 in all"],
+        );
         assert!(!run.err.contains("no function or error"), "{}", run.err);
     }
 }

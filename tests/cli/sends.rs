@@ -53,7 +53,11 @@ fn tokens_take_the_decimals_of_the_token_that_is_certain() {
         &["2500000000000000000 (2.5 EXT)"],
     );
     sandbox.refused("Token.json burn 1tokens", 2, &["not certain"]);
-    sandbox.refused("Lab.json transfer dev1 1.0000001tokens", 2, &["more than 6 decimals"]);
+    sandbox.refused(
+        "Lab.json transfer dev1 1.0000001tokens",
+        2,
+        &["more than 6 decimals"],
+    );
 
     let (lab, library) = (sandbox.deploy("Lab.json"), sandbox.deploy("Lab.json:Twice"));
     sandbox.deploy(&format!("Lab.json:Vault {lab} --link Twice={library}"));
@@ -153,7 +157,10 @@ fn bad_input_sends_nothing() {
         ("transfer dev1 1 --value 1", "payable"),
         ("transfer dev1 1 --nonce -1", "--nonce"),
         ("transfer dev1 1 --max-fee 1.5", "1.5gwei"),
-        ("transfer dev1 1 --gas-price 1.5", "--gas-price: `1.5` has a decimal point"),
+        (
+            "transfer dev1 1 --gas-price 1.5",
+            "--gas-price: `1.5` has a decimal point",
+        ),
         ("transfer dev1 1 --gas-price 1 --max-fee 2", "--max-fee"),
         ("transfer dev1 1 --dryrun", "--dry-run"),
         ("transfer dev1 1 --account dev1", "2 accounts are given"),

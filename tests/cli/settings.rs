@@ -15,7 +15,11 @@ fn the_embedded_chain_never_stands_in_by_accident() {
     Sandbox::new()
         .with_variable("ETH_RPC_URL", "")
         .refused(send, 2, &["ETH_RPC_URL", "empty"]);
-    Sandbox::new().refused(&format!("{send} --rpc-url ''"), 2, &["the RPC URL is empty"]);
+    Sandbox::new().refused(
+        &format!("{send} --rpc-url ''"),
+        2,
+        &["the RPC URL is empty"],
+    );
     Sandbox::new()
         .with_variable("NETWORK_ID", "1")
         .refused(send, 2, &["NETWORK_ID", "31337"]);

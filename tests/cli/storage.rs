@@ -96,7 +96,11 @@ fn a_path_that_leads_nowhere_is_refused() {
     ] {
         sandbox.refused(&format!("storage Lab.json:Store {path}"), 2, &[word]);
     }
-    sandbox.refused("storage erc20 --at dev1", 2, &["erc20 has no storage layout"]);
+    sandbox.refused(
+        "storage erc20 --at dev1",
+        2,
+        &["erc20 has no storage layout"],
+    );
 }
 
 #[test]
