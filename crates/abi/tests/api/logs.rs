@@ -60,7 +60,7 @@ fn filter_topics_are_hashed_extended_or_padded() {
     );
     assert_fails(
         event.encode_filter(&[vec![], vec![1u8.into()]]),
-        "n: it is not indexed",
+        "n: this parameter is not indexed",
     );
 }
 

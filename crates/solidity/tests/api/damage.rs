@@ -201,10 +201,13 @@ fn what_cannot_be_read_one_way_is_refused() {
             "depends on itself",
         ),
         ("contract A { uint n; uint[n] x; }", "is not one"),
-        ("contract A { uint[1 / 0] x; }", "no value"),
+        ("contract A { uint[1 / 0] x; }", "cannot be evaluated"),
         ("contract A { uint[1.5] x; }", "not a whole number"),
-        ("contract A { uint[9 ** 9 ** 9] x; }", "no value"),
-        ("contract A { uint[1e999999999999] x; }", "no value"),
+        ("contract A { uint[9 ** 9 ** 9] x; }", "cannot be evaluated"),
+        (
+            "contract A { uint[1e999999999999] x; }",
+            "cannot be evaluated",
+        ),
         (
             "contract A { uint[2 ** 255] x; uint[2 ** 255] y; }",
             "end of storage",
