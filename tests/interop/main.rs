@@ -11,6 +11,7 @@ mod ledger;
 mod nodes;
 mod peers;
 mod solc;
+mod traces;
 
 #[allow(dead_code, reason = "these tests use a part of it")]
 #[path = "../cli/device.rs"]

@@ -50,6 +50,8 @@ pub use contract::{Contract, ContractError, Method, Outcome};
 pub use embedded::{Embedded, EmbeddedError};
 pub use ens::{Ens, EnsError};
 pub use error::ChainError;
+#[cfg(feature = "evm")]
+pub use execution::{Frame, FrameKind};
 pub(crate) use fetch::Endpoint;
 pub use fetch::{ConnectOptions, Fetch, FetchError, Response};
 pub use known_chain::KnownChain;
@@ -57,12 +59,15 @@ pub use lock::FileLock;
 pub use logs::{Filter, Listener, Page, Pages};
 pub use poll::Poll;
 pub use provider::{Exchange, Provider, ReadAhead};
-pub use proxy::ProxySlot;
+pub use proxy::{Proxy, ProxyKind, ProxyRole, ProxySlot};
 pub use receipt::{Log, Receipt};
 pub use request::Request;
 pub use sending::{NodeAccount, NonceChoice, Outgoing, Pending};
 #[cfg(feature = "evm")]
-pub use simulation::{Simulation, SimulationError, StorageChange, Transfer};
+pub use simulation::{
+    Delegation, Replay, Simulation, SimulationError, Simulator, State, StorageChange, Transfer,
+    Upgrade,
+};
 #[cfg(feature = "evm")]
 pub use storage::Change;
 pub use storage::{Place, Storage, StorageError, Stored};

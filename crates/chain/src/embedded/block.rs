@@ -5,6 +5,7 @@ use alloy_eips::eip7685::EMPTY_REQUESTS_HASH;
 use alloy_primitives::{B256, U64, U256};
 use alloy_rlp::Encodable;
 use revm::context::BlockEnv;
+use revm::primitives::hardfork::SpecId;
 use rusqlite::{Connection, OptionalExtension, Row};
 use serde_json::{Value, json};
 
@@ -93,6 +94,17 @@ impl Block {
         }
     }
 
+    /// The empty block that would follow this one now, which is how a node tells its clock.
+    pub(super) fn pending_json(&self, sql: &Connection) -> Result<Value, Fault> {
+        let next = Self {
+            hash: B256::ZERO,
+            header: self.next(),
+        };
+        let mut json = next.to_json(sql, false)?;
+        json["hash"] = Value::Null;
+        Ok(json)
+    }
+
     /// The answer to `eth_getBlockByNumber`, with the `whole` transaction or only its hash.
     pub(super) fn to_json(&self, sql: &Connection, whole: bool) -> Result<Value, Fault> {
         let header = &self.header;
@@ -163,6 +175,8 @@ pub(super) fn empty_header() -> Header {
 pub(super) fn environment(header: &Header) -> Environment {
     Environment {
         chain_id: Embedded::CHAIN_ID,
+        fork: SpecId::OSAKA,
+        arbitrum_block: None,
         block: BlockEnv {
             number: U256::from(header.number),
             beneficiary: header.beneficiary,

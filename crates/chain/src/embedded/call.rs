@@ -14,7 +14,7 @@ use super::fees;
 use super::params::Tag;
 use super::state::Snapshot;
 use crate::RpcError;
-use crate::execution::{Environment, Trace, halt_in_words};
+use crate::execution::{Environment, Payment, Tracer, halt_in_words};
 
 /// The most gas for a call, as in geth. A view may use more than a transaction can.
 const CALL_GAS_CAP: u64 = 50_000_000;
@@ -98,10 +98,10 @@ impl<'a> Stage<'a> {
 
     /// The result, and how many calls and creations failed on the way.
     fn run(&self, transaction: TxEnv) -> Result<(ExecutionResult, usize), Fault> {
-        let (mut state, mut trace) = (self.state, Trace::default());
-        let outcome = self
-            .environment
-            .rehearse(&mut state, transaction, &mut trace)?;
+        let (mut state, mut trace) = (self.state, Tracer::default());
+        let outcome =
+            self.environment
+                .rehearse(&mut state, transaction, Payment::None, &mut trace)?;
         Ok((outcome.result, trace.failed_frames))
     }
 }

@@ -15,7 +15,7 @@ pub(super) const FIRST_BASE_FEE: u64 = GWEI;
 /// The priority fee that is suggested. A transaction with none is mined too.
 pub(super) const TIP: u128 = GWEI as u128;
 /// The most blocks in one answer, as in geth.
-const LONGEST_HISTORY: u64 = 1024;
+const MAX_HISTORY: u64 = 1024;
 
 /// The gas price suggested for the block after `latest`.
 pub(super) fn gas_price(latest: &Block) -> u128 {
@@ -40,7 +40,7 @@ pub(super) fn history(
     }
     let newest = Block::get(sql, newest)?;
     let end = newest.header.number.saturating_add(1);
-    let oldest = end.saturating_sub(count.min(LONGEST_HISTORY));
+    let oldest = end.saturating_sub(count.min(MAX_HISTORY));
 
     let (mut base_fees, mut ratios, mut rewards) = (Vec::new(), Vec::new(), Vec::new());
     for number in oldest..end {

@@ -61,6 +61,9 @@ fn read(sql: &Connection, method: &str, params: &Params) -> Result<Value, Fault>
                 &percentiles,
             )?
         }
+        "eth_getBlockByNumber" if params.required::<Value>(0)? == "pending" => {
+            Block::get(sql, Tag::Latest)?.pending_json(sql)?
+        }
         "eth_getBlockByNumber" => block(sql, params.required(0)?, params)?,
         "eth_getBlockByHash" => block(sql, Tag::Hash(params.required(0)?), params)?,
         "eth_getBalance" => json!(state(1)?.account(address()?)?.balance),

@@ -1,25 +1,40 @@
 //! What the embedded chain and simulation share of revm.
 
-mod trace;
-mod unpaid;
+mod call_tree;
+mod foreign;
+mod frame;
+mod guess;
+mod halt;
+mod hard_fork;
+mod header;
+mod payment;
+pub(crate) mod remote;
+mod tracer;
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use alloy_primitives::{B256, Bytes, keccak256};
+use alloy_primitives::{Address, B256, Bytes, U256, keccak256};
 use revm::bytecode::Bytecode;
-use revm::context::result::{EVMError, HaltReason, ResultAndState};
+use revm::context::result::{EVMError, ResultAndState};
 use revm::context::{BlockEnv, CfgEnv, TxEnv};
 use revm::database_interface::DBErrorMarker;
 use revm::handler::MainnetContext;
 use revm::inspector::InspectorHandler;
 use revm::primitives::hardfork::SpecId;
+use revm::state::AccountInfo;
 use revm::{Context, Database, ExecuteEvm, MainBuilder, MainContext};
 
-pub(crate) use trace::Trace;
-use unpaid::Unpaid;
+pub use frame::{Frame, FrameKind};
+pub(crate) use guess::{Key, Reader, Source, settle};
+pub(crate) use halt::{INVALID_OPCODE, halt_in_words};
+pub(crate) use hard_fork::CANDIDATES;
+pub(crate) use header::{Header, quantity};
+use payment::Lenient;
+pub(crate) use payment::Payment;
+pub(crate) use tracer::Tracer;
 
 /// The state that a transaction runs on. It is a trait object so that revm is compiled only once.
-pub(crate) type State<'a> = &'a mut dyn Database<Error = StateError>;
+pub(crate) type Db<'a> = &'a mut dyn Database<Error = StateError>;
 
 /// The outcome of a transaction and the state it left, or why it could not run.
 pub(crate) type Execution = Result<ResultAndState, EVMError<StateError>>;
@@ -31,40 +46,45 @@ pub(crate) struct StateError(pub(crate) Box<dyn std::error::Error + Send + Sync>
 
 impl DBErrorMarker for StateError {}
 
-/// The chain and block that a transaction runs in, under Osaka's rules.
+/// The chain, rules and block that a transaction runs in.
 #[derive(Clone, Debug)]
 pub(crate) struct Environment {
     pub(crate) chain_id: u64,
+    pub(crate) fork: SpecId,
     pub(crate) block: BlockEnv,
+    /// On Arbitrum, the block's own number, which only ArbSys tells a contract.
+    pub(crate) arbitrum_block: Option<u64>,
 }
 
 impl Environment {
     /// Runs a transaction as a miner does: checked in full, and paid for.
-    pub(crate) fn transact(&self, state: State<'_>, transaction: TxEnv) -> Execution {
+    pub(crate) fn transact(&self, state: Db<'_>, transaction: TxEnv) -> Execution {
         self.context(state).build_mainnet().transact(transaction)
     }
 
-    /// Runs a transaction as `eth_call` does: from any sender, at any nonce, with no fee taken.
+    /// Runs a transaction from any sender, at any nonce and whatever fees it offers.
     pub(crate) fn rehearse(
         &self,
-        state: State<'_>,
+        state: Db<'_>,
         transaction: TxEnv,
-        trace: &mut Trace,
+        payment: Payment,
+        tracer: &mut Tracer,
     ) -> Execution {
+        tracer.arbitrum_block = self.arbitrum_block;
         let mut evm = self
             .context(state)
             .with_tx(transaction)
-            .build_mainnet_with_inspector(trace);
+            .build_mainnet_with_inspector(tracer);
         // revm would hold back the gas over EIP-7825's cap, which binds neither calls nor other chains.
         evm.ctx.cfg.tx_gas_limit_cap = Some(u64::MAX);
-        let result = Unpaid::new().inspect_run(&mut evm)?;
+        let result = Lenient::new(payment).inspect_run(&mut evm)?;
         Ok(ResultAndState::new(result, evm.finalize()))
     }
 
-    fn context<'a>(&self, state: State<'a>) -> MainnetContext<State<'a>> {
+    fn context<'a>(&self, state: Db<'a>) -> MainnetContext<Db<'a>> {
         Context::mainnet()
             .with_db(state)
-            .with_cfg(CfgEnv::new_with_spec(SpecId::OSAKA).with_chain_id(self.chain_id))
+            .with_cfg(CfgEnv::new_with_spec(self.fork).with_chain_id(self.chain_id))
             .with_block(self.block.clone())
     }
 }
@@ -74,24 +94,26 @@ pub(crate) fn bytecode(code: Bytes) -> Bytecode {
     Bytecode::new_raw_checked(code.clone()).unwrap_or_else(|_| Bytecode::new_legacy(code))
 }
 
-/// Why execution stopped short, in geth's words where it has them.
-pub(crate) fn halt_in_words(reason: &HaltReason) -> String {
-    match reason {
-        HaltReason::OutOfGas(_) => "out of gas".into(),
-        HaltReason::InvalidFEOpcode => "invalid opcode: INVALID".into(),
-        HaltReason::OpcodeNotFound | HaltReason::NotActivated => "invalid opcode".into(),
-        HaltReason::InvalidJump => "invalid jump destination".into(),
-        HaltReason::CreateContractSizeLimit => "max code size exceeded".into(),
-        other => other.to_string(),
-    }
+/// An account as revm runs it.
+pub(crate) fn account(balance: U256, nonce: u64, code: Bytes) -> AccountInfo {
+    AccountInfo::new(balance, nonce, keccak256(&code), bytecode(code))
+}
+
+/// The contract whose code an account runs under EIP-7702, if it has delegated.
+pub(crate) fn delegate(account: &AccountInfo) -> Option<Address> {
+    account.code.as_ref()?.eip7702_address()
+}
+
+/// The present, in seconds since 1970.
+pub(crate) fn wall_clock() -> u64 {
+    SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .map_or(0, |time| time.as_secs())
 }
 
 /// The time of a block mined now: the present, but always later than its parent.
 pub(crate) fn next_timestamp(parent: u64) -> u64 {
-    let now = SystemTime::now()
-        .duration_since(UNIX_EPOCH)
-        .map_or(0, |time| time.as_secs());
-    now.max(parent.saturating_add(1))
+    wall_clock().max(parent.saturating_add(1))
 }
 
 /// The PREVRANDAO of a block yet to be mined. It follows from the parent, so that a call, a

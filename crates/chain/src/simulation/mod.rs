@@ -1,28 +1,39 @@
-//! Running a transaction locally on a chain's state, to see what it would do.
+//! Running transactions locally on a chain's state, to see what they would do or did.
+//!
+//! [`Provider::simulate`] runs one call, a [`Simulator`] runs several on one state, and
+//! [`Provider::replay`] runs a mined transaction again.
 
 mod error;
+mod job;
+mod layer;
+mod line;
+mod mined;
+mod node;
 mod outcome;
 mod pin;
-mod remote;
+mod recorded;
+mod replay;
+mod simulator;
+mod state;
+mod upgrade;
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::slice;
+use std::time::Duration;
 
-use revm::context::TxEnv;
-use revm::context::result::{ExecutionResult, HaltReason};
-
-use crate::execution::Trace;
-use crate::{BlockId, Provider, Request};
+use crate::execution::Header;
+use crate::{BlockId, ChainError, Provider, Request, RpcRequest};
 pub use error::SimulationError;
-pub use outcome::{Simulation, StorageChange, Transfer};
-use pin::Pin;
-use remote::{Node, Remote};
+use line::Budget;
+pub use outcome::{Delegation, Simulation, StorageChange, Transfer};
+pub use replay::Replay;
+pub use simulator::Simulator;
+pub use state::State;
+pub use upgrade::Upgrade;
 
-/// The longest that a simulation may take.
+/// The longest that one run may wait for the node.
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 /// The most requests that it may make.
-const REQUEST_LIMIT: usize = 2000;
+const REQUEST_LIMIT: usize = 20_000;
 /// The most gas that it may use, which bounds its work and memory where blocks hardly do.
 const GAS_LIMIT: u64 = 100_000_000;
 
@@ -30,11 +41,8 @@ impl Provider {
     /// Runs `request` locally, in the block after `block`, and signs and keeps nothing.
     ///
     /// State is read as it is needed, all at that one block. The sender may be any address, and
-    /// needs the ether that it sends but none for gas. The rules are Ethereum's (Osaka), so on
-    /// other chains only the node can say for sure whether a transaction reverts.
-    ///
-    /// A revert is an `Ok` whose `success` is false. It is an error if the node fails, or if the
-    /// simulation takes more than 20 seconds, 2,000 requests or 100 million gas.
+    /// needs the ether that it sends but none for gas. The rules are Ethereum's, so on other chains
+    /// only the node can say for sure whether a transaction reverts.
     ///
     /// ```
     /// use abide_chain::{BlockId, Embedded, Provider, Request};
@@ -51,104 +59,58 @@ impl Provider {
     /// assert_eq!(simulation.transfers[0].to, DEV_ADDRESSES[1]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, the transaction cannot start, or the run takes more than 20 seconds, 20,000
+    /// requests or 100 million gas. A revert is an `Ok` whose `success` is false.
     pub fn simulate(
         &self,
         request: &Request,
         block: BlockId,
     ) -> Result<Simulation, SimulationError> {
-        self.simulate_within(request, block, TIME_LIMIT)
+        self.simulator_for(request, block)?.simulate(request)
     }
 
-    fn simulate_within(
+    /// Returns a [`Simulator`] on the state at the end of `block`.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or has no such block.
+    pub fn simulator(&self, block: BlockId) -> Result<Simulator, SimulationError> {
+        pin::open(self, &[], block, &Budget::for_one())
+    }
+
+    /// Returns a [`Simulator`] that is about to run `request`, which saves that run a round trip.
+    pub fn simulator_for(
         &self,
         request: &Request,
         block: BlockId,
-        limit: Duration,
-    ) -> Result<Simulation, SimulationError> {
-        // A transport cannot be interrupted, so the work has a thread that can be left behind.
-        // It ends by itself, as it makes no request after the deadline.
-        let (sender, receiver) = mpsc::channel();
-        let (provider, request, deadline) = (self.clone(), request.clone(), Instant::now() + limit);
-        thread::Builder::new()
-            .name("simulation".into())
-            .spawn(move || {
-                sender
-                    .send(run(&provider, &request, block, deadline))
-                    .is_ok()
-            })
-            .map_err(|error| SimulationError::Failed(error.to_string()))?;
-        receiver
-            .recv_timeout(limit)
-            .unwrap_or_else(|error| match error {
-                RecvTimeoutError::Timeout => Err(SimulationError::TimeLimit),
-                RecvTimeoutError::Disconnected => {
-                    Err(SimulationError::Failed("its thread panicked".into()))
-                }
-            })
+    ) -> Result<Simulator, SimulationError> {
+        pin::open(self, slice::from_ref(request), block, &Budget::for_one())
     }
-}
 
-fn run(
-    provider: &Provider,
-    request: &Request,
-    block: BlockId,
-    deadline: Instant,
-) -> Result<Simulation, SimulationError> {
-    let mut node = Node::new(provider.transport(), deadline);
-    let Pin {
-        number,
-        hash,
-        environment,
-    } = Pin::read(&mut node, provider.chain_id()?, block)?;
-    let mut state = Remote::new(node, number, hash);
-
-    let sender = request.from.unwrap_or_default();
-    if let Some(nonce) = request.nonce {
-        // The address of a new contract follows from it.
-        state.assume_nonce(sender, nonce);
+    /// [Prefetches](Self::prefetch) what a simulator for each of `requests` first asks the node.
+    pub fn prefetch_simulation(&self, requests: &[Request], block: BlockId) {
+        self.prefetch([RpcRequest::chain_id()]);
+        self.prefetch(pin::requests(self, requests, block));
     }
-    let gas = request.gas_limit.unwrap_or(environment.block.gas_limit);
-    let transaction = TxEnv {
-        caller: sender,
-        kind: request.to.into(),
-        value: request.value,
-        data: request.data.clone(),
-        gas_limit: gas.min(GAS_LIMIT),
-        gas_price: gas_price(request, environment.block.basefee),
-        chain_id: Some(environment.chain_id),
-        ..TxEnv::default()
-    };
 
-    let mut trace = Trace::with_preimages();
-    let outcome = environment
-        .rehearse(&mut state, transaction, &mut trace)
-        .map_err(SimulationError::from_evm)?;
-    // With less gas than the chain would give, running out proves nothing.
-    if gas > GAS_LIMIT
-        && matches!(
-            outcome.result,
-            ExecutionResult::Halt {
-                reason: HaltReason::OutOfGas(_),
-                ..
-            }
-        )
-    {
-        return Err(SimulationError::GasLimit);
+    /// Returns the timestamp that the next block would have, in seconds since 1970.
+    ///
+    /// That is the chain's clock, which on a development node or a fork is not the wall's.
+    pub fn next_timestamp(&self) -> Result<u64, ChainError> {
+        let batch = pin::requests(self, &[], BlockId::Latest);
+        let mut replies = line::ask_each(self, batch);
+        let head = pin::header(replies.next(), BlockId::Latest)?;
+        let pending = replies.next().and_then(Result::ok).unwrap_or_default();
+        Ok(head.next_timestamp(&Header(pending)))
     }
-    Ok(Simulation::new(outcome, trace, number))
-}
-
-/// What `GASPRICE` gives.
-fn gas_price(request: &Request, base_fee: u64) -> u128 {
-    let offered = u128::from(base_fee).saturating_add(request.priority_fee.unwrap_or_default());
-    request
-        .gas_price
-        .unwrap_or(offered.min(request.max_fee.unwrap_or(u128::MAX)))
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Mutex;
+    use std::sync::{Mutex, mpsc};
 
     use serde_json::Value;
 
@@ -171,11 +133,8 @@ mod tests {
     fn a_silent_node_does_not_hang_it() {
         let (_open, receiver) = mpsc::channel();
         let provider = Provider::new(Silent(Mutex::new(receiver)));
-        let result = provider.simulate_within(
-            &Request::default(),
-            BlockId::Latest,
-            Duration::from_millis(10),
-        );
+        let budget = Budget::new(Duration::from_millis(10), REQUEST_LIMIT);
+        let result = pin::open(&provider, &[], BlockId::Latest, &budget);
         assert!(
             matches!(result, Err(SimulationError::TimeLimit)),
             "{result:?}"

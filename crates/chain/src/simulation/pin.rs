@@ -1,120 +1,98 @@
 //! The block that a simulation reads, and the block after it that it runs in.
 
-use alloy_primitives::{B256, U64, U256};
-use revm::context::BlockEnv;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::remote::{Node, quantity};
-use super::{GAS_LIMIT, SimulationError};
-use crate::BlockId;
-use crate::execution::{Environment, next_base_fee, next_randao, next_timestamp};
+use super::line::{Budget, Line, Reply};
+use super::node::Node;
+use super::{SimulationError, Simulator};
+use crate::execution::Header;
+use crate::{BlockId, ChainError, Provider, Request, RpcRequest};
 
-/// The block whose state is read, and the environment of its successor.
-pub(super) struct Pin {
-    pub(super) number: u64,
-    pub(super) hash: Option<B256>,
-    pub(super) environment: Environment,
+/// The most calls whose access lists are asked for. More of them are mostly alike, and cheaper to guess.
+const MAX_ACCESS_LISTS: usize = 4;
+
+/// The first round trip of a simulation: the block, the one after it, and access lists.
+pub(super) fn requests(provider: &Provider, calls: &[Request], block: BlockId) -> Vec<RpcRequest> {
+    let block = steady(block);
+    let mut requests = vec![
+        RpcRequest::block(block),
+        RpcRequest::block(BlockId::Pending),
+    ];
+    if let BlockId::Number(number) = block {
+        requests.push(RpcRequest::block(number.saturating_add(1).into()));
+    }
+    if provider.supports_batches() {
+        let calls = calls.iter().take(MAX_ACCESS_LISTS);
+        requests.extend(calls.filter_map(|call| access_list(call, block)));
+    }
+    requests
 }
 
-impl Pin {
-    pub(super) fn read(
-        node: &mut Node<'_>,
-        chain_id: u64,
-        id: BlockId,
-    ) -> Result<Self, SimulationError> {
-        let (method, name) = match id {
-            // Pending state changes from one request to the next, so it cannot be pinned.
-            BlockId::Pending => (BY_NUMBER, BlockId::Latest.to_json()),
-            BlockId::Hash(hash) => ("eth_getBlockByHash", json!(hash)),
-            _ => (BY_NUMBER, id.to_json()),
-        };
-        let bad = |problem: String| SimulationError::reply(method, problem);
-        let parent = Header(node.request(method, json!([name, false]))?);
-        if parent.0.is_null() {
-            return Err(bad(format!("there is no block {name}")));
-        }
-        let number = parent
-            .small("number")
-            .ok_or_else(|| bad("it has no block number".into()))?;
-        let time = parent
-            .small("timestamp")
-            .ok_or_else(|| bad("it has no timestamp".into()))?;
-        let hash = parent.word("hash");
+/// Asks which accounts and slots a call touches. A plain payment is not worth the question.
+pub(super) fn access_list(call: &Request, block: BlockId) -> Option<RpcRequest> {
+    let params = || json!([call.to_json(), block.to_json()]);
+    (!call.data.is_empty()).then(|| RpcRequest::new("eth_createAccessList", params()))
+}
 
-        let mut block = parent.environment();
-        block.timestamp = U256::from(next_timestamp(time));
-        block.basefee = next_base_fee(
-            block.basefee,
-            parent.small("gasUsed").unwrap_or_default(),
-            block.gas_limit,
-        );
-        block.prevrandao = Some(next_randao(hash.unwrap_or_default()));
-
-        if name != "latest" {
-            // The successor of an old block is known, and the present would be the wrong time.
-            let next = Header(node.request(
-                BY_NUMBER,
-                json!([U64::from(number.saturating_add(1)), false]),
-            )?);
-            if matches!(id, BlockId::Hash(_)) {
-                check_canonical(node, number, hash)?;
-            }
-            if next.small("timestamp").is_some() {
-                block = next.environment();
-            }
-        }
-        block.number = U256::from(number) + U256::ONE;
-        Ok(Self {
-            number,
-            hash,
-            environment: Environment { chain_id, block },
-        })
+/// Pending state changes from one request to the next, so it cannot be pinned.
+fn steady(block: BlockId) -> BlockId {
+    match block {
+        BlockId::Pending => BlockId::Latest,
+        other => other,
     }
+}
+
+pub(super) fn open(
+    provider: &Provider,
+    calls: &[Request],
+    block: BlockId,
+    budget: &Budget,
+) -> Result<Simulator, SimulationError> {
+    let (line, block) = (Line::open(provider)?, steady(block));
+    let (chain_id, mut replies) = line.ask_first(requests(provider, calls, block), budget)?;
+    let parent = header(replies.next(), block)?;
+    let pending = Header(replies.next().and_then(Result::ok).unwrap_or_default());
+    let (number, hash) = (parent.number(), parent.word("hash"));
+
+    // The successor of an old block is known, and the present would be the wrong time.
+    let successor = match block {
+        BlockId::Latest => None,
+        BlockId::Number(_) => replies.next(),
+        _ => {
+            let blocks = [number, number.saturating_add(1)].map(|n| RpcRequest::block(n.into()));
+            let mut replies = line.ask(blocks.into(), budget)?;
+            // State is read by block number, which every node takes, so that must name the same block.
+            if header(replies.next(), number.into())?.word("hash") != hash {
+                let problem = format!("another block {number} has replaced the one asked for");
+                return Err(ChainError::reply(BY_NUMBER, problem).into());
+            }
+            replies.next()
+        }
+    };
+    let successor = Header(successor.transpose()?.unwrap_or_default());
+    let environment = match successor.small("timestamp") {
+        Some(_) => successor.environment(chain_id),
+        None => parent.next_environment(chain_id, &pending),
+    };
+
+    let node = Node::new(line, number, hash);
+    replies.for_each(|list| node.expect_listed(list));
+    Ok(Simulator::new(node, environment))
 }
 
 const BY_NUMBER: &str = "eth_getBlockByNumber";
 
-/// State is read by block number, which every node takes, so that must name the same block.
-fn check_canonical(
-    node: &mut Node<'_>,
-    number: u64,
-    hash: Option<B256>,
-) -> Result<(), SimulationError> {
-    if Some(node.block_hash(number)?) == hash {
-        return Ok(());
-    }
-    let problem = format!("another block {number} has replaced the one asked for");
-    Err(SimulationError::reply(BY_NUMBER, problem))
-}
-
-/// A block of any chain. Chains leave out or bend most of Ethereum's fields.
-struct Header(Value);
-
-impl Header {
-    fn small(&self, field: &str) -> Option<u64> {
-        quantity(self.0.get(field)?).map(|number| number.saturating_to())
-    }
-
-    fn word(&self, field: &str) -> Option<B256> {
-        quantity(self.0.get(field)?).map(B256::from)
-    }
-
-    fn environment(&self) -> BlockEnv {
-        let miner = self
-            .0
-            .get("miner")
-            .and_then(Value::as_str)
-            .and_then(|miner| miner.parse().ok());
-        BlockEnv {
-            beneficiary: miner.unwrap_or_default(),
-            timestamp: U256::from(self.small("timestamp").unwrap_or_default()),
-            gas_limit: self
-                .small("gasLimit")
-                .filter(|&limit| limit > 0)
-                .unwrap_or(GAS_LIMIT),
-            basefee: self.small("baseFeePerGas").unwrap_or_default(),
-            prevrandao: Some(self.word("mixHash").unwrap_or_default()),
-            ..BlockEnv::default()
-        }
-    }
+/// A block that must exist.
+pub(super) fn header(reply: Option<Reply>, block: BlockId) -> Result<Header, ChainError> {
+    let header = Header(reply.transpose()?.unwrap_or_default());
+    let problem = if header.0.is_null() {
+        format!("there is no block {block}")
+    } else if header.small("number").is_none() {
+        "it has no block number".into()
+    } else if header.small("timestamp").is_none() {
+        "it has no timestamp".into()
+    } else {
+        return Ok(header);
+    };
+    Err(ChainError::reply(&RpcRequest::block(block).method, problem))
 }

@@ -7,12 +7,14 @@ mod place;
 mod reading;
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use abide_abi::{Param, Resolver, StorageLayout, Value, ValueError};
 use abide_primitives::{Address, B256, U256};
 #[cfg(feature = "evm")]
 pub use naming::Change;
+#[cfg(feature = "evm")]
+pub(crate) use naming::name_changes;
 pub use place::Place;
 
 use crate::{BlockId, ChainError, Provider};
@@ -108,7 +110,37 @@ impl<'a> Storage<'a> {
 
     /// Reads a place, with at most `most` items of each array and `128 * most` words of each string.
     pub fn read(&self, place: &Place<'a>, most: usize) -> Result<Stored> {
-        reading::Reader::new(&|slot| self.word(slot), most).read(place, 0)
+        self.settle(|words| reading::Reader::new(words, most).read(place, 0))
+    }
+
+    /// Reads many places as [`read`](Self::read) does, in as few round trips as the deepest takes.
+    pub fn read_all(&self, places: &[Place<'a>], most: usize) -> Result<Vec<Stored>> {
+        self.settle(|words| {
+            let read = |place| reading::Reader::new(words, most).read(place, 0);
+            places.iter().map(read).collect()
+        })
+    }
+
+    /// Runs `read` with zero for each word that is not held, fetches those together, and repeats.
+    /// Zero makes every array and string empty, so no word is fetched that is not needed.
+    fn settle<T>(&self, read: impl Fn(&Words<'_>) -> Result<T>) -> Result<T> {
+        loop {
+            let missed = RefCell::new(BTreeSet::new());
+            let result = read(&|slot| {
+                let held = self.words.borrow().get(&slot).copied();
+                missed.borrow_mut().extend(held.is_none().then_some(slot));
+                Ok(held.unwrap_or_default())
+            });
+            let missed = missed.into_inner();
+            if missed.is_empty() {
+                return result;
+            }
+            let slots: Vec<_> = missed.iter().map(|&slot| (self.address, slot)).collect();
+            let words = self.provider.storage_batch(&slots, self.block)?;
+            self.words
+                .borrow_mut()
+                .extend(missed.into_iter().zip(words));
+        }
     }
 
     fn word(&self, slot: U256) -> Result<B256> {
@@ -122,7 +154,7 @@ impl<'a> Storage<'a> {
 }
 
 /// Where words come from.
-type Words<'a> = dyn Fn(U256) -> Result<B256> + 'a;
+pub(crate) type Words<'a> = dyn Fn(U256) -> Result<B256> + 'a;
 
 /// The deepest nesting of structs, arrays and mappings.
-const DEEPEST: usize = 64;
+const MAX_DEPTH: usize = 64;

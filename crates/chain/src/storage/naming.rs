@@ -4,20 +4,21 @@
 //! ends in the slot of that mapping or array. The inputs seen during execution therefore lead back,
 //! step by step, to a variable, and give each key on the way.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::Range;
 
-use abide_abi::{Params, Reading, StorageKind, Type, Value};
-use abide_primitives::{B256, Bytes, U256, keccak256};
+use abide_abi::{Params, Reading, StorageKind, StorageLayout, Type, Value};
+use abide_primitives::{Address, B256, Bytes, U256, keccak256};
 
-use super::place::{Place, key_text};
+use super::place::{self, Place, key_text};
 use super::reading::{Reader, span};
-use super::{DEEPEST, Result, Storage, Stored};
+use super::{MAX_DEPTH, Result, Storage, Stored, Words};
 use crate::Simulation;
 
 /// No array reaches further than this past its start.
 const REACH: U256 = U256::from_limbs([0, 0, 1, 0]);
 /// Each costs a hash for every mapping.
-const MOST_LOGGED_KEYS: usize = 256;
+const MAX_LOGGED_KEYS: usize = 256;
 
 /// One variable's change, or where no variable is known, one slot's.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,70 +38,82 @@ impl Storage<'_> {
     /// What a simulation changes in this contract, by name and in the order of its variables. This
     /// storage must be at its block.
     pub fn changes(&self, simulation: &Simulation) -> Result<Vec<Change>> {
-        let own = || {
-            simulation
-                .storage
-                .iter()
-                .filter(|change| change.address == self.address)
-        };
-        let (old, new): (HashMap<_, _>, HashMap<_, _>) = own()
-            .map(|c| ((c.slot, c.before), (c.slot, c.after)))
-            .unzip();
-        let old_word = |slot| {
-            old.get(&slot)
-                .map_or_else(|| self.word(slot), |word| Ok(*word))
-        };
-        let new_word = |slot| {
-            new.get(&slot)
-                .map_or_else(|| self.word(slot), |word| Ok(*word))
-        };
-        let namer = Namer::new(self.variables()?, simulation, old.keys().copied());
-
-        let (mut changes, mut named) = (Vec::new(), HashSet::new());
-        for change in own() {
-            let mut unexplained = change.before ^ change.after;
-            for place in namer.places(change.slot, 0) {
-                let place = if matches!(place.ty.kind(), StorageKind::Array { .. }) {
-                    place.length()
-                } else {
-                    place
-                };
-                let read = |words| Reader::new(words, 1).read(&place, 0);
-                let bytes = span(&place)
-                    .ok()
-                    .filter(|bytes| change.before[bytes.clone()] != change.after[bytes.clone()]);
-                let Some((bytes, (Ok(before), Ok(after)))) =
-                    bytes.map(|bytes| (bytes, (read(&old_word), read(&new_word))))
-                else {
-                    continue;
-                };
-                // A change that the values do not show stays unexplained, and is shown raw.
-                if before != after {
-                    unexplained[bytes].fill(0);
-                    if named.insert(place.path.clone()) {
-                        changes.push(Change {
-                            slot: place.slot,
-                            path: Some(place.path),
-                            before,
-                            after,
-                        });
-                    }
-                }
-            }
-            if !unexplained.is_zero() {
-                changes.push(Change::raw(change.slot, change.before, change.after));
-            }
-        }
-        changes.sort_by_cached_key(|change| namer.rank(change));
-        Ok(changes)
+        self.settle(|words| name_changes(simulation, self.address, self.layout, words))
     }
 }
 
+/// Names the changes at `address`. `unchanged` gives the words that the simulation left alone.
+pub(crate) fn name_changes(
+    simulation: &Simulation,
+    address: Address,
+    layout: &StorageLayout,
+    unchanged: &Words<'_>,
+) -> Result<Vec<Change>> {
+    let all = &simulation.storage;
+    let own = &all[all.partition_point(|change| change.address < address)..];
+    let own = &own[..own.partition_point(|change| change.address == address)];
+    let by_slot: HashMap<_, _> = own.iter().map(|change| (change.slot, change)).collect();
+    let old_word = |slot| {
+        by_slot
+            .get(&slot)
+            .map_or_else(|| unchanged(slot), |c| Ok(c.before))
+    };
+    let new_word = |slot| {
+        by_slot
+            .get(&slot)
+            .map_or_else(|| unchanged(slot), |c| Ok(c.after))
+    };
+    let roots = place::roots(layout)?;
+    if own.is_empty() {
+        return Ok(Vec::new());
+    }
+    let namer = Namer::new(roots, simulation, by_slot.keys().copied());
+
+    let (mut changes, mut shown) = (Vec::new(), HashMap::new());
+    for change in own {
+        let mut unexplained = change.before ^ change.after;
+        for place in namer.places(change.slot, 0) {
+            let place = if matches!(place.ty.kind(), StorageKind::Array { .. }) {
+                place.length()
+            } else {
+                place
+            };
+            let is_changed =
+                |bytes: &Range<usize>| change.before[bytes.clone()] != change.after[bytes.clone()];
+            let Some(bytes) = span(&place).ok().filter(is_changed) else {
+                continue;
+            };
+            // A long string lies in many slots, and is read for the first of them.
+            let is_shown = *shown.entry(place.path.clone()).or_insert_with(|| {
+                let read = |words| Reader::new(words, 1).read(&place, 0);
+                match (read(&old_word), read(&new_word)) {
+                    (Ok(before), Ok(after)) if before != after => {
+                        changes.push(Change {
+                            slot: place.slot,
+                            path: Some(place.path.clone()),
+                            before,
+                            after,
+                        });
+                        true
+                    }
+                    _ => false,
+                }
+            });
+            // A change that the values do not show stays unexplained, and is shown raw.
+            if is_shown {
+                unexplained[bytes].fill(0);
+            }
+        }
+        if !unexplained.is_zero() {
+            changes.push(Change::raw(change.slot, change.before, change.after));
+        }
+    }
+    changes.sort_by_cached_key(|change| namer.rank(change));
+    Ok(changes)
+}
+
 impl Change {
-    /// A change to a slot that has no name.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
+    /// Returns the change to a slot that has no name, with its words as `bytes32`.
     pub fn raw(slot: U256, before: B256, after: B256) -> Self {
         let [before, after] =
             [before, after].map(|word| Stored::Value(Type::FixedBytes(32).into(), word.into()));
@@ -149,7 +162,12 @@ impl<'a> Namer<'a> {
         let inputs = constant
             .chain(entries)
             .map(|input| (keccak256(&input), input))
-            .chain(simulation.preimages.clone());
+            .chain(
+                simulation
+                    .preimages
+                    .iter()
+                    .map(|(&hash, input)| (hash, input.clone())),
+            );
         Self {
             inputs: inputs.map(|(hash, input)| (hash.into(), input)).collect(),
             roots,
@@ -179,7 +197,7 @@ impl<'a> Namer<'a> {
             .range(slot.saturating_sub(REACH)..=slot)
             .next_back();
         let origin = nearest.and_then(|(_, input)| input.split_last_chunk::<32>());
-        let Some((key, parent)) = origin.filter(|_| found.is_empty() && depth < DEEPEST) else {
+        let Some((key, parent)) = origin.filter(|_| found.is_empty() && depth < MAX_DEPTH) else {
             return found;
         };
         let parent = U256::from_be_bytes(*parent);
@@ -217,14 +235,14 @@ fn likely_keys(simulation: &Simulation) -> BTreeSet<U256> {
         .chain([0xdead])
         .map(U256::from)
         .chain([U256::MAX])
-        .chain(logged.take(MOST_LOGGED_KEYS).map(Into::into))
+        .chain(logged.take(MAX_LOGGED_KEYS).map(Into::into))
         .collect()
 }
 
 /// Adds the smallest parts of `place` that lie in `slot`.
 fn inside<'a>(place: Place<'a>, slot: U256, depth: usize, found: &mut Vec<Place<'a>>) {
     // A slot has 32 bytes, so only a damaged layout puts more in it.
-    if slot.wrapping_sub(place.slot) >= place.slots() || depth > DEEPEST || found.len() > 32 {
+    if slot.wrapping_sub(place.slot) >= place.slots() || depth > MAX_DEPTH || found.len() > 32 {
         return;
     }
     let parts = match place.ty.kind() {

@@ -6,7 +6,7 @@ use abide_abi::{Param, Params, Reading, StorageKind, Type, Value};
 use abide_primitives::{B256, U256};
 
 use super::place::{Place, param};
-use super::{DEEPEST, Result, StorageError, Stored, Words};
+use super::{MAX_DEPTH, Result, StorageError, Stored, Words};
 
 /// For each item that one array may show, how many values a whole reading may have, and how many
 /// words a string. Arrays of arrays would otherwise multiply without bound.
@@ -29,7 +29,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn read(&self, place: &Place<'_>, depth: usize) -> Result<Stored> {
         // A struct is read whole, so a layout whose structs multiply must be stopped here.
-        if depth > DEEPEST || depth > 8 && self.left.get() == 0 {
+        if depth > MAX_DEPTH || depth > 8 && self.left.get() == 0 {
             return Err(StorageError::Layout(format!(
                 "{} is nested too deep to read whole",
                 place.path

@@ -235,7 +235,8 @@ fn a_failing_node_is_an_error_and_never_empty_state() {
 fn its_requests_and_gas_are_bounded() {
     let (chain, provider) = chain();
     // Reads one new slot after another.
-    let reader = request(chain.install("5b5a54505f56"), 0);
+    let mut reader = request(chain.install("5b5a54505f56"), 0);
+    reader.gas_limit = Some(50_000_000);
     let result = provider.simulate(&reader, BlockId::Latest);
     assert!(
         matches!(result, Err(SimulationError::RequestLimit)),
