@@ -38,6 +38,7 @@
 //! | [`solidity`] | ABI, NatSpec and layout from source; version pragmas; lint | |
 //! | [`artifact`] | a contract from any file; running solc | |
 //! | [`wallet`] | keys, mnemonics, keystores, transactions, Ledger | `usb`, for a Ledger on USB |
+//! | `project` | `abide.toml`, remembered deployments | `project` |
 //! | `asm` | the assembler, the disassembler, opcodes | `asm` |
 //! | `chain` | nodes, contracts, logs, storage, simulation, the embedded chain | `chain`, or `rpc` for all but the last two |
 //! | `cli` | the command line, and the framework for your own | `cli`, the default, with all others |
@@ -51,6 +52,8 @@ pub use abide_chain as chain;
 #[cfg(feature = "cli")]
 pub use abide_cli as cli;
 pub use abide_primitives as primitives;
+#[cfg(feature = "project")]
+pub use abide_project as project;
 pub use abide_solidity as solidity;
 pub use abide_wallet as wallet;
 

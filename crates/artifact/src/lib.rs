@@ -42,5 +42,5 @@ pub use bytecode::{Bytecode, BytecodeError, LinkError};
 pub use error::ArtifactError;
 pub use file::{ReadError, read_text};
 pub use load::split_contract_name;
-pub use project::{Project, Remapping, RemappingError};
+pub use project::{Project, Remapping, RemappingError, solidity_files};
 pub use solc::{Compiled, Solc, SolcError};

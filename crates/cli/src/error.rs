@@ -352,6 +352,16 @@ impl From<ValueError> for Error {
     }
 }
 
+impl From<abide_project::ProjectError> for Error {
+    fn from(error: abide_project::ProjectError) -> Self {
+        let converted = match error {
+            abide_project::ProjectError::Write { .. } => Self::failed(&error),
+            _ => Self::input(&error),
+        };
+        error.hint().into_iter().fold(converted, Self::with_hint)
+    }
+}
+
 impl From<SolcError> for Error {
     fn from(error: SolcError) -> Self {
         match error {

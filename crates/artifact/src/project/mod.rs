@@ -5,6 +5,7 @@ mod imports;
 mod libraries;
 mod paths;
 mod remapping;
+mod walk;
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -15,6 +16,7 @@ use abide_solidity::{Origin, Sources};
 
 pub(crate) use foundry::Foundry;
 pub use remapping::{Remapping, RemappingError};
+pub use walk::solidity_files;
 
 use crate::error::{ArtifactError, Result};
 use crate::file::{self, MIB};

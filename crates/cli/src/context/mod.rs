@@ -3,6 +3,7 @@
 mod accounts;
 mod fees;
 mod input;
+mod location;
 mod names;
 mod network;
 mod output;
@@ -18,6 +19,7 @@ use abide_primitives::{Address, B256};
 use abide_wallet::Signer;
 
 pub(crate) use accounts::dev_key;
+pub(crate) use location::Locator;
 pub(crate) use names::Names;
 pub use network::Network;
 

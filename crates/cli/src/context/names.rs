@@ -7,7 +7,7 @@ use abide_wallet::DEV_ADDRESSES;
 
 use super::Context;
 use super::fees::flag;
-use crate::{Error, Result, Target};
+use crate::{Error, Result};
 
 /// The only chains on which keys that everyone knows are harmless.
 const DEV_CHAINS: [u64; 2] = [31337, 1337];
@@ -54,7 +54,7 @@ impl<'a> Names<'a> {
             return match context.configured_address(entry, self.offline)? {
                 Some(address) => Ok(address),
                 None if entry.source.is_none() || self.offline => Err(unknown()),
-                None => Target::open(context, name)?.own_address(context),
+                None => context.locate_entry(name, entry),
             };
         }
         let Some(address) = dev_index(name).and_then(|index| DEV_ADDRESSES.get(index)) else {

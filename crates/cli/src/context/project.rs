@@ -1,9 +1,12 @@
 //! The project's named contracts, and their addresses on the chosen chain.
 
 use abide_primitives::{Address, address};
+use abide_project::{
+    Chain, ContractEntry, Deployments, KnownContract, Located, Project, Source, is_contract_name,
+};
 
 use super::Context;
-use crate::settings::{ContractEntry, LOCAL, Located, Project, Setting, is_name, kept};
+use crate::settings::{LOCAL, Setting, kept};
 use crate::{Error, Result};
 
 impl Context {
@@ -17,12 +20,12 @@ impl Context {
     }
 
     pub(crate) fn project(&self) -> Result<&Project> {
-        kept(&self.project, || Project::read(self.root()?))
+        kept(&self.project, || Ok(Project::open(self.root()?)?))
     }
 
     /// The entry that `word` names. The file is read only if the word could be a name.
     pub(crate) fn entry(&self, word: &str) -> Result<Option<&ContractEntry>> {
-        if is_name(word) {
+        if is_contract_name(word) {
             Ok(self.project()?.contract(word))
         } else {
             Ok(None)
@@ -30,7 +33,49 @@ impl Context {
     }
 
     pub(crate) fn project_setting(&self, text: &Located) -> Result<Setting> {
-        self.project()?.setting(text, self.environment()?)
+        let (project, environment) = (self.project()?, self.environment()?);
+        Ok(Setting {
+            value: project.expand(text, |name| environment.get(name))?,
+            origin: project.place(text.span()),
+        })
+    }
+
+    /// Where the contract of an entry is described.
+    pub(crate) fn entry_source(&self, name: &str, entry: &ContractEntry) -> Result<Source> {
+        let source = entry.source.as_ref().ok_or_else(|| {
+            Error::input(format!(
+                "abide.toml gives {name} no source, so it is only an address"
+            ))
+        })?;
+        let source = self.project_setting(source)?;
+        Ok(Source::parse(&source.value, self.root()?))
+    }
+
+    /// The remembered deployments of every chain.
+    pub(crate) fn deployments(&self) -> Result<Deployments> {
+        Ok(Deployments::in_folder(self.state_folder()?))
+    }
+
+    /// The chosen chain, as deployments are remembered under it.
+    pub(crate) fn deployment_chain(&self) -> Result<Chain> {
+        let provider = self.provider()?;
+        Ok(Chain::new(provider.chain_id()?).with_genesis_hash(provider.genesis_hash()?))
+    }
+
+    /// Lists the contracts that `abide.toml` and remembered deployments place on the chosen chain.
+    /// No artifact is loaded, and the node is asked only which chain it is on.
+    pub fn known_contracts(&self) -> Result<Vec<KnownContract>> {
+        let (project, deployments) = (self.project()?, self.deployments()?);
+        let remembered = match deployments.keys()?.is_empty() {
+            true => Vec::new(),
+            false => deployments.on(self.deployment_chain()?)?,
+        };
+        let has_addresses = project.contracts().any(|(_, entry)| !entry.address.is_empty());
+        let network = match has_addresses {
+            true => self.network_name(false)?,
+            false => None,
+        };
+        Ok(project.known_among(remembered, network, |name| self.variable(name).ok()?))
     }
 
     /// The entry's address on the chosen chain, if it has one there.
@@ -66,7 +111,7 @@ impl Context {
     /// The network in `abide.toml` that the chosen chain is. A bare URL is taken for one only if
     /// every network states its chain id, and that one alone has the node's.
     fn network_name(&self, offline: bool) -> Result<Option<&str>> {
-        let (network, networks) = (self.network()?, self.project()?.networks());
+        let (network, project) = (self.network()?, self.project()?);
         if network.name().is_some() || network.is_local() {
             return Ok(network.name().or(Some(LOCAL)));
         }
@@ -79,15 +124,6 @@ impl Context {
             )
         };
         let id = network.chain_id().map_or_else(ask, Ok)?;
-        let mut possible = networks.filter(|(_, entry)| {
-            entry
-                .chain_id
-                .as_ref()
-                .is_none_or(|own| *own.get_ref() == id)
-        });
-        let only = possible
-            .next()
-            .filter(|(_, entry)| entry.chain_id.is_some() && possible.next().is_none());
-        Ok(only.map(|(name, _)| name))
+        Ok(project.network_with_id(id))
     }
 }

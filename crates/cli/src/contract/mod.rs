@@ -2,7 +2,6 @@
 
 mod call;
 mod catalog;
-mod deployments;
 mod functions;
 mod help;
 mod location;

@@ -3,20 +3,19 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashSet;
-use std::path::PathBuf;
 
 use abide_abi::{Fragment, Interface};
-use abide_artifact::{Artifact, split_contract_name};
+use abide_artifact::Artifact;
 use abide_primitives::{Address, Bytes};
+use abide_project::Source;
 
-use crate::settings::ContractEntry;
 use crate::{Context, Error, Result};
 
 /// A contract that a command works on: its [`Artifact`], and its address on the chosen chain.
 #[derive(Clone, Debug)]
 pub struct Target {
     pub(super) artifact: Artifact,
-    pub(super) file: Option<PathBuf>,
+    pub(super) source: Option<Source>,
     /// Its name in `abide.toml`.
     pub(super) name: Option<String>,
     /// The signatures of the functions that are not offered.
@@ -32,7 +31,7 @@ impl From<Artifact> for Target {
     fn from(artifact: Artifact) -> Self {
         Self {
             artifact,
-            file: None,
+            source: None,
             name: None,
             hidden: HashSet::new(),
             alike: OnceCell::new(),
@@ -52,49 +51,30 @@ impl Target {
             );
         }
         let Some(entry) = context.entry(contract)? else {
-            return Self::load(contract, contract);
+            return Self::load(Source::parse(contract, ""));
         };
-        let source = entry.source.as_ref().ok_or_else(|| {
-            Error::input(format!(
-                "abide.toml gives {contract} no source, so it is only an address"
-            ))
-        })?;
-        let source = context.project_setting(source)?;
-        let path = context.root()?.join(source.value.as_str());
-        let mut target = Self::load(&source.value, &path.to_string_lossy())?;
+        let mut target = Self::load(context.entry_source(contract, entry)?)?;
         target.name = Some(contract.to_owned());
         target.tailor(context.project()?, entry).map(|()| target)
     }
 
-    /// The file at `path`, or if there is none, the built-in interface called `word`.
-    fn load(word: &str, path: &str) -> Result<Self> {
-        let (file, name) = split_contract_name(path);
-        if let Some(builtin) = Artifact::builtin(word).filter(|_| !file.is_file()) {
-            return Ok(builtin.into());
-        }
-        Ok(Self {
-            file: Some(file.into()),
-            ..Artifact::load(file, name)?.into()
-        })
+    fn load(source: Source) -> Result<Self> {
+        let mut target = Self::from(source.load()?);
+        target.source = Some(source);
+        Ok(target)
     }
 
-    pub(super) fn entry<'a>(&self, context: &'a Context) -> Result<Option<&'a ContractEntry>> {
-        self.name
-            .as_ref()
-            .map_or(Ok(None), |name| context.entry(name))
-    }
-
-    /// What is known of the contract.
+    /// Returns the contract's ABI, documentation, layout and code.
     pub fn artifact(&self) -> &Artifact {
         &self.artifact
     }
 
-    /// Its ABI, with the events and errors that its sources or neighbours declare besides.
+    /// Returns its ABI, with the events and errors that its sources or neighbours declare besides.
     pub fn declared(&self) -> Interface {
         Self::declared_by_all(std::slice::from_ref(self))
     }
 
-    /// The same of several. Where two fit the same log or revert, the one that a contract's code
+    /// The ABIs of several contracts, each with what its sources or neighbours declare. Where two fit the same log or revert, the one that a contract's code
     /// can reach comes first.
     pub(crate) fn declared_by_all(targets: &[Self]) -> Interface {
         let own = || targets.iter().flat_map(|target| target.abi().fragments());

@@ -9,7 +9,7 @@ mod rows;
 mod submission;
 mod summary;
 
-pub(crate) use network_name::{chain_name, coins, short_name};
+pub(crate) use network_name::{chain_name, coins};
 pub(crate) use outcome::{mined_revert, receipt_json, receipt_text};
 pub use proposal::Proposal;
 pub use submission::SendOptions;

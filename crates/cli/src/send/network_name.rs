@@ -27,14 +27,6 @@ pub(crate) fn name_of(id: u64) -> String {
     }
 }
 
-/// A chain's name as a network's in `abide.toml`: `mainnet`, `base-sepolia`, `chain-7`.
-pub(crate) fn short_name(id: u64) -> String {
-    let name = KnownChain::from_id(id).map_or(format!("chain {id}"), |chain| chain.to_string());
-    name.to_lowercase()
-        .trim_start_matches("ethereum ")
-        .replace(' ', "-")
-}
-
 /// An exact amount of a chain's coin: `0.5 ETH`. Where the coin is unknown, the unit is `ether`.
 pub(crate) fn coins(wei: U256, chain_id: u64) -> String {
     let coin = KnownChain::from_id(chain_id).and_then(KnownChain::coin);

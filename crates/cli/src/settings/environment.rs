@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
+use abide_project::expand_variables;
 use zeroize::Zeroizing;
 
 use super::dotenv::{self, Entry};
@@ -28,6 +29,12 @@ impl Setting {
     /// Bad input in this setting.
     pub(crate) fn fault(&self, cause: impl std::fmt::Display) -> Error {
         Error::input(format!("{}: {cause}", self.origin))
+    }
+}
+
+impl AsRef<str> for Setting {
+    fn as_ref(&self) -> &str {
+        &self.value
     }
 }
 
@@ -113,11 +120,13 @@ impl File {
         if depth > 8 {
             return Err(setting.fault("variables refer to each other more than 8 deep"));
         }
-        let expanded = expand(setting, |inner| match from_process(inner)? {
-            Some(found) => Ok(Some(found)),
-            None => self.get(inner, entry.line, depth + 1),
-        });
-        expanded.map(Some)
+        let value = expand_variables(&setting.value, &setting.origin, |inner| {
+            match from_process(inner)? {
+                Some(found) => Ok(Some(found)),
+                None => self.get(inner, entry.line, depth + 1),
+            }
+        })?;
+        Ok(Some(Setting { value, ..setting }))
     }
 }
 
@@ -129,42 +138,6 @@ fn from_process(name: &str) -> Result<Option<Setting>> {
     let value = value.map_err(|_| Error::input(format!("{name} is not valid UTF-8")))?;
     let origin = name.to_owned();
     Ok(Some(Setting { value, origin }))
-}
-
-/// Replaces each `${NAME}` and `$NAME`. A variable that is not set is an error, never a blank.
-pub(crate) fn expand(
-    setting: Setting,
-    variable: impl Fn(&str) -> Result<Option<Setting>>,
-) -> Result<Setting> {
-    let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
-    let mut value = Zeroizing::new(String::with_capacity(setting.value.len() + 1024));
-    let mut rest = setting.value.as_str();
-    while let Some((before, after)) = rest.split_once('$') {
-        value.push_str(before);
-        let name;
-        if let Some(braced) = after.strip_prefix('{') {
-            (name, rest) = braced
-                .split_once('}')
-                .filter(|(name, _)| !name.is_empty() && name.chars().all(is_name))
-                .ok_or_else(|| setting.fault("expected ${NAME} after `${`"))?;
-        } else if after.starts_with(|c: char| c.is_ascii_uppercase()) {
-            (name, rest) = after.split_at(after.find(|c| !is_name(c)).unwrap_or(after.len()));
-        } else {
-            value.push('$');
-            rest = after;
-            continue;
-        }
-        match variable(name)? {
-            Some(found) if found.value.is_empty() => return Err(found.fault("it is empty")),
-            Some(found) => value.push_str(&found.value),
-            None => return Err(setting.fault(format_args!("the variable {name} is not set"))),
-        }
-        if value.len() as u64 > LARGEST_FILE {
-            return Err(setting.fault("its value grows past 1 MiB"));
-        }
-    }
-    value.push_str(rest);
-    Ok(Setting { value, ..setting })
 }
 
 #[cfg(test)]

@@ -3,15 +3,17 @@
 mod dotenv;
 mod environment;
 mod flags;
-mod project;
 
 use std::cell::OnceCell;
 
-pub(crate) use environment::{Environment, Setting, expand};
+pub(crate) use abide_project::{ContractEntry, Project, SECRET_VARIABLES};
+pub(crate) use environment::{Environment, Setting};
 pub(crate) use flags::{AccountFlag, Flags};
-pub(crate) use project::{ContractEntry, LOCAL, Located, Project, SECRET_VARIABLES, is_name};
 
 use crate::Result;
+
+/// The name of the embedded chain as a network.
+pub(crate) const LOCAL: &str = Project::LOCAL;
 
 /// The value in `cell`, which `make` supplies the first time. A failure is not kept.
 pub(crate) fn kept<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {

@@ -4,21 +4,11 @@ use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use abide_artifact::{Project, Remapping};
+use abide_artifact::{Project, Remapping, solidity_files};
 use abide_solidity::{Loader, Origin, Sources};
 use clap::Args;
 
 use crate::{Context, Error, Result};
-
-/// Folders of other people's code and of build outputs, which a walk does not enter.
-const NOT_SOURCE: [&str; 6] = [
-    "node_modules",
-    "lib",
-    "dependencies",
-    "out",
-    "cache",
-    "artifacts",
-];
 
 #[derive(Args, Debug)]
 pub(super) struct SourceFiles {
@@ -48,9 +38,9 @@ impl SourceFiles {
             if path.contains('=') && !Path::new(path).exists() {
                 remappings.push(path.parse().map_err(Error::usage)?);
             } else if !path.ends_with(".sol") && Path::new(path).is_dir() {
-                let before = files.len();
-                walk(Path::new(path), &mut files)?;
-                if files.len() == before {
+                let found = solidity_files(path)?;
+                files.extend(found.iter().map(|file| file.display().to_string()));
+                if found.is_empty() {
                     return Err(Error::input(format!(
                         "{path}: the folder holds no .sol files"
                     )));
@@ -142,39 +132,4 @@ impl Loader for WithInput<'_> {
             _ => self.project.read(file),
         }
     }
-}
-
-/// Adds the `.sol` files under a folder. Links to folders are not followed, as they can loop.
-pub(super) fn walk(folder: &Path, files: &mut Vec<String>) -> Result<()> {
-    let unreadable = |error| Error::input(format!("cannot read {}: {error}", folder.display()));
-    let is_root = ["foundry.toml", "package.json", "remappings.txt"]
-        .iter()
-        .any(|name| folder.join(name).exists());
-    let entries = folder
-        .read_dir()
-        .and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
-    let mut entries = entries.map_err(unreadable)?;
-    entries.sort_by_key(std::fs::DirEntry::file_name);
-    for entry in entries {
-        let (name, path) = (entry.file_name(), entry.path());
-        let name = name.to_string_lossy();
-        // Below a project's root, `lib` is as likely to be its own code.
-        if name.starts_with('.')
-            || name == "node_modules"
-            || is_root && NOT_SOURCE.contains(&&*name)
-        {
-            continue;
-        }
-        if entry.file_type().map_err(unreadable)?.is_dir() {
-            walk(&path, files)?;
-        } else if name.ends_with(".sol") {
-            files.push(
-                path.strip_prefix(".")
-                    .unwrap_or(&path)
-                    .to_string_lossy()
-                    .into_owned(),
-            );
-        }
-    }
-    Ok(())
 }

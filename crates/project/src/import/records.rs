@@ -7,7 +7,6 @@ use abide_primitives::{Address, address};
 use serde_json::Value;
 
 use super::word;
-use crate::send::short_name;
 
 pub(super) struct Network {
     pub(super) url: String,
@@ -56,7 +55,7 @@ pub(super) fn endpoints(foundry: &toml::Value) -> Networks {
 }
 
 /// Every recorded deployment, oldest first. The networks that they are on are added to `networks`.
-pub(super) fn deployments(networks: &mut Networks) -> Vec<Record> {
+pub(super) fn deployments(root: &Path, networks: &mut Networks) -> Vec<Record> {
     let mut records = Vec::new();
     let mut add =
         |name: Option<String>, chain_id: Option<u64>, contract: &str, text: &Value, is_proxy| {
@@ -83,7 +82,7 @@ pub(super) fn deployments(networks: &mut Networks) -> Vec<Record> {
             })
         };
 
-    let chains = children(Path::new("broadcast"))
+    let chains = children(&root.join("broadcast"))
         .into_iter()
         .flat_map(|script| children(&script));
     let mut runs: Vec<Value> = chains
@@ -105,7 +104,7 @@ pub(super) fn deployments(networks: &mut Networks) -> Vec<Record> {
             );
         }
     }
-    for chain in children(Path::new("ignition/deployments")) {
+    for chain in children(&root.join("ignition/deployments")) {
         let chain_id = name(&chain)
             .strip_prefix("chain-")
             .and_then(|id| id.parse().ok());
@@ -123,7 +122,7 @@ pub(super) fn deployments(networks: &mut Networks) -> Vec<Record> {
             );
         }
     }
-    for network in children(Path::new("deployments")) {
+    for network in children(&root.join("deployments")) {
         let chain_id = json(&network.join(".chainId")).as_u64();
         for file in children(&network) {
             let called = Some(network_name(&name(&network)));
@@ -165,6 +164,12 @@ fn implementation<'a>(creation: &Value, made: &[&'a Value]) -> Option<&'a Value>
         let address = other["contractAddress"].as_str();
         is_proxy && address.is_some_and(|address| address.eq_ignore_ascii_case(logic))
     })
+}
+
+/// A chain's name as a network's in `abide.toml`: `mainnet`, `base-sepolia`, `chain-7`.
+fn short_name(id: u64) -> String {
+    let named = alloy_chains::NamedChain::try_from(id);
+    named.map_or_else(|_| format!("chain-{id}"), |chain| word(chain.as_str()))
 }
 
 /// `local` is taken by the embedded chain.

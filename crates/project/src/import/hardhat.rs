@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::records::{Network, Networks};
 
-/// The networks of the config in the current folder, if there is one.
-pub(super) fn networks() -> Networks {
+/// The networks of the config in `root`, if there is one.
+pub(super) fn networks(root: &Path) -> Networks {
     let read = |extension| {
         abide_artifact::read_text(
-            &Path::new("hardhat.config").with_added_extension(extension),
+            &root.join("hardhat.config").with_added_extension(extension),
             16 << 20,
         )
         .ok()
