@@ -25,7 +25,7 @@ pub struct Artifact {
 }
 
 impl Artifact {
-    /// A contract of which only the ABI is known.
+    /// Creates an artifact that has only an ABI.
     pub fn new(name: impl Into<String>, interface: Interface) -> Self {
         Self {
             name: name.into(),
@@ -75,55 +75,55 @@ impl Artifact {
         self
     }
 
-    /// The contract's name, or its file's if the file does not record one.
+    /// Returns the contract's name, or its file's if the file does not record one.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The path that the compiler knew the contract's source by, if the file records it.
+    /// Returns the source unit name that the compiler had for the contract, if the file records it.
     pub fn source_path(&self) -> Option<&str> {
         self.source_path.as_deref()
     }
 
-    /// The ABI. That of source has only the errors and events that the contract declares or inherits.
+    /// Returns the ABI. For source, it has only the errors and events that the contract declares or inherits.
     pub fn interface(&self) -> &Interface {
         &self.interface
     }
 
-    /// The documentation, which is empty if the file has none.
+    /// Returns the NatSpec, which is empty if the file has none.
     pub fn natspec(&self) -> &NatSpec {
         &self.natspec
     }
 
-    /// The documentation, to add to.
+    /// Returns the NatSpec for editing.
     pub fn natspec_mut(&mut self) -> &mut NatSpec {
         &mut self.natspec
     }
 
-    /// The storage layout, if the file has it.
+    /// Returns the storage layout, if the file has it.
     pub fn storage_layout(&self) -> Option<&StorageLayout> {
         self.storage_layout.as_ref()
     }
 
-    /// The creation code. An interface or an abstract contract has none, and nor has source:
+    /// Returns the creation code. An interface or an abstract contract has none, and nor has source:
     /// see [`Artifact::compile`].
     pub fn bytecode(&self) -> Option<&Bytecode> {
         self.bytecode.as_ref()
     }
 
-    /// The address that was recorded for this very chain.
+    /// Returns the address that the file records for this chain.
     pub fn address(&self, chain_id: u64) -> Option<Address> {
         self.addresses.get(&chain_id).copied()
     }
 
-    /// Every recorded address with its chain's id, in order of id.
+    /// Returns every recorded address with its chain's id, in order of id.
     pub fn addresses(&self) -> impl Iterator<Item = (u64, Address)> {
         self.addresses
             .iter()
             .map(|(chain_id, address)| (*chain_id, *address))
     }
 
-    /// The errors and events of the file's other contracts, to decode what the ABI lacks.
+    /// Returns the errors and events of the file's other contracts, to decode what the ABI lacks.
     ///
     /// They are parsed when first asked for.
     pub fn related(&self) -> &Interface {

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Deserialize;
 
-use crate::choice::Label;
 use crate::error::Result;
 use crate::json::Json;
+use crate::name::QualifiedName;
 
 /// The few fields wanted of a top-level node. The legacy tree keeps them under `attributes`.
 #[derive(Deserialize)]
@@ -21,7 +21,7 @@ struct Declaration {
 }
 
 /// For each contract in the trees, whether it is concrete and no other inherits from it.
-pub(crate) fn leaves(sources: Json<'_>) -> Result<HashMap<Label, bool>> {
+pub(crate) fn leaves(sources: Json<'_>) -> Result<HashMap<QualifiedName, bool>> {
     let mut contracts = Vec::new();
     let mut inherited = HashSet::new();
     for (path, source) in sources.object()?.members {
@@ -35,8 +35,9 @@ pub(crate) fn leaves(sources: Json<'_>) -> Result<HashMap<Label, bool>> {
             let node = node.object()?.get("attributes").unwrap_or(node);
             let declaration: Declaration = node.parse("syntax tree")?;
             // The list starts with the contract itself.
-            let lineage = declaration.linearized_base_contracts.unwrap_or_default();
-            let (Some(name), Some((id, bases))) = (declaration.name, lineage.split_first()) else {
+            let linearization = declaration.linearized_base_contracts.unwrap_or_default();
+            let (Some(name), Some((id, bases))) = (declaration.name, linearization.split_first())
+            else {
                 continue;
             };
             inherited.extend(bases.iter().copied());
@@ -46,7 +47,7 @@ pub(crate) fn leaves(sources: Json<'_>) -> Result<HashMap<Label, bool>> {
                 && declaration.is_abstract != Some(true)
                 && declaration.fully_implemented != Some(false);
             contracts.push((
-                Label {
+                QualifiedName {
                     path: Some(path.clone()),
                     name,
                 },

@@ -148,7 +148,7 @@ impl Bytecode {
         let fitting: Vec<_> = self
             .libraries
             .iter()
-            .filter(|library| library.answers_to(name))
+            .filter(|library| library.matches(name))
             .collect();
         let name = name.to_owned();
         match fitting[..] {

@@ -1,7 +1,6 @@
 //! Which of a file's contracts is meant.
 
 use std::collections::{HashMap, HashSet};
-use std::fmt;
 
 use abide_abi::{Event, Function, StorageVariable};
 
@@ -9,69 +8,16 @@ use crate::ast;
 use crate::compilation::Compilation;
 use crate::contract::Contract;
 use crate::error::{ArtifactError, Result};
-
-/// A contract's name, with its source's path if that is known. Displays as `path:Name`.
-#[derive(PartialEq, Eq, Hash)]
-pub(crate) struct Label {
-    pub(crate) path: Option<String>,
-    pub(crate) name: String,
-}
-
-impl Label {
-    pub(crate) fn of_file(file: &str) -> Self {
-        Self {
-            path: None,
-            name: stem(file).to_owned(),
-        }
-    }
-
-    /// From a key of combined JSON: `path:Name`, a bare name, or Vyper's bare path.
-    pub(crate) fn from_key(key: &str) -> Self {
-        let (path, name) = match key.rsplit_once(':') {
-            _ if key.ends_with(".vy") || key.ends_with(".vyi") => (Some(key), stem(key)),
-            Some((path, name)) => (Some(path), name),
-            None => (None, key),
-        };
-        Self {
-            path: path.map(str::to_owned),
-            name: name.to_owned(),
-        }
-    }
-
-    /// Whether this is `Name`, or `path:Name` with any whole tail of the path.
-    fn answers_to(&self, wanted: &str) -> bool {
-        let Some((tail, name)) = wanted.rsplit_once(':') else {
-            return self.name == wanted;
-        };
-        let head = self
-            .path
-            .as_deref()
-            .and_then(|path| path.strip_suffix(tail.trim_start_matches("./")));
-        self.name == name && head.is_some_and(|head| head.is_empty() || head.ends_with(['/', '\\']))
-    }
-}
-
-impl fmt::Display for Label {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.path {
-            Some(path) => write!(f, "{path}:{}", self.name),
-            None => f.write_str(&self.name),
-        }
-    }
-}
-
-/// A file's name without its folders and extensions: `Shop` for `out/Shop.0.8.20.json`.
-pub(crate) fn stem(file: &str) -> &str {
-    let name = file.rsplit(['/', '\\']).next().unwrap_or(file);
-    name.split('.')
-        .find(|part| !part.is_empty())
-        .unwrap_or(name)
-}
+use crate::name::{QualifiedName, stem};
 
 /// The position of the contract that was asked for by name, if one was.
-pub(crate) fn by_name(labels: &[&Label], file: &str, name: Option<&str>) -> Result<Option<usize>> {
+pub(crate) fn by_name(
+    labels: &[&QualifiedName],
+    file: &str,
+    name: Option<&str>,
+) -> Result<Option<usize>> {
     let Some(name) = name else { return Ok(None) };
-    let mut matches = positions(labels, |label| label.answers_to(name));
+    let mut matches = positions(labels, |label| label.matches(name));
     if let [exact] = positions(labels, |label| {
         label.path.is_some() && label.to_string() == name
     })[..]
@@ -95,8 +41,8 @@ pub(crate) fn choose<'c, 'a>(
     file: &str,
     name: Option<&str>,
 ) -> Result<&'c Contract<'a>> {
-    let contracts = &compilation.contracts;
-    let labels: Vec<&Label> = contracts.iter().map(|contract| &contract.label).collect();
+    let contracts = &compilation.build.contracts;
+    let labels: Vec<&QualifiedName> = contracts.iter().map(|contract| &contract.label).collect();
     let leaves = || recorded_leaves(compilation).unwrap_or_else(|| inferred_leaves(contracts));
     among(contracts, &labels, file, name, leaves)
 }
@@ -104,42 +50,43 @@ pub(crate) fn choose<'c, 'a>(
 /// The contract asked for, else the one named like the file, else the only concrete leaf.
 pub(crate) fn among<'c, T>(
     contracts: &'c [T],
-    labels: &[&Label],
+    labels: &[&QualifiedName],
     file: &str,
     name: Option<&str>,
     leaves: impl FnOnce() -> Vec<usize>,
 ) -> Result<&'c T> {
     let all = positions(labels, |_| true);
-    let mut meant = Vec::from_iter(by_name(labels, file, name)?);
-    if meant.is_empty() {
-        meant = positions(labels, |label| {
+    let mut candidates = Vec::from_iter(by_name(labels, file, name)?);
+    if candidates.is_empty() {
+        candidates = positions(labels, |label| {
             labels.len() == 1 || label.name == stem(file)
         });
     }
-    if meant.is_empty() {
-        meant = positions(labels, |label| label.name.eq_ignore_ascii_case(stem(file)));
+    if candidates.is_empty() {
+        candidates = positions(labels, |label| label.name.eq_ignore_ascii_case(stem(file)));
     }
-    if meant.is_empty() {
-        meant = leaves();
+    if candidates.is_empty() {
+        candidates = leaves();
     }
-    match meant[..] {
+    match candidates[..] {
         [only] => contracts
             .get(only)
             .ok_or_else(|| ambiguous(labels, &all, file)),
         [] => Err(ambiguous(labels, &all, file)),
-        _ => Err(ambiguous(labels, &meant, file)),
+        _ => Err(ambiguous(labels, &candidates, file)),
     }
 }
 
 /// The leaves according to the syntax trees, if every contract is in them.
 fn recorded_leaves(compilation: &Compilation<'_>) -> Option<Vec<usize>> {
     let leaves = ast::leaves(compilation.sources?).ok()?;
-    let verdicts = compilation
+    let is_leaf = compilation
+        .build
         .contracts
         .iter()
         .map(|contract| leaves.get(&contract.label).copied());
-    let verdicts: Vec<bool> = verdicts.collect::<Option<_>>()?;
-    Some(positions(&verdicts, |is_leaf| *is_leaf))
+    let is_leaf: Vec<bool> = is_leaf.collect::<Option<_>>()?;
+    Some(positions(&is_leaf, |is_leaf| *is_leaf))
 }
 
 /// The contracts that may be concrete, or just one of them if it takes in all the others.
@@ -150,7 +97,7 @@ fn inferred_leaves(contracts: &[Contract<'_>]) -> Vec<usize> {
     }
     let outlines = concrete
         .iter()
-        .map(|&position| Some((position, Outline::of(contracts.get(position)?)?)));
+        .map(|&position| Some((position, Inheritable::of(contracts.get(position)?)?)));
     let Some(mut outlines) = outlines.collect::<Option<Vec<_>>>() else {
         return concrete;
     };
@@ -161,7 +108,9 @@ fn inferred_leaves(contracts: &[Contract<'_>]) -> Vec<usize> {
         )
     });
     match outlines.split_last() {
-        Some(((position, heir), bases)) if bases.iter().all(|(_, base)| heir.extends(base)) => {
+        Some(((position, derived), bases))
+            if bases.iter().all(|(_, base)| derived.extends(base)) =>
+        {
             vec![*position]
         }
         _ => concrete,
@@ -178,14 +127,14 @@ fn may_be_concrete(contract: &Contract<'_>) -> bool {
     }
 }
 
-/// What a contract passes on to its heirs, as far as the file records it.
-struct Outline {
+/// What a contract passes on to derived contracts, as far as the file records it.
+struct Inheritable {
     members: HashSet<String>,
     variables: Option<HashSet<u64>>,
     sources: Option<HashSet<String>>,
 }
 
-impl Outline {
+impl Inheritable {
     fn of(contract: &Contract<'_>) -> Option<Self> {
         let abi = contract.interface().ok()?;
         let members = abi
@@ -229,7 +178,7 @@ pub(crate) fn positions<T>(items: &[T], test: impl Fn(&T) -> bool) -> Vec<usize>
         .collect()
 }
 
-fn ambiguous(labels: &[&Label], among: &[usize], file: &str) -> ArtifactError {
+fn ambiguous(labels: &[&QualifiedName], among: &[usize], file: &str) -> ArtifactError {
     ArtifactError::Ambiguous {
         file: file.to_owned(),
         choices: choices(labels, among),
@@ -237,12 +186,12 @@ fn ambiguous(labels: &[&Label], among: &[usize], file: &str) -> ArtifactError {
 }
 
 /// The shortest spelling that chooses each: its name, with its path where the name recurs.
-fn choices(labels: &[&Label], among: &[usize]) -> Vec<String> {
+fn choices(labels: &[&QualifiedName], among: &[usize]) -> Vec<String> {
     let mut uses = HashMap::new();
     for label in labels {
         *uses.entry(&label.name).or_insert(0_usize) += 1;
     }
-    let spell = |label: &&Label| {
+    let spell = |label: &&QualifiedName| {
         if uses.get(&label.name) == Some(&1) {
             label.name.clone()
         } else {

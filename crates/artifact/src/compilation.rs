@@ -1,18 +1,15 @@
 //! Files that hold many contracts: combined JSON, standard JSON output and build-info.
 
-use crate::choice::Label;
-use crate::contract::{self, Contract};
+use crate::contract::{self, Build, Contract};
 use crate::error::{ArtifactError, Result};
 use crate::json::{Json, Object};
+use crate::name::QualifiedName;
 
 /// A compiler's whole output.
 pub(crate) struct Compilation<'a> {
-    pub(crate) contracts: Vec<Contract<'a>>,
+    pub(crate) build: Build<'a>,
     /// The syntax trees, by path.
     pub(crate) sources: Option<Json<'a>>,
-    pub(crate) zk_version: Option<String>,
-    /// The chain of the contracts' addresses, in an export of hardhat-deploy.
-    pub(crate) chain_id: Option<u64>,
 }
 
 impl<'a> Compilation<'a> {
@@ -23,7 +20,7 @@ impl<'a> Compilation<'a> {
         }
         let build_output = root.object("output")?;
         let output = build_output.as_ref().unwrap_or(root);
-        refuse_errors(output)?;
+        check_compiler_errors(output)?;
 
         let file = root.json.file();
         let contracts = match output.object("contracts")? {
@@ -48,10 +45,12 @@ impl<'a> Compilation<'a> {
             ));
         }
         Ok(Some(Self {
-            contracts,
+            build: Build {
+                contracts,
+                zk_version: output.string("zk_version"),
+                chain_id: root.get("chainId").and_then(contract::chain_id),
+            },
             sources: output.get("sources"),
-            zk_version: output.string("zk_version"),
-            chain_id: root.get("chainId").and_then(contract::chain_id),
         }))
     }
 }
@@ -64,7 +63,7 @@ fn read_contracts<'a>(entries: &[(String, Json<'a>)]) -> Result<Vec<Contract<'a>
         // hold a colon, so the key cannot tell which. Only a contract has members that are no objects.
         if entry.members.iter().all(|(_, member)| member.is_object()) {
             for (name, fields) in &entry.members {
-                let label = Label {
+                let label = QualifiedName {
                     path: Some(key.clone()),
                     name: name.clone(),
                 };
@@ -75,7 +74,7 @@ fn read_contracts<'a>(entries: &[(String, Json<'a>)]) -> Result<Vec<Contract<'a>
             }
         } else {
             contracts.push(Contract {
-                label: Label::from_key(key),
+                label: QualifiedName::from_key(key),
                 fields: entry,
             });
         }
@@ -84,7 +83,7 @@ fn read_contracts<'a>(entries: &[(String, Json<'a>)]) -> Result<Vec<Contract<'a>
 }
 
 /// Fails with the compiler's first error, if it reported any.
-fn refuse_errors(output: &Object<'_>) -> Result<()> {
+fn check_compiler_errors(output: &Object<'_>) -> Result<()> {
     let Some(diagnostics) = output.get("errors").filter(|errors| errors.is_array()) else {
         return Ok(());
     };

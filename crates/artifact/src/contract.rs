@@ -6,10 +6,9 @@ use abide_abi::{Interface, NatSpec, StorageLayout};
 use abide_primitives::{Address, address};
 use serde_json::Value;
 
-use crate::choice::{self, Label};
-use crate::compilation::Compilation;
 use crate::error::Result;
 use crate::json::{Json, Object};
+use crate::name::{QualifiedName, stem};
 use crate::{Artifact, Bytecode};
 
 /// Foundry's `metadata` object drops most of the NatSpec that its `rawMetadata` keeps.
@@ -19,8 +18,17 @@ const FACTORY_DEPS: &[&str] = &["factory-deps", "factoryDeps", "factoryDependenc
 
 /// A contract whose parts are still text.
 pub(crate) struct Contract<'a> {
-    pub(crate) label: Label,
+    pub(crate) label: QualifiedName,
     pub(crate) fields: Object<'a>,
+}
+
+/// What a compiler's output says about all of its contracts.
+#[derive(Default)]
+pub(crate) struct Build<'a> {
+    pub(crate) contracts: Vec<Contract<'a>>,
+    pub(crate) zk_version: Option<String>,
+    /// The chain of the contracts' addresses, in an export of hardhat-deploy.
+    pub(crate) chain_id: Option<u64>,
 }
 
 /// Creation code as the file has it.
@@ -31,17 +39,16 @@ pub(crate) struct Code<'a> {
 
 impl<'a> Contract<'a> {
     /// The contract of a framework's artifact.
-    pub(crate) fn alone(fields: Object<'a>) -> Result<Self> {
+    pub(crate) fn from_artifact(fields: Object<'a>) -> Result<Self> {
         let label = match fields.string("contractName") {
-            Some(name) => Label {
+            Some(name) => QualifiedName {
                 path: fields
                     .any(&["sourceName", "sourcePath"])
                     .and_then(Json::string),
                 name,
             },
-            None => {
-                in_metadata(&fields, target)?.unwrap_or_else(|| Label::of_file(fields.json.file()))
-            }
+            None => in_metadata(&fields, target)?
+                .unwrap_or_else(|| QualifiedName::of_file(fields.json.file())),
         };
         Ok(Self { label, fields })
     }
@@ -54,19 +61,18 @@ impl<'a> Contract<'a> {
         else {
             return Ok(None);
         };
-        let label = target(root)?.unwrap_or_else(|| Label::of_file(root.json.file()));
+        let label = target(root)?.unwrap_or_else(|| QualifiedName::of_file(root.json.file()));
         Ok(Some(Self { label, fields }))
     }
 
     /// Parses every part.
-    pub(crate) fn artifact(&self, compilation: Option<&Compilation<'_>>) -> Result<Artifact> {
+    pub(crate) fn artifact(&self, build: &Build<'_>) -> Result<Artifact> {
         let mut artifact =
             Artifact::new(&self.label.name, self.interface()?).with_natspec(self.natspec()?);
         artifact.source_path.clone_from(&self.label.path);
         artifact.storage_layout = self.storage_layout()?;
-        artifact.addresses =
-            self.addresses(compilation.and_then(|compilation| compilation.chain_id))?;
-        Ok(match self.bytecode(compilation)? {
+        artifact.addresses = self.addresses(build.chain_id)?;
+        Ok(match self.bytecode(build)? {
             Some(bytecode) => artifact.with_bytecode(bytecode),
             None => artifact,
         })
@@ -178,7 +184,7 @@ impl<'a> Contract<'a> {
         }))
     }
 
-    fn bytecode(&self, compilation: Option<&Compilation<'_>>) -> Result<Option<Bytecode>> {
+    fn bytecode(&self, build: &Build<'_>) -> Result<Option<Bytecode>> {
         let Some(code) = self.code()? else {
             return Ok(None);
         };
@@ -192,11 +198,8 @@ impl<'a> Contract<'a> {
             {
                 bytecode.name_by_offset(&link_references(references)?);
             }
-            let neighbours = compilation
-                .into_iter()
-                .flat_map(|compilation| &compilation.contracts);
             let (libraries, others): (Vec<_>, Vec<_>) =
-                neighbours.partition(|neighbour| neighbour.is_library());
+                build.contracts.iter().partition(|other| other.is_library());
             for contracts in [libraries, others] {
                 bytecode.name_by_placeholder(
                     contracts.iter().map(|contract| contract.label.to_string()),
@@ -204,7 +207,7 @@ impl<'a> Contract<'a> {
             }
         }
 
-        let zk_version = compilation.and_then(|compilation| compilation.zk_version.clone());
+        let zk_version = build.zk_version.clone();
         let zk_version = zk_version.or_else(|| self.fields.string("zk_version"));
         let factory_deps = self
             .fields
@@ -231,14 +234,14 @@ impl<'a> Contract<'a> {
             "823930815050f3",
         ];
         // A contract that merely holds such code has it further in.
-        const REACH: usize = 300;
+        const MAX_OFFSET: usize = 300;
         let Ok(Some(code)) = self.code() else {
             return false;
         };
         let hex = code.hex.text();
         GUARDS
             .iter()
-            .any(|guard| hex.get(..REACH).unwrap_or(hex).contains(guard))
+            .any(|guard| hex.get(..MAX_OFFSET).unwrap_or(hex).contains(guard))
     }
 
     /// The addresses that the object itself ties to a chain.
@@ -309,17 +312,15 @@ fn in_metadata<T>(
 }
 
 /// The contract that metadata was made for.
-fn target(metadata: &Object<'_>) -> Result<Option<Label>> {
+fn target(metadata: &Object<'_>) -> Result<Option<QualifiedName>> {
     let Some(settings) = metadata.object("settings")? else {
         return Ok(None);
     };
     let target = settings
         .object("compilationTarget")?
         .and_then(|target| target.members.into_iter().next());
-    Ok(target.map(|(path, name)| Label {
-        name: name
-            .string()
-            .unwrap_or_else(|| choice::stem(&path).to_owned()),
+    Ok(target.map(|(path, name)| QualifiedName {
+        name: name.string().unwrap_or_else(|| stem(&path).to_owned()),
         path: Some(path),
     }))
 }

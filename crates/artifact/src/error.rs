@@ -1,10 +1,10 @@
-//! Why a file gives no contract.
+//! Why a contract cannot be loaded from a file.
 
 use crate::ReadError;
 
 pub(crate) type Result<T> = std::result::Result<T, ArtifactError>;
 
-/// Why a file gives no contract. Every message begins with the file's name.
+/// Why a contract cannot be loaded from a file. Every message begins with the file's name.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ArtifactError {
@@ -79,8 +79,8 @@ impl ArtifactError {
 }
 
 fn list(choices: &[String]) -> String {
-    const MOST: usize = 50;
-    match choices.split_at_checked(MOST) {
+    const MAX_SHOWN: usize = 50;
+    match choices.split_at_checked(MAX_SHOWN) {
         Some((shown, rest)) if !rest.is_empty() => {
             format!("{} and {} more", shown.join(", "), rest.len())
         }

@@ -2,7 +2,8 @@
 
 use crate::error::{ArtifactError, Result};
 use crate::json::{Json, Object};
-use crate::{Artifact, choice, contract};
+use crate::name::stem;
+use crate::{Artifact, contract};
 
 pub(crate) fn read(reply: &Object<'_>) -> Result<Artifact> {
     let file = reply.json.file();
@@ -10,27 +11,27 @@ pub(crate) fn read(reply: &Object<'_>) -> Result<Artifact> {
         let reason = reply
             .string("message")
             .unwrap_or_else(|| "the result is empty".to_owned());
-        return Err(refusal(file, &reason));
+        return Err(no_abi(file, &reason));
     };
     let (name, abi) = match source_entry(result)? {
         Some(entry) => {
             // Blockscout answers for an unverified contract with its address alone.
             let abi = entry
                 .get("ABI")
-                .ok_or_else(|| refusal(file, "the contract is not verified"))?;
+                .ok_or_else(|| no_abi(file, "the contract is not verified"))?;
             (entry.string("ContractName"), abi)
         }
         None => (None, result),
     };
-    // A refusal stands where the ABI would, and `getsourcecode` calls even that a success.
+    // An error message stands where the ABI would, and `getsourcecode` calls even that a success.
     if let Some(reason) = abi
         .string()
         .filter(|text| !text.trim_start().starts_with('['))
     {
-        return Err(refusal(file, &reason));
+        return Err(no_abi(file, &reason));
     }
     if reply.string("status").as_deref() == Some("0") {
-        return Err(refusal(
+        return Err(no_abi(
             file,
             &reply
                 .string("message")
@@ -38,7 +39,7 @@ pub(crate) fn read(reply: &Object<'_>) -> Result<Artifact> {
         ));
     }
     Ok(Artifact::new(
-        name.as_deref().unwrap_or(choice::stem(file)),
+        name.as_deref().unwrap_or(stem(file)),
         contract::interface(abi)?,
     ))
 }
@@ -56,7 +57,7 @@ fn source_entry(result: Json<'_>) -> Result<Option<Object<'_>>> {
     }
 }
 
-fn refusal(file: &str, reason: &str) -> ArtifactError {
+fn no_abi(file: &str, reason: &str) -> ArtifactError {
     let reason: String = reason.chars().take(300).collect();
     ArtifactError::unusable(
         file,

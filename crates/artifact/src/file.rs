@@ -14,7 +14,7 @@ pub(crate) const MIB: u64 = 1 << 20;
 #[non_exhaustive]
 pub enum ReadError {
     /// The system refused.
-    #[error("{file}: {}", in_words(.error))]
+    #[error("{file}: {}", describe_io_error(.error))]
     #[non_exhaustive]
     Io {
         /// The file's name.
@@ -44,8 +44,14 @@ pub enum ReadError {
 
 /// Reads at most `limit` bytes of UTF-8, UTF-16, UTF-32 or Windows-1252. Line ends stay as they are.
 ///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
+/// ```no_run
+/// let text = abide_artifact::read_text("remappings.txt".as_ref(), 1 << 20)?;
+/// # Ok::<(), abide_artifact::ReadError>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if the file cannot be read, is larger than `limit`, or is not text.
 pub fn read_text(path: &Path, limit: u64) -> Result<String, ReadError> {
     let name = path.display().to_string();
     let failed = |error| ReadError::Io {
@@ -104,7 +110,7 @@ pub(crate) fn check_size(size: u64, file: &str, limit: u64) -> Result<(), ReadEr
     Ok(())
 }
 
-pub(crate) fn in_words(error: &io::Error) -> String {
+pub(crate) fn describe_io_error(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "no such file".to_owned(),
         io::ErrorKind::IsADirectory => "this is a folder, not a file".to_owned(),

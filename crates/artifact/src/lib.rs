@@ -31,6 +31,7 @@ mod etherscan;
 mod file;
 mod json;
 mod load;
+mod name;
 mod project;
 mod related;
 mod sibling;

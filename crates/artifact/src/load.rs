@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use abide_abi::Interface;
 
-use crate::choice::{self, Label};
+use crate::choice;
 use crate::compilation::Compilation;
-use crate::contract::{self, Contract};
+use crate::contract::{self, Build, Contract};
 use crate::error::{ArtifactError, Result};
 use crate::file::{self, MIB};
 use crate::json::{Json, Object};
+use crate::name::{QualifiedName, stem};
 use crate::related::Related;
 use crate::{Artifact, etherscan, sibling, source};
 
@@ -25,6 +26,10 @@ impl Artifact {
     /// Source is read with all that it imports. Two kinds of file beside an artifact are read too:
     /// hardhat-deploy's record of the chain that an
     /// address belongs to, and Hardhat's build-info, which has the NatSpec that its artifacts lack.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, describes no contract, or has several that could be meant.
     pub fn load(
         path: impl AsRef<Path>,
         name: Option<&str>,
@@ -34,7 +39,7 @@ impl Artifact {
         read(&text, &path.display().to_string(), Some(path), name)
     }
 
-    /// As [`Artifact::load`], for a file that is already in memory. No other file is read.
+    /// Reads a contract from a file's bytes, as [`Artifact::load`] does. No other file is read.
     pub fn from_bytes(
         bytes: &[u8],
         file_name: &str,
@@ -53,8 +58,10 @@ impl Artifact {
 ///
 /// A file's own name may hold colons, so the longest part that names a file is taken for it.
 ///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
+/// ```
+/// let (file, name) = abide_artifact::split_contract_name("out/combined.json:Shop");
+/// assert_eq!((file.to_str(), name), (Some("out/combined.json"), Some("Shop")));
+/// ```
 pub fn split_contract_name(argument: &str) -> (&Path, Option<&str>) {
     let is_name = |name: &str| !name.is_empty() && !name.contains(['/', '\\', '.']);
     let mut splits = argument
@@ -82,17 +89,17 @@ fn read(text: &str, file: &str, path: Option<&Path>, name: Option<&str>) -> Resu
         }
         read_object(root, path)?
     } else if json.is_array() || json.is_string() {
-        Artifact::new(choice::stem(file), contract::interface(json)?)
+        Artifact::new(stem(file), contract::interface(json)?)
     } else if source::is_solidity(text) {
         return source::read(text, file, path, name);
     } else {
         match read_lines(text, file) {
             // Cut or garbled source deserves the error that points into it.
             Err(_) if file.ends_with(".sol") => return source::read(text, file, path, name),
-            interface => Artifact::new(choice::stem(file), interface?),
+            interface => Artifact::new(stem(file), interface?),
         }
     };
-    let label = Label {
+    let label = QualifiedName {
         path: artifact.source_path.clone(),
         name: artifact.name().to_owned(),
     };
@@ -106,8 +113,9 @@ fn read_compilation(
     name: Option<&str>,
 ) -> Result<Artifact> {
     let chosen = choice::choose(compilation, file, name)?;
-    let mut artifact = chosen.artifact(Some(compilation))?;
+    let mut artifact = chosen.artifact(&compilation.build)?;
     let others = compilation
+        .build
         .contracts
         .iter()
         .filter(|other| !std::ptr::eq(*other, chosen));
@@ -121,14 +129,14 @@ fn read_compilation(
 fn read_object(root: Object<'_>, path: Option<&Path>) -> Result<Artifact> {
     let file = root.json.file();
     if let Some(contract) = Contract::in_metadata(&root)? {
-        return contract.artifact(None);
+        return contract.artifact(&Build::default());
     }
     if root
         .any(&["abi", "interface", "rawMetadata", "contractName"])
         .is_some()
     {
-        let contract = Contract::alone(root)?;
-        let mut artifact = contract.artifact(None)?;
+        let contract = Contract::from_artifact(root)?;
+        let mut artifact = contract.artifact(&Build::default())?;
         if let Some(path) = path {
             sibling::add_address(&mut artifact, &contract.fields, path)?;
             sibling::add_build_info(&mut artifact, &contract, path);
@@ -161,10 +169,7 @@ fn read_lines(text: &str, file: &str) -> Result<Interface> {
         .parse::<Interface>()
         .map_err(|error| ArtifactError::unusable(file, error.to_string()))?;
     if interface.fragments().next().is_none() {
-        return Err(ArtifactError::unusable(
-            file,
-            "the file is empty but for comments",
-        ));
+        return Err(ArtifactError::unusable(file, "the file has only comments"));
     }
     Ok(interface)
 }

@@ -1,4 +1,4 @@
-//! The errors and events of a contract's neighbours in a file.
+//! The errors and events of a contract's siblings in a file.
 
 use std::collections::HashSet;
 use std::sync::OnceLock;
@@ -31,7 +31,7 @@ impl Related {
         self.interface.get_or_init(|| {
             let mut seen = HashSet::new();
             let mut fragments = Vec::new();
-            // A neighbour's broken ABI is no fault of the contract that was asked for.
+            // A sibling's broken ABI is no fault of the contract that was asked for.
             for abi in self
                 .abis
                 .iter()

@@ -44,7 +44,7 @@ pub(crate) fn add_address(artifact: &mut Artifact, fields: &Object<'_>, path: &P
     Ok(())
 }
 
-/// Adds NatSpec, layout and the neighbours' errors from the build that made a Hardhat artifact.
+/// Adds NatSpec, layout and the siblings' errors from the build that made a Hardhat artifact.
 ///
 /// The artifact is whole without them, so a build-info that is gone, broken or stale is passed over.
 pub(crate) fn add_build_info(
@@ -63,10 +63,10 @@ pub(crate) fn add_build_info(
         .fields
         .string("inputSourceName")
         .or_else(|| contract.label.path.clone());
-    let (built, others): (Vec<_>, Vec<_>) = compilation
-        .contracts
-        .iter()
-        .partition(|built| built.label.name == contract.label.name && built.label.path == source);
+    let (built, others): (Vec<_>, Vec<_>) =
+        compilation.build.contracts.iter().partition(|built| {
+            built.label.name == contract.label.name && built.label.path == source
+        });
     let built = built.first()?;
     let code = |contract: &Contract<'_>| {
         Some(

@@ -9,8 +9,9 @@ use abide_abi::Interface;
 use abide_solidity::{Contract, Loader, Origin, Program, Sources};
 use serde_json::json;
 
-use crate::choice::{self, Label};
+use crate::choice;
 use crate::error::{ArtifactError, Result};
+use crate::name::QualifiedName;
 use crate::{Artifact, Bytecode, Project, Solc, SolcError, file};
 
 /// What an artifact was read from, kept for the work that few commands need.
@@ -98,11 +99,11 @@ fn describe(sources: &Sources, file: &str, name: Option<&str>) -> Result<(Artifa
         .any(|(_, contract)| name.is_none_or(|name| name == contract.name()));
     let candidates = if is_among_own { own } else { &all };
 
-    let label = |(_, contract): &(_, Contract<'_, '_>)| Label {
+    let label = |(_, contract): &(_, Contract<'_, '_>)| QualifiedName {
         path: Some(contract.file().origin().name().to_owned()),
         name: contract.name().to_owned(),
     };
-    let labels: Vec<Label> = candidates.iter().map(label).collect();
+    let labels: Vec<QualifiedName> = candidates.iter().map(label).collect();
     let leaves = || {
         choice::positions(candidates, |(_, contract)| {
             contract.is_concrete()
@@ -123,12 +124,12 @@ fn describe(sources: &Sources, file: &str, name: Option<&str>) -> Result<(Artifa
 }
 
 impl Artifact {
-    /// Whether it was read from Solidity source, so that its bytecode takes a compiler.
+    /// Returns whether it was read from Solidity source, so that its bytecode takes a compiler.
     pub fn is_source(&self) -> bool {
         self.source.is_some()
     }
 
-    /// The ABI as a compiler gives it, with every error and event that the contract's code can reach.
+    /// Returns the ABI as a compiler gives it, with every error and event that the contract's code can reach.
     ///
     /// For source this parses function bodies. For any other file it is [`Artifact::interface`].
     pub fn full_interface(&self) -> std::result::Result<Cow<'_, Interface>, ArtifactError> {
@@ -145,7 +146,7 @@ impl Artifact {
             .map_or(Cow::Borrowed(self.interface()), Cow::Owned))
     }
 
-    /// The creation code: compiled if this is source, and else [`Artifact::bytecode`].
+    /// Returns the creation code: compiled if this is source, and else [`Artifact::bytecode`].
     pub fn compile(&self, solc: &Solc) -> std::result::Result<Option<Bytecode>, SolcError> {
         let (None, Some(source), Some(path)) = (self.bytecode(), &self.source, self.source_path())
         else {

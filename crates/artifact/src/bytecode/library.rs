@@ -20,7 +20,7 @@ impl Library {
         self.names.first().unwrap_or(&self.placeholder)
     }
 
-    pub(super) fn answers_to(&self, given: &str) -> bool {
+    pub(super) fn matches(&self, given: &str) -> bool {
         let name = self.name();
         name == given
             || name

@@ -71,7 +71,7 @@ impl Loader for Project {
             &self.current_folder.join(file.path()),
             Sources::MAX_FILE_SIZE,
         );
-        bytes.map_err(|error| file::in_words(&error))
+        bytes.map_err(|error| file::describe_io_error(&error))
     }
 }
 
@@ -85,7 +85,7 @@ impl Project {
             .iter()
             .filter_map(|remapping| remapping.apply(importer, import))
             .collect();
-        names.sort_by_key(|(_, closeness)| Reverse(*closeness));
+        names.sort_by_key(|(_, specificity)| Reverse(*specificity));
         names.into_iter().map(|(name, _)| name)
     }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::{Foundry, Remapping, listed_remappings};
 
 /// How far libraries of libraries are followed. A link could otherwise lead round for ever.
-const DEEPEST: usize = 4;
+const MAX_DEPTH: usize = 4;
 
 /// Every remapping that could be meant, those of the nearest libraries first.
 pub(super) fn infer(root: &Path, foundry: &Foundry) -> Vec<Remapping> {
@@ -43,7 +43,7 @@ pub(super) fn infer(root: &Path, foundry: &Foundry) -> Vec<Remapping> {
                     });
                 }
             }
-            if depth < DEEPEST {
+            if depth < MAX_DEPTH {
                 waiting.push_back((format!("{library}lib"), depth + 1));
             }
         }

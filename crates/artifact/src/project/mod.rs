@@ -31,7 +31,7 @@ const CONFIGURATIONS: &[&str] = &[
     "truffle-config.js",
 ];
 /// What marks a root where none of those does.
-const LANDMARKS: &[&str] = &["package.json", "abide.toml", ".git"];
+const ROOT_MARKERS: &[&str] = &["package.json", "abide.toml", ".git"];
 
 /// A folder of Solidity source. It is the [`Loader`](abide_solidity::Loader) for files on disk.
 ///
@@ -62,7 +62,7 @@ pub struct Project {
 }
 
 impl Project {
-    /// The project whose root is `folder`.
+    /// Opens the project whose root is `folder`.
     pub fn at(folder: impl AsRef<Path>) -> std::result::Result<Self, ArtifactError> {
         let mut project = Self::detached()?;
         project.root = paths::absolute(&project.current_folder, folder.as_ref());
@@ -86,7 +86,7 @@ impl Project {
         })
     }
 
-    /// The project that a file is in: the nearest folder above it with a framework's configuration,
+    /// Opens the project that a file is in: the nearest folder above it with a framework's configuration,
     /// else with `package.json`, `abide.toml` or `.git`, else the file's own.
     pub fn containing(file: impl AsRef<Path>) -> std::result::Result<Self, ArtifactError> {
         let file = paths::absolute(&paths::current_folder()?, file.as_ref());
@@ -97,8 +97,9 @@ impl Project {
     /// Sorts files by their projects, as solc's command line sees them: a file that is in no marked
     /// project is in that of the current folder.
     ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
+    /// # Errors
+    ///
+    /// Fails if a project's `foundry.toml` or `remappings.txt` does not parse.
     pub fn group<F: AsRef<Path>>(
         files: impl IntoIterator<Item = F>,
     ) -> std::result::Result<Vec<(Self, Vec<F>)>, ArtifactError> {
@@ -148,12 +149,12 @@ impl Project {
         self
     }
 
-    /// Its root, as an absolute path.
+    /// Returns the root folder, as an absolute path.
     pub fn root(&self) -> &Path {
         &self.root
     }
 
-    /// How a file is known among this project's sources.
+    /// Returns a file's source unit name and path in this project.
     pub fn origin(&self, file: impl AsRef<Path>) -> Origin {
         let path = paths::absolute(&self.current_folder, file.as_ref());
         let mut bases = [&self.root].into_iter().chain(&self.include_paths);
@@ -185,24 +186,24 @@ struct Roots(HashMap<OsString, Marks>);
 #[derive(Clone, Copy)]
 struct Marks {
     is_configured: bool,
-    is_landmark: bool,
+    has_root_marker: bool,
     is_repository: bool,
 }
 
 impl Roots {
     fn above<'p>(&mut self, start: &'p Path) -> Option<&'p Path> {
-        let mut landmark = None;
+        let mut marked = None;
         for folder in start.ancestors() {
             let marks = self.marks(folder);
             if marks.is_configured {
                 return Some(folder);
             }
-            landmark = landmark.or(marks.is_landmark.then_some(folder));
+            marked = marked.or(marks.has_root_marker.then_some(folder));
             if marks.is_repository {
                 break;
             }
         }
-        landmark
+        marked
     }
 
     fn marks(&mut self, folder: &Path) -> Marks {
@@ -210,11 +211,11 @@ impl Roots {
             return *marks;
         }
         let has = |names: &[&str]| names.iter().any(|name| folder.join(name).exists());
-        let is_landmark = has(LANDMARKS);
+        let has_root_marker = has(ROOT_MARKERS);
         let marks = Marks {
             is_configured: has(CONFIGURATIONS),
-            is_landmark,
-            is_repository: is_landmark && has(&[".git"]),
+            has_root_marker,
+            is_repository: has_root_marker && has(&[".git"]),
         };
         self.0.insert(folder.into(), marks);
         marks

@@ -13,7 +13,7 @@ pub struct Remapping {
     pub(super) target: String,
 }
 
-/// Why text is no remapping.
+/// The text is not a valid remapping.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0} is not a remapping: expected `prefix=target` or `context:prefix=target`")]
 pub struct RemappingError(String);
@@ -49,7 +49,7 @@ pub(super) fn remap(remappings: &[Remapping], importer: &str, import: &str) -> O
         .iter()
         .filter_map(|remapping| remapping.apply(importer, import));
     matches
-        .max_by_key(|(_, closeness)| *closeness)
+        .max_by_key(|(_, specificity)| *specificity)
         .map(|(name, _)| name)
 }
 

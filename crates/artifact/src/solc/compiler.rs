@@ -30,7 +30,7 @@ impl Compiler {
     pub(super) fn at(path: &Path, launcher: &Launcher<'_>) -> Result<Self, SolcError> {
         let real = path
             .canonicalize()
-            .map_err(|error| SolcError::failed(path, crate::file::in_words(&error)))?;
+            .map_err(|error| SolcError::failed(path, crate::file::describe_io_error(&error)))?;
         let is_script = real.is_dir()
             || real.extension().is_some_and(|extension| extension == "js")
             || real.ends_with("solcjs");
@@ -46,12 +46,14 @@ impl Compiler {
                 version,
             });
         }
-        let said = launcher.run(path, &["--version".as_ref()], "")?;
-        let version = said.split_whitespace().find_map(|word| word.parse().ok());
+        let printed = launcher.run(path, &["--version".as_ref()], "")?;
+        let version = printed
+            .split_whitespace()
+            .find_map(|word| word.parse().ok());
         let version = version.ok_or_else(|| {
             SolcError::failed(
                 path,
-                format!("this is not solc: its version is {}", excerpt(&said)),
+                format!("this is not solc: its version is {}", excerpt(&printed)),
             )
         })?;
         Ok(Self {
@@ -138,10 +140,14 @@ impl Launcher<'_> {
         });
         let output = output.map_err(failed)?;
         if !output.status.success() {
-            let said = String::from_utf8_lossy(&output.stderr);
+            let printed = String::from_utf8_lossy(&output.stderr);
             return Err(SolcError::failed(
                 program,
-                format!("it ended with {}: {}", output.status, excerpt(said.trim())),
+                format!(
+                    "it ended with {}: {}",
+                    output.status,
+                    excerpt(printed.trim())
+                ),
             ));
         }
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())

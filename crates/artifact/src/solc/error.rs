@@ -10,7 +10,7 @@ use abide_solidity::Version;
 #[non_exhaustive]
 pub enum SolcError {
     /// No compiler that may be used fits the pragmas.
-    #[error("this needs solc {needed}, and {}{}", found_in_words(.found), advice(.suggestion.as_ref()))]
+    #[error("this needs solc {needed}, and {}{}", describe_found(.found), advice(.suggestion.as_ref()))]
     #[non_exhaustive]
     NoneFits {
         /// The range of versions that would do.
@@ -49,7 +49,7 @@ impl SolcError {
     }
 }
 
-fn found_in_words(found: &[Version]) -> String {
+fn describe_found(found: &[Version]) -> String {
     let versions: Vec<String> = found.iter().map(Version::to_string).collect();
     match versions[..] {
         [] => "none was found".to_owned(),

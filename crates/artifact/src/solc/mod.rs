@@ -49,7 +49,7 @@ pub struct Compiled {
 }
 
 impl Solc {
-    /// Looks nowhere until it is told where.
+    /// Creates a configuration with no search path, so it finds no compiler until one is added.
     pub fn new() -> Self {
         Self::default()
     }
