@@ -1,4 +1,6 @@
-//! Room on the heap for a thread that is about to read a large project.
+//! Grows the heap of a thread that is about to parse a large project.
+//!
+//! This is part of the binary, because a library must not reshape its host's heap.
 
 /// glibc grows a heap a page at a time, and those faults are a third of the time that a project
 /// takes. So the heap is grown at once, in huge pages. Only what is then used becomes resident.
@@ -6,7 +8,7 @@
 /// `heaps` is how many threads will do this at a time.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]
-pub(crate) fn make_room(heaps: usize) {
+pub(crate) fn reserve(heaps: usize) {
     use std::sync::atomic::{AtomicUsize, Ordering};
 
     const ROOM: usize = 12 << 20;
@@ -30,4 +32,4 @@ pub(crate) fn make_room(heaps: usize) {
 }
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-pub(crate) fn make_room(_: usize) {}
+pub(crate) fn reserve(_: usize) {}

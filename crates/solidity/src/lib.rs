@@ -21,7 +21,6 @@
 mod contract;
 mod description;
 mod error;
-mod heap;
 mod lexer;
 mod lint;
 mod loader;
@@ -37,6 +36,7 @@ pub use contract::{Contract, ContractKind, Output};
 pub use error::{Location, SourceError};
 pub use lint::{Coverage, Diagnostic, Linter, Report, Severity};
 pub use loader::{Loader, Origin};
+pub use parallel::set_worker_hook;
 pub use program::Program;
 pub use sources::{File, Sources};
 pub use version::{Version, VersionError, VersionRange};

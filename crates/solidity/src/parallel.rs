@@ -2,14 +2,24 @@
 //!
 //! A whole project takes milliseconds, so the caller works too and never waits for a pool to wake.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
-
-use crate::heap;
 
 const ITEMS_PER_THREAD: usize = 32;
 /// As much as a main thread has, for source that is nested to the limit.
 const STACK: usize = 8 << 20;
+
+static WORKER_HOOK: OnceLock<fn(usize)> = OnceLock::new();
+
+/// Sets a function that each thread calls before it works on a large project, with the number of
+/// threads. A program can tune its allocator there. Only the first hook that is set is kept.
+///
+/// ```
+/// abide_solidity::set_worker_hook(|threads| assert!(threads > 0));
+/// ```
+pub fn set_worker_hook(hook: fn(usize)) {
+    WORKER_HOOK.get_or_init(|| hook);
+}
 
 /// Maps the items, keeping their order.
 pub(crate) fn map<T: Send, U: Send>(
@@ -33,7 +43,7 @@ pub(crate) fn map<T: Send, U: Send>(
         }
     };
     let drain = |from_back| {
-        heap::make_room(threads);
+        WORKER_HOOK.get().inspect(|hook| hook(threads));
         while let Some((item, result)) = next(from_back) {
             *result = Some(work(item));
         }
@@ -51,6 +61,6 @@ pub(crate) fn map<T: Send, U: Send>(
 
 /// Asking takes several reads of the system's files.
 fn processors() -> usize {
-    static COUNT: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
+    static COUNT: OnceLock<usize> = OnceLock::new();
     *COUNT.get_or_init(|| thread::available_parallelism().map_or(1, usize::from))
 }
