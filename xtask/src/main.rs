@@ -2,6 +2,7 @@
 
 #![allow(clippy::print_stdout, reason = "a chore reports to whoever runs it")]
 
+mod alloy;
 mod bench;
 mod cases;
 mod dist;
@@ -18,13 +19,14 @@ use anyhow::{Context, Result, bail, ensure};
 
 const USAGE: &str = "usage: cargo xtask CHORE
 
+  alloy [VERSION]    check the library in a crate that has this alloy: 2.4.2 by default, or `newest`
   bench [NAME...]    time abide beside its rivals: start, call, source, logs, derive, library
   cases              record what solc says of each source in crates/solidity/tests/cases
   dist               pack the binary, man page, completions and licences into target/dist/
   example            compile examples/Token.sol and tests/fixtures/Lab.sol to the JSON beside them
   interop [ARG...]   run the tests that need anvil, solc and ethers; ARGs go to the test binary
 
-All but dist need Node, and install their npm packages under target/. Except for bench,
+All but alloy and dist need Node, and install their npm packages under target/. Except for bench,
 ABIDE_PEERS may name a folder whose node_modules already holds them. SOLAR names solar for bench.";
 
 fn main() -> Result<()> {
@@ -33,6 +35,7 @@ fn main() -> Result<()> {
         .split_first()
         .map(|(chore, rest)| (chore.as_str(), rest))
     {
+        Some(("alloy", version @ ([] | [_]))) => alloy::run(version.first().map(String::as_str)),
         Some(("bench", names)) => bench::run(names),
         Some((bench::PEAK, command)) => bench::print_peak(command),
         Some(("cases", [])) => cases::run(),

@@ -108,17 +108,22 @@ impl Project {
         deployment: &Deployment,
         unplaced: &[(&str, Source)],
     ) -> KnownContract {
-        let keyed_entry = key.strip_prefix(ENTRY_PREFIX).filter(|_| !key.contains(':'));
+        let keyed_entry = key
+            .strip_prefix(ENTRY_PREFIX)
+            .filter(|_| !key.contains(':'));
         let spelt = deployment.source.as_deref().unwrap_or(key);
         let contract = spelt.rsplit(':').next().unwrap_or(spelt);
         let is_own = |(name, source): &&(&str, Source)| {
             let stem = || source.path()?.file_stem()?.to_str();
             let meant = source.name().and_then(|name| name.rsplit(':').next());
-            let could_be = deployment.entry.as_deref() == Some(name)
-                || meant.or_else(stem) == Some(contract);
+            let could_be =
+                deployment.entry.as_deref() == Some(name) || meant.or_else(stem) == Some(contract);
             keyed_entry == Some(name)
                 || could_be
-                    && self.deployment_key(Some(name), Some(source), contract).as_deref() == Some(key)
+                    && self
+                        .deployment_key(Some(name), Some(source), contract)
+                        .as_deref()
+                        == Some(key)
         };
         let entry = unplaced.iter().find(is_own);
         let recorded = Some(Source::parse(spelt, self.root()))

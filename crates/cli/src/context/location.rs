@@ -80,7 +80,9 @@ impl<'a> Locator<'a> {
         let deployed = context.provider()?.code(address, BlockId::Latest).ok();
         deployment.code_hash = deployed.filter(|code| !code.is_empty()).map(keccak256);
         let chain = context.deployment_chain()?;
-        Ok(context.deployments()?.insert(chain, &self.key()?, deployment)?)
+        Ok(context
+            .deployments()?
+            .insert(chain, &self.key()?, deployment)?)
     }
 
     /// The remembered deployment, if its code is still at its address.
@@ -93,7 +95,10 @@ impl<'a> Locator<'a> {
         let on_chain = deployments.on(context.deployment_chain()?)?;
         for (_, deployment) in on_chain.into_iter().filter(|(other, _)| *other == key) {
             let code = provider.code(deployment.address, BlockId::Latest)?;
-            if deployment.code_hash.is_none_or(|hash| hash == keccak256(code)) {
+            if deployment
+                .code_hash
+                .is_none_or(|hash| hash == keccak256(code))
+            {
                 return Ok(Some(deployment));
             }
         }
@@ -159,14 +164,19 @@ impl<'a> Locator<'a> {
     /// The key that the contract is remembered under. One that is in no file belongs to the program.
     fn key(self) -> Result<String> {
         let (context, contract) = (self.context, self.artifact.name());
-        let key = context.project()?.deployment_key(self.name, self.source, contract);
+        let key = context
+            .project()?
+            .deployment_key(self.name, self.source, contract);
         Ok(key.unwrap_or_else(|| format!("{}:{contract}", context.program())))
     }
 
     fn no_address(self) -> Result<Error> {
         let context = self.context;
         let (name, chain) = (self.artifact.name(), crate::send::chain_name(context)?);
-        let networks = self.entry()?.into_iter().flat_map(|entry| entry.address.keys());
+        let networks = self
+            .entry()?
+            .into_iter()
+            .flat_map(|entry| entry.address.keys());
         let networks: Vec<&str> = networks.map(|network| network.get_ref().as_str()).collect();
         let mut hint = match networks.as_slice() {
             [] => "pass --at ADDRESS".to_owned(),

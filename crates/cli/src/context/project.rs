@@ -70,7 +70,9 @@ impl Context {
             true => Vec::new(),
             false => deployments.on(self.deployment_chain()?)?,
         };
-        let has_addresses = project.contracts().any(|(_, entry)| !entry.address.is_empty());
+        let has_addresses = project
+            .contracts()
+            .any(|(_, entry)| !entry.address.is_empty());
         let network = match has_addresses {
             true => self.network_name(false)?,
             false => None,

@@ -120,11 +120,11 @@ impl File {
         if depth > 8 {
             return Err(setting.fault("variables refer to each other more than 8 deep"));
         }
-        let value = expand_variables(&setting.value, &setting.origin, |inner| {
-            match from_process(inner)? {
-                Some(found) => Ok(Some(found)),
-                None => self.get(inner, entry.line, depth + 1),
-            }
+        let value = expand_variables(&setting.value, &setting.origin, |inner| match from_process(
+            inner,
+        )? {
+            Some(found) => Ok(Some(found)),
+            None => self.get(inner, entry.line, depth + 1),
         })?;
         Ok(Some(Setting { value, ..setting }))
     }

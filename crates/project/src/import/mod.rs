@@ -86,7 +86,8 @@ impl Import {
             warnings.push(format!("{folder} has no contract that can be deployed"));
         }
         if !records.is_empty() {
-            let text = "the addresses are the latest in the project's deployment records; check them";
+            let text =
+                "the addresses are the latest in the project's deployment records; check them";
             warnings.push(text.to_owned());
         }
         let (text, contracts) = file(reserved, &networks, &found, &records);

@@ -22,7 +22,9 @@ fn a_released_file_opens_and_its_entries_survive_a_write() {
     assert_eq!(deployments.on(chain(0xcd)).unwrap(), []);
 
     let second = Deployment::new(Address::repeat_byte(3), &[0]);
-    deployments.insert(chain(0xab), "B.json:B", second.clone()).unwrap();
+    deployments
+        .insert(chain(0xab), "B.json:B", second.clone())
+        .unwrap();
     let expected = [(key, first), ("B.json:B".to_owned(), second)];
     assert_eq!(deployments.on(chain(0xab)).unwrap(), expected);
 }
@@ -48,7 +50,10 @@ fn a_newer_format_is_refused_and_left_alone() {
     let folder = folder(&[("deployments.json", text)]);
     let deployed = Deployment::new(Address::repeat_byte(1), &[0]);
     let result = Deployments::in_folder(folder.path()).insert(chain(1), "A", deployed);
-    assert!(matches!(result, Err(ProjectError::NewerFormat { version: 2, .. })));
+    assert!(matches!(
+        result,
+        Err(ProjectError::NewerFormat { version: 2, .. })
+    ));
     let after = std::fs::read_to_string(folder.path().join("deployments.json"));
     assert_eq!(after.unwrap(), text);
 }

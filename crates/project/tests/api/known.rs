@@ -9,7 +9,9 @@ fn listed(project: &Project, chain_id: u64) -> Vec<(String, u8, Option<String>)>
     let variable = |name: &str| (name == "SET").then(|| Address::repeat_byte(3).to_string());
     let known = project.known_contracts(Chain::new(chain_id), None, variable);
     let describe = |known: abide_project::KnownContract| {
-        let loaded = known.source.map(|source| source.load().unwrap().name().to_owned());
+        let loaded = known
+            .source
+            .map(|source| source.load().unwrap().name().to_owned());
         (known.name, known.address[0], loaded)
     };
     known.unwrap().into_iter().map(describe).collect()
@@ -21,11 +23,16 @@ fn row(name: &str, address: u8, loaded: Option<&str>) -> (String, u8, Option<Str
 
 fn deploy(project: &Project, entry: Option<&str>, spelt: &str, contract: &str, address: u8) {
     let source = Source::parse(spelt, project.root());
-    let key = project.deployment_key(entry, Some(&source), contract).unwrap();
+    let key = project
+        .deployment_key(entry, Some(&source), contract)
+        .unwrap();
     let mut deployment = Deployment::new(Address::repeat_byte(address), &[0])
         .with_source(project, &source, contract);
     deployment.entry = entry.map(str::to_owned);
-    project.deployments().insert(Chain::new(1), &key, deployment).unwrap();
+    project
+        .deployments()
+        .insert(Chain::new(1), &key, deployment)
+        .unwrap();
 }
 
 #[test]
@@ -41,7 +48,10 @@ fn only_the_addresses_of_that_chain_are_listed() {
     );
     let folder = folder(&[("abide.toml", &config)]);
     let project = Project::open(folder.path()).unwrap();
-    assert_eq!(listed(&project, 1), [row("usd", 1, Some("erc20")), row("treasury", 3, None)]);
+    assert_eq!(
+        listed(&project, 1),
+        [row("usd", 1, Some("erc20")), row("treasury", 3, None)]
+    );
     assert_eq!(listed(&project, 8453), [row("usd", 2, Some("erc20"))]);
     assert_eq!(listed(&project, 10), []);
 }
@@ -53,7 +63,10 @@ fn a_deployment_loads_again_under_the_name_that_leads_to_it() {
     let project = Project::open(folder.path()).unwrap();
     deploy(&project, Some("b"), "Ops.sol:Coin", "Coin", 1);
     deploy(&project, None, "Ops.sol:Desk", "Desk", 2);
-    assert_eq!(listed(&project, 1), [row("Desk", 2, Some("Desk")), row("b", 1, Some("Coin"))]);
+    assert_eq!(
+        listed(&project, 1),
+        [row("Desk", 2, Some("Desk")), row("b", 1, Some("Coin"))]
+    );
 }
 
 #[test]
@@ -66,7 +79,10 @@ fn a_name_with_another_address_is_not_given_to_a_deployment() {
     let folder = folder(&[("abide.toml", &config), ("Ops.sol", SOURCE)]);
     let project = Project::open(folder.path()).unwrap();
     deploy(&project, Some("coin"), "Ops.sol:Coin", "Coin", 2);
-    assert_eq!(listed(&project, 1), [row("coin", 1, Some("Coin")), row("Coin", 2, Some("Coin"))]);
+    assert_eq!(
+        listed(&project, 1),
+        [row("coin", 1, Some("Coin")), row("Coin", 2, Some("Coin"))]
+    );
 }
 
 #[test]
@@ -78,7 +94,13 @@ fn a_record_with_no_source_loads_by_its_key() {
     let project = Project::open(folder.path()).unwrap();
     for (key, address) in [("Ops.sol:Desk", 1), ("gone/X.json:X", 2)] {
         let deployment = Deployment::new(Address::repeat_byte(address), &[0]);
-        project.deployments().insert(Chain::new(1), key, deployment).unwrap();
+        project
+            .deployments()
+            .insert(Chain::new(1), key, deployment)
+            .unwrap();
     }
-    assert_eq!(listed(&project, 1), [row("desk", 1, Some("Desk")), row("X", 2, None)]);
+    assert_eq!(
+        listed(&project, 1),
+        [row("desk", 1, Some("Desk")), row("X", 2, None)]
+    );
 }
