@@ -39,6 +39,7 @@
 //! | [`artifact`] | a contract from any file; running solc | |
 //! | [`wallet`] | keys, mnemonics, keystores, transactions, Ledger | `usb`, for a Ledger on USB |
 //! | `project` | `abide.toml`, remembered deployments | `project` |
+//! | [`explain`] | what calldata, logs and transactions mean | `chain`, to simulate |
 //! | `asm` | the assembler, the disassembler, opcodes | `asm` |
 //! | `chain` | nodes, contracts, logs, storage, simulation, the embedded chain | `chain`, or `rpc` for all but the last two |
 //! | `cli` | the command line, and the framework for your own | `cli`, the default, with all others |
@@ -51,6 +52,7 @@ pub use abide_asm as asm;
 pub use abide_chain as chain;
 #[cfg(feature = "cli")]
 pub use abide_cli as cli;
+pub use abide_explain as explain;
 pub use abide_primitives as primitives;
 #[cfg(feature = "project")]
 pub use abide_project as project;

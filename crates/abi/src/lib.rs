@@ -35,7 +35,7 @@ pub use fragment::{Constructor, CustomError, Event, Fragment, Function, Mutabili
 pub use interface::Interface;
 pub use layout::{StorageKind, StorageLayout, StorageNamespace, StorageType, StorageVariable};
 pub use lookup::{LookupError, closest};
-pub use natspec::{Doc, NatSpec};
+pub use natspec::{Doc, NatSpec, NoticeValues};
 pub use object::RawObject;
 pub use param::{Param, Params};
 pub use readable::ParseError;

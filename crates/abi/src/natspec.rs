@@ -1,10 +1,12 @@
 //! A contract's documentation, from solc's `userdoc` and `devdoc`.
 
+mod notice;
 mod prose;
 mod reference;
 
 use std::collections::BTreeMap;
 
+pub use notice::NoticeValues;
 use serde_json::Value;
 
 /// What the author wrote about a contract or one of its members.

@@ -5,12 +5,13 @@ use std::io;
 
 use abide_abi::{DecodeError, EncodeError, LookupError, ParseError, ValueError};
 use abide_artifact::{ArtifactError, SolcError};
-use abide_chain::{ChainError, EnsError, StorageError};
-use abide_primitives::B256;
+use abide_chain::{ChainError, EnsError, Receipt, StorageError};
+use abide_explain::{Failure, Registry, TokenError};
 use abide_primitives::units::UnitsError;
+use abide_primitives::{B256, Bytes};
 use abide_solidity::SourceError;
 use abide_wallet::SignError;
-use serde_json::{Map, Value, json};
+use serde::Serialize;
 
 use crate::console::{self, escape, escape_json};
 use crate::{Style, Text};
@@ -18,8 +19,10 @@ use crate::{Style, Text};
 /// The result of a command, or of a step of one.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+/// What sort of error it is, which decides the exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Kind {
     Failed,
     Usage,
     Input,
@@ -51,8 +54,37 @@ struct Parts {
     usage: Option<Text>,
     /// Whether it concerns the whole command, whichever argument was being read at the time.
     is_general: bool,
-    /// The fields of the `--json` object besides `kind` and `message`, if one is printed.
-    fields: Option<Map<String, Value>>,
+    /// Whether `--json` prints it.
+    has_json: bool,
+    detail: Detail,
+}
+
+/// The fields of the `--json` object besides `kind` and `message`.
+#[derive(Debug, Serialize)]
+#[serde(untagged, rename_all_fields = "camelCase")]
+enum Detail {
+    None {},
+    Revert {
+        #[serde(flatten)]
+        failure: Failure,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        hash: Option<B256>,
+    },
+    Pending {
+        hash: Option<B256>,
+        nonce: Option<u64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        replaced_by: Option<B256>,
+    },
+}
+
+/// The object under `error` in `--json`.
+#[derive(Serialize)]
+pub(crate) struct ErrorJson<'a> {
+    kind: Kind,
+    #[serde(flatten)]
+    detail: &'a Detail,
+    message: String,
 }
 
 impl Error {
@@ -63,7 +95,8 @@ impl Error {
             hint: None,
             usage: None,
             is_general: false,
-            fields: Some(Map::new()),
+            has_json: true,
+            detail: Detail::None {},
         }))
     }
 
@@ -105,7 +138,7 @@ impl Error {
     /// stream of one kind of record.
     #[must_use]
     pub fn without_json(mut self) -> Self {
-        self.0.fields = None;
+        self.0.has_json = false;
         self
     }
 
@@ -120,8 +153,48 @@ impl Error {
         }
     }
 
-    pub(crate) fn revert(message: impl Display) -> Self {
-        Self::new(Kind::Revert, message)
+    pub(crate) fn kind(&self) -> Kind {
+        self.0.kind
+    }
+
+    /// Whether a value, file, setting or the command's usage is at fault.
+    pub(crate) fn is_input(&self) -> bool {
+        matches!(self.0.kind, Kind::Usage | Kind::Input)
+    }
+
+    /// A call that fails with `data`, which no error describes.
+    pub(crate) fn reverted(message: impl Display, data: Bytes) -> Self {
+        let message = message.to_string();
+        Self::from(Failure::undecoded(data, &message)).with_message(message)
+    }
+
+    /// A chain's error, with the reason decoded if it is a revert.
+    pub(crate) fn decoded(error: ChainError, registry: &Registry) -> Self {
+        match error {
+            ChainError::Reverted { data, message, .. } => registry.failure(&data, &message).into(),
+            other => other.into(),
+        }
+    }
+
+    /// Adds to a revert that its transaction was mined.
+    pub(crate) fn mined(mut self, receipt: &Receipt) -> Self {
+        if let Detail::Revert { hash, .. } = &mut self.0.detail {
+            *hash = Some(receipt.hash);
+        }
+        let block = receipt.block_number;
+        self.with_hint(format!(
+            "it was mined in block {block}, and its fee is spent"
+        ))
+    }
+
+    fn with_message(mut self, message: String) -> Self {
+        self.0.message = message;
+        self
+    }
+
+    fn with_detail(mut self, detail: Detail) -> Self {
+        self.0.detail = detail;
+        self
     }
 
     pub(crate) fn pending(message: impl Display, hash: Option<B256>, nonce: Option<u64>) -> Self {
@@ -136,15 +209,11 @@ impl Error {
         };
         Self::new(Kind::Pending, message)
             .with_hint(hint)
-            .with_field("hash", json!(hash))
-            .with_field("nonce", json!(nonce))
-    }
-
-    pub(crate) fn with_field(mut self, name: &str, value: Value) -> Self {
-        if let Some(fields) = &mut self.0.fields {
-            fields.insert(name.to_owned(), value);
-        }
-        self
+            .with_detail(Detail::Pending {
+                hash,
+                nonce,
+                replaced_by: None,
+            })
     }
 
     /// Marks a fault of the chain's settings or the contract's address, which no argument is to
@@ -171,7 +240,7 @@ impl Error {
     /// Hides what the message repeats of `args`, where that may be a secret typed in the wrong
     /// place: a private key, a mnemonic, or a URL, whole or cut short.
     pub(crate) fn without_secrets(mut self, args: &[String]) -> Self {
-        if self.status() != 2 {
+        if !self.is_input() {
             return self;
         }
         for arg in args.iter().filter(|arg| has_the_shape_of_a_key(arg)) {
@@ -208,24 +277,23 @@ impl Error {
     }
 
     /// The object under `error` in `--json`, if there is one.
-    pub(crate) fn to_json(&self) -> Option<Map<String, Value>> {
-        let kind = match self.0.kind {
-            Kind::Help | Kind::ClosedPipe => return None,
-            Kind::Failed => "failed",
-            Kind::Usage => "usage",
-            Kind::Input => "input",
-            Kind::Revert => "revert",
-            Kind::Pending => "pending",
+    pub(crate) fn to_json(&self) -> Option<ErrorJson<'_>> {
+        let Parts { kind, detail, .. } = &*self.0;
+        let message = match detail {
+            Detail::Revert { failure, .. } => failure.to_string(),
+            _ => self.0.message.clone(),
         };
-        let mut error = Map::from_iter([("kind".to_owned(), json!(kind))]);
-        error.extend(self.0.fields.clone()?);
-        error.entry("message").or_insert(json!(self.0.message));
-        Some(error)
+        let is_printed = self.0.has_json && !matches!(kind, Kind::Help | Kind::ClosedPipe);
+        is_printed.then_some(ErrorJson {
+            kind: *kind,
+            detail,
+            message,
+        })
     }
 
     /// Shows the error, and returns the exit status.
     pub(crate) fn report(self, json: bool) -> u8 {
-        if self.status() == 0 {
+        if matches!(self.0.kind, Kind::Help | Kind::ClosedPipe) {
             return 0;
         }
         let mut text = labelled(Style::Bad, "error", &self.0.message);
@@ -237,7 +305,11 @@ impl Error {
         }
         console::remark(&text);
         if let Some(error) = self.to_json().filter(|_| json) {
-            let object = json!({ "error": error }).to_string();
+            #[derive(Serialize)]
+            struct Wrapped<'a> {
+                error: ErrorJson<'a>,
+            }
+            let object = serde_json::to_string(&Wrapped { error }).unwrap_or_default();
             // The error is already on standard error, and its status must not be lost.
             let _ = console::print(&escape_json(&object).as_ref().into());
         }
@@ -288,19 +360,42 @@ impl From<ChainError> for Error {
     fn from(error: ChainError) -> Self {
         let message = escape(&error.to_string()).into_owned();
         match error {
-            ChainError::Reverted { data, .. } => Self::revert(message)
-                .with_field("name", Value::Null)
-                .with_field("args", Value::Null)
-                .with_field("data", json!(data)),
+            ChainError::Reverted { data, .. } => Self::reverted(message, data),
             ChainError::Unknown { hash, nonce, .. } => Self::pending(message, hash, Some(nonce)),
             ChainError::Replaced {
                 hash, nonce, by, ..
             } => Self::pending(message, Some(hash), Some(nonce))
                 .with_hint(format!("see what {by} did before sending it again"))
-                .with_field("replacedBy", json!(by)),
+                .with_detail(Detail::Pending {
+                    hash: Some(hash),
+                    nonce: Some(nonce),
+                    replaced_by: Some(by),
+                }),
             ChainError::Sign(error) => error.into(),
             ChainError::Request(_) => Self::input(message),
             _ => Self::failed(message),
+        }
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        let mut message = format!("reverted: {}", escape(&failure.reason));
+        if let Some(notice) = &failure.notice {
+            message = format!("{message}\n{}", escape(notice));
+        }
+        Self::new(Kind::Revert, message).with_detail(Detail::Revert {
+            failure,
+            hash: None,
+        })
+    }
+}
+
+impl From<TokenError> for Error {
+    fn from(error: TokenError) -> Self {
+        match error {
+            TokenError::Chain(error) => error.into(),
+            other => Self::input(other),
         }
     }
 }

@@ -5,6 +5,7 @@ mod naming;
 mod path;
 mod place;
 mod reading;
+mod writing;
 
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};

@@ -1,7 +1,8 @@
 //! Finds a contract's address on the chosen chain, and remembers deployments.
 
 use abide_artifact::{Artifact, SolcError};
-use abide_chain::{BlockId, ChainError, FileLock, Request};
+use abide_chain::{BlockId, FileLock, Request};
+use abide_explain::Registry;
 use abide_primitives::{Address, B256, keccak256};
 use abide_project::{ContractEntry, Deployment, Source};
 
@@ -29,23 +30,17 @@ impl Context {
             source: Some(&source),
             name: Some(name),
         };
-        locator.address(|error| match &error {
-            ChainError::Reverted { data, .. } => {
-                let revert = artifact.interface().parse_revert(data);
-                Error::revert(format!("reverted: {revert}"))
-            }
-            _ => error.into(),
-        })
+        locator.address()
     }
 }
 
 impl<'a> Locator<'a> {
     /// The recorded address, or else the remembered one. On the embedded chain the contract is
-    /// deployed if it has neither, and `explain` decodes a failure of that.
-    pub(crate) fn address(self, explain: impl FnOnce(ChainError) -> Error) -> Result<Address> {
+    /// deployed if it has neither.
+    pub(crate) fn address(self) -> Result<Address> {
         match self.recorded_address()? {
             Some(address) => Ok(address),
-            None if self.context.network()?.is_local() => self.embedded_address(explain),
+            None if self.context.network()?.is_local() => self.embedded_address(),
             None => match self.remembered()? {
                 Some(deployment) => Ok(deployment.address),
                 None => Err(self.no_address()?),
@@ -109,7 +104,7 @@ impl<'a> Locator<'a> {
         self.name.map_or(Ok(None), |name| self.context.entry(name))
     }
 
-    fn embedded_address(self, explain: impl FnOnce(ChainError) -> Error) -> Result<Address> {
+    fn embedded_address(self) -> Result<Address> {
         let (context, name) = (self.context, self.artifact.name());
         let (bytecode, no_compiler) = match self.artifact.compile(&context.solc()) {
             Err(error @ SolcError::NoneFits { .. }) => (None, Some(error)),
@@ -146,9 +141,15 @@ impl<'a> Locator<'a> {
         let receipt = provider
             .send(&Request::deploy(code.clone()), &deployer)
             .and_then(|pending| pending.wait())
-            .map_err(|error| explain(error).within(format!("deploying {name}")))?;
+            .map_err(|error| {
+                let mut registry = Registry::new();
+                registry.set_subject(self.artifact.clone());
+                Error::decoded(error, &registry).within(format!("deploying {name}"))
+            })?;
         let address = receipt.contract_address.filter(|_| receipt.success);
-        let address = address.ok_or_else(|| Error::revert(format!("deploying {name} reverted")))?;
+        let address = address.ok_or_else(|| {
+            Error::reverted(format!("deploying {name} reverted"), Default::default())
+        })?;
         self.remember(address, &code)?;
         let why = if known.is_some() {
             " again, as its bytecode has changed,"
@@ -172,7 +173,7 @@ impl<'a> Locator<'a> {
 
     fn no_address(self) -> Result<Error> {
         let context = self.context;
-        let (name, chain) = (self.artifact.name(), crate::send::chain_name(context)?);
+        let (name, chain) = (self.artifact.name(), super::chain_name(context)?);
         let networks = self
             .entry()?
             .into_iter()

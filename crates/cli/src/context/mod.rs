@@ -1,6 +1,7 @@
 //! What a plugin runs in: the chain, the accounts, the settings and the terminal.
 
 mod accounts;
+mod chain_name;
 mod fees;
 mod input;
 mod location;
@@ -19,10 +20,12 @@ use abide_primitives::{Address, B256};
 use abide_wallet::Signer;
 
 pub(crate) use accounts::dev_key;
+pub(crate) use chain_name::{chain_name, coins, name_of, rounded_up};
 pub(crate) use location::Locator;
 pub(crate) use names::Names;
 pub use network::Network;
 
+use crate::error::Kind;
 use crate::settings::{Environment, Flags, Project, kept};
 use crate::{Error, Result};
 
@@ -121,9 +124,9 @@ impl Context {
     }
 
     /// Exit statuses 1 and 2 promise that nothing was sent. Once something was, they become 4.
-    pub(crate) fn in_hindsight(&self, error: Error) -> Error {
-        let error = match (self.sent.get(), error.status()) {
-            (Some((hash, nonce)), 1 | 2) => Error::pending(
+    pub(crate) fn mark_if_sent(&self, error: Error) -> Error {
+        let error = match (self.sent.get(), error.kind()) {
+            (Some((hash, nonce)), Kind::Failed | Kind::Usage | Kind::Input) => Error::pending(
                 format!("{error}, after a transaction was sent"),
                 Some(hash),
                 Some(nonce),
@@ -131,9 +134,11 @@ impl Context {
             _ => error,
         };
         // Without them, the command that resumes a wait would look on another chain.
-        match (error.status(), &self.flags.rpc_url, &self.flags.network) {
-            (4, Some(_), _) => error.with_further_hint("look with the same --rpc-url"),
-            (4, _, Some(name)) => error.with_further_hint(format!("look with --network {name}")),
+        match (error.kind(), &self.flags.rpc_url, &self.flags.network) {
+            (Kind::Pending, Some(_), _) => error.with_further_hint("look with the same --rpc-url"),
+            (Kind::Pending, _, Some(name)) => {
+                error.with_further_hint(format!("look with --network {name}"))
+            }
             _ => error,
         }
     }

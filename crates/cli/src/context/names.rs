@@ -2,6 +2,7 @@
 
 use abide_abi::{Param, ResolveError, Resolver, Type};
 use abide_chain::Ens;
+use abide_explain::Token;
 use abide_primitives::Address;
 use abide_wallet::DEV_ADDRESSES;
 
@@ -29,6 +30,12 @@ impl<'a> Names<'a> {
             )));
         }
         Ok(self.context)
+    }
+
+    /// The error for `tokens` where no one token is meant.
+    pub(crate) fn uncertain_token() -> Error {
+        Error::input("it is not certain which token `tokens` means here")
+            .with_hint("name the token, as in 2.5@0xA0b8…eB48, or give the smallest units")
     }
 
     /// An address in any form.
@@ -85,12 +92,9 @@ impl Resolver for Names<'_> {
     }
 
     fn decimals(&self, token: Option<&str>) -> Result<u8, ResolveError> {
-        let token = token.ok_or_else(crate::contract::uncertain_token)?;
+        let token = token.ok_or_else(Self::uncertain_token)?;
         let context = self.online("a token's decimals")?;
-        Ok(crate::contract::decimals(
-            context,
-            self.parse_address(token)?,
-        )?)
+        Ok(context.token(self.parse_address(token)?)?.decimals)
     }
 
     fn file(&self, path: &str) -> Result<Vec<u8>, ResolveError> {
@@ -135,6 +139,15 @@ impl Context {
             context: self,
             offline,
         }
+    }
+
+    /// Asks the token at `address` for its decimals and symbol.
+    pub(crate) fn token(&self, address: Address) -> Result<Token> {
+        Ok(Token::read(
+            self.provider()?,
+            address,
+            self.block()?.unwrap_or_default(),
+        )?)
     }
 
     /// Every name resolved so far, with its address.

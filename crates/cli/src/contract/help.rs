@@ -10,16 +10,16 @@ use crate::framework::usage::{self, usage_lines};
 use crate::{Context, Result, Style, Text};
 
 /// The help pages of one contract.
-pub(super) struct Help<'a> {
-    pub(super) target: &'a Target,
+pub(crate) struct Help<'a> {
+    pub(crate) target: &'a Target,
     /// What is typed before a function's name.
-    pub(super) prefix: &'a str,
-    pub(super) program: &'a str,
+    pub(crate) prefix: &'a str,
+    pub(crate) program: &'a str,
 }
 
 impl Help<'_> {
     /// The contract's own page. `command` declares the options that change what a function does.
-    pub(super) fn contract(&self, command: &Command) -> Text {
+    pub(crate) fn contract(&self, command: &Command) -> Text {
         let artifact = self.target.artifact();
         let doc = artifact.natspec().contract();
         let mut page = Page::new(console::width());
@@ -36,7 +36,7 @@ impl Help<'_> {
     }
 
     /// The functions, reads apart from writes.
-    pub(super) fn functions_section(&self) -> Text {
+    pub(crate) fn functions_section(&self) -> Text {
         let mut functions: Vec<&Function> = self.target.functions().collect();
         functions.sort_by_cached_key(|f| (f.name().to_lowercase(), f.inputs().len()));
         let mut page = Page::new(console::width());
@@ -53,7 +53,7 @@ impl Help<'_> {
     }
 
     /// The page of each function that a name could mean, and the contract's errors.
-    pub(super) fn overloads(&self, functions: &[&Function]) -> Text {
+    pub(crate) fn overloads(&self, functions: &[&Function]) -> Text {
         let artifact = self.target.artifact();
         let mut page = Page::new(console::width());
         for function in functions {
@@ -170,7 +170,7 @@ pub(crate) fn constructor_help(artifact: &Artifact, prefix: &str, command: &Comm
 }
 
 /// What CONTRACT may be, and the project's own.
-pub(super) fn contracts(context: &Context) -> Result<Text> {
+pub(crate) fn contracts(context: &Context) -> Result<Text> {
     let mut page = Page::new(console::width());
     let builtins = Artifact::BUILTINS.join(", ");
     page.paragraph(

@@ -3,7 +3,7 @@
 use abide_chain::BlockId;
 use abide_primitives::Address;
 
-use super::{Catalog, Target};
+use super::Target;
 use crate::context::Locator;
 use crate::settings::kept;
 use crate::{Context, Error, Result};
@@ -15,9 +15,8 @@ impl Target {
     /// when its bytecode changes.
     pub fn address(&self, context: &Context) -> Result<Address> {
         kept(&self.address, || {
-            let explain = |error| Catalog::new(Some(self)).explain(error);
             self.asked_address(context)?
-                .map_or_else(|| self.locator(context).address(explain), Ok)
+                .map_or_else(|| self.locator(context).address(), Ok)
         })
         .copied()
     }
@@ -32,7 +31,7 @@ impl Target {
             BlockId::Latest => "",
             _ => " at that block",
         };
-        let chain = crate::send::chain_name(context)?;
+        let chain = crate::context::chain_name(context)?;
         Err(Error::input(format!(
             "no contract is at {address} on {chain}{when}: the address has no code"
         )))

@@ -1,26 +1,15 @@
-//! A contract as a command line.
+//! The CONTRACT of a command line: what and where it is, and how its arguments are read.
 
-mod call;
-mod catalog;
-mod functions;
-mod help;
+pub(crate) mod help;
 mod location;
-mod log_line;
-mod notice;
-mod overload;
-mod stored;
+mod registry;
 mod tailoring;
 mod target;
 mod token;
 mod values;
 
-pub(crate) use call::read_outputs;
-pub(crate) use catalog::Catalog;
-pub use functions::Functions;
 pub(crate) use help::{constructor_help, form, param_key, quoted, summary, title, type_name};
-pub(crate) use log_line::{LogLine, LogWriter};
-pub(crate) use notice::{Blanks, short};
-pub(crate) use stored::{stored_json, stored_text};
+pub(crate) use registry::registry;
 pub use target::Target;
-pub(crate) use token::{Token, Tokens, decimals, uncertain_token};
-pub(crate) use values::{listed, print_values};
+pub(crate) use token::Tokens;
+pub(crate) use values::{listed, print_values, read_outputs};

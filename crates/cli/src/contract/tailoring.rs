@@ -37,14 +37,14 @@ impl Target {
         }
     }
 
-    pub(super) fn hide(&mut self, key: &str) -> Result<()> {
+    pub(crate) fn hide(&mut self, key: &str) -> Result<()> {
         let signatures = self.signatures(key)?;
         self.hidden.extend(signatures);
         self.alike.take();
         Ok(())
     }
 
-    pub(super) fn hide_undocumented(&mut self) {
+    pub(crate) fn hide_undocumented(&mut self) {
         let natspec = self.artifact.natspec();
         let is_bare = |f: &&Function| natspec.function(f.signature()).is_none_or(Doc::is_empty);
         let bare = self.artifact.interface().functions().filter(is_bare);
@@ -54,14 +54,14 @@ impl Target {
     }
 
     /// Changes the documentation of every function that `key` could mean.
-    pub(super) fn document(&mut self, key: &str, change: impl Fn(&mut Doc)) -> Result<()> {
+    pub(crate) fn document(&mut self, key: &str, change: impl Fn(&mut Doc)) -> Result<()> {
         for signature in self.signatures(key)? {
             change(self.artifact.natspec_mut().function_mut(&signature));
         }
         Ok(())
     }
 
-    pub(super) fn document_param(&mut self, key: &str, param: &str, text: &str) -> Result<()> {
+    pub(crate) fn document_param(&mut self, key: &str, param: &str, text: &str) -> Result<()> {
         let overloads = self.artifact.interface().overloads(key)?;
         let mut inputs = overloads
             .iter()
@@ -79,7 +79,7 @@ impl Target {
 
     /// Applies an entry of `abide.toml`. A name that the contract lacks is an error: a misspelt
     /// `hide` would leave on offer what was meant to be hidden.
-    pub(super) fn tailor(&mut self, project: &Project, entry: &ContractEntry) -> Result<()> {
+    pub(crate) fn tailor(&mut self, project: &Project, entry: &ContractEntry) -> Result<()> {
         let at = |span| move |error: Error| error.within(project.place(span));
         for key in &entry.hide {
             self.hide(key.get_ref()).map_err(at(key.span()))?;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashSet;
 
-use abide_abi::{Fragment, Interface};
+use abide_abi::Interface;
 use abide_artifact::Artifact;
 use abide_primitives::{Address, Bytes};
 use abide_project::Source;
@@ -71,30 +71,7 @@ impl Target {
 
     /// Returns its ABI, with the events and errors that its sources or neighbours declare besides.
     pub fn declared(&self) -> Interface {
-        Self::declared_by_all(std::slice::from_ref(self))
-    }
-
-    /// The ABIs of several contracts, each with what its sources or neighbours declare. Where two fit the same log or revert, the one that a contract's code
-    /// can reach comes first.
-    pub(crate) fn declared_by_all(targets: &[Self]) -> Interface {
-        let own = || targets.iter().flat_map(|target| target.abi().fragments());
-        // Nothing tells anonymous events of one shape apart, so a neighbour's would hide its own.
-        let anonymous_topics = |fragment: &Fragment| match fragment {
-            Fragment::Event(event) if event.is_anonymous() => Some(
-                event
-                    .inputs()
-                    .iter()
-                    .filter(|input| input.indexed())
-                    .count(),
-            ),
-            _ => None,
-        };
-        let taken: Vec<usize> = own().filter_map(anonymous_topics).collect();
-        let related = targets
-            .iter()
-            .flat_map(|target| target.artifact.related().fragments())
-            .filter(|other| anonymous_topics(other).is_none_or(|count| !taken.contains(&count)));
-        own().chain(related).cloned().collect()
+        abide_explain::merged_interface([&self.artifact])
     }
 
     /// The ABI as a compiler gives it. Source tells which errors and events its code can reach only

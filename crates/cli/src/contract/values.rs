@@ -1,8 +1,17 @@
 //! Decoded values on standard output.
 
-use abide_abi::Values;
+use abide_abi::{Function, Reading, Values};
 
-use crate::{Context, Result, Style, Text};
+use crate::{Context, Error, Result, Style, Text};
+
+/// Decodes what a function returned.
+pub(crate) fn read_outputs(function: &Function, data: &[u8], reading: Reading) -> Result<Values> {
+    abide_explain::read_outputs(function, data, reading).map_err(|error| {
+        let signature = function.signature();
+        Error::failed(format!("cannot read what {signature} returned: {error}"))
+            .with_hint("the contract at that address may not be the one that this ABI describes")
+    })
+}
 
 /// Prints one value bare, and several a line each. Their warnings go to standard error.
 pub(crate) fn print_values(context: &Context, outputs: &Values) -> Result<()> {

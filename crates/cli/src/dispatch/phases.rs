@@ -97,7 +97,7 @@ impl Cli {
             Err(error) if error.asks_for_help() => {
                 context.print(self.help(index, command, &[], &context)?)
             }
-            outcome => outcome.map_err(|error| context.in_hindsight(error)),
+            outcome => outcome.map_err(|error| context.mark_if_sent(error)),
         }
     }
 

@@ -1,16 +1,11 @@
-//! A transaction from proposal to receipt: checked, simulated, shown, confirmed, signed once.
+//! A transaction from proposal to receipt, in four steps: prepare, explain, confirm and execute.
 
-mod effects;
-mod network_name;
-mod outcome;
-mod preview;
+mod execute;
+mod explain;
+mod options;
+mod prepare;
 mod proposal;
-mod rows;
 mod submission;
-mod summary;
 
-pub(crate) use network_name::{chain_name, coins};
-pub(crate) use outcome::{mined_revert, receipt_json, receipt_text};
+pub use options::SendOptions;
 pub use proposal::Proposal;
-pub use submission::SendOptions;
-pub(crate) use summary::{call_json, essentials, summary};

@@ -1,11 +1,10 @@
 //! A transaction that is still to be checked and agreed to.
 
-use abide_abi::{Function, Values};
+use abide_abi::{Function, Reading, Values};
 use abide_chain::{BlockId, Request};
 use abide_primitives::{Address, Bytes, U256};
 use abide_wallet::{Transaction, TransactionType};
 
-use super::summary::read_call;
 use crate::{Context, Error, Result, Target};
 
 /// What a transaction means, beyond its bytes.
@@ -103,7 +102,7 @@ impl<'a> Proposal<'a> {
         });
         let subject = call
             .transpose()
-            .map_err(|cause| Error::input(cause).within("--contract"))?;
+            .map_err(|error| error.within("--contract"))?;
         Ok(Self {
             request,
             subject: subject.unwrap_or(Subject::Plain),
@@ -136,4 +135,14 @@ impl<'a> Proposal<'a> {
             Subject::Plain => None,
         }
     }
+}
+
+/// Reads a transaction's call strictly, since it is about to be sent.
+fn read_call<'a>(target: &'a Target, transaction: &Transaction) -> Result<(&'a Function, Values)> {
+    let artifact = target.artifact();
+    let call = artifact
+        .interface()
+        .parse_call(&transaction.data, Reading::Strict)?;
+    call.filter(|_| transaction.to.is_some())
+        .ok_or_else(|| Error::input(format!("it calls no function of {}", artifact.name())))
 }

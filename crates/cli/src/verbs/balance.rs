@@ -3,7 +3,7 @@
 use clap::Args;
 use serde::Serialize;
 
-use crate::send::coins;
+use crate::context::coins;
 use crate::{Context, Result, Verb};
 
 /// Show how much ether an address holds

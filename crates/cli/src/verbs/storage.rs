@@ -2,9 +2,8 @@
 
 use abide_chain::{Place, Storage, Stored};
 use clap::Args;
-use serde_json::Value as Json;
+use serde::{Serialize, Serializer};
 
-use crate::contract::{stored_json, stored_text};
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
 /// Read a contract's variables by name, private ones too
@@ -56,20 +55,25 @@ impl Verb for Variables {
                 place.label()
             ))
             .with_hint(format!("name one, as in '{path}[KEY]'"))),
-            stored if context.json() => context.print_json(&stored_json(&stored)),
+            stored if context.json() => context.print_json(&stored),
             Stored::Value(param, value) => context.print(param.to_text(&value)),
-            stored => context.print(stored_text(&stored)),
+            stored => context.print(stored.to_string()),
         }
+    }
+}
+
+/// Variables as one JSON object, in the order of the layout.
+struct ByName<'a>(&'a [(Stored, Place<'a>)]);
+
+impl Serialize for ByName<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(stored, place)| (place.path(), stored)))
     }
 }
 
 fn list(context: &Context, variables: &[(Stored, Place<'_>)]) -> Result<()> {
     if context.json() {
-        let all: Json = variables
-            .iter()
-            .map(|(stored, place)| (place.path(), stored_json(stored)))
-            .collect();
-        return context.print_json(&all);
+        return context.print_json(&ByName(variables));
     }
     let width = variables
         .iter()
@@ -80,7 +84,7 @@ fn list(context: &Context, variables: &[(Stored, Place<'_>)]) -> Result<()> {
     for (stored, place) in variables {
         text.styled(Style::Name, format_args!("{:width$}  ", place.path()));
         if *stored != Stored::Mapping {
-            text.plain(stored_text(stored)).plain("  ");
+            text.plain(stored).plain("  ");
         }
         text.styled(Style::Dim, place.label()).newline();
     }

@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use abide_abi::{Interface, Reading};
 use abide_chain::{BlockId, ChainError, FetchError, Log, Provider, TransportError};
+use abide_explain::LogWriter;
 use abide_primitives::hex;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use self::selection::Selection;
 use crate::console::escape_json;
-use crate::contract::{LogLine, LogWriter};
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
 /// Show a contract's events, past or as they come
@@ -69,7 +69,7 @@ impl Verb for Logs {
             };
             // It may yet be deployed, but a wrong address or chain would only ever be silent.
             match target.address_with_code(context, BlockId::Latest) {
-                Err(error) if error.status() == 2 => context.warn(error),
+                Err(error) if error.is_input() => context.warn(error),
                 other => other.map(drop)?,
             }
             let logs = provider
@@ -191,25 +191,8 @@ impl Printer<'_> {
     }
 
     fn json(&mut self, log: &Log) -> (Text, Vec<abide_abi::Warning>) {
-        let Log {
-            address,
-            block_number,
-            transaction_hash,
-            log_index,
-            removed,
-            ..
-        } = *log;
-        let line = LogLine {
-            address,
-            block_number,
-            transaction_hash,
-            log_index,
-            removed,
-            topics: &log.topics,
-            data: &log.data,
-        };
         let mut out = Vec::new();
-        let warnings = self.writer.write(&line, &mut out);
+        let warnings = self.writer.write(&log.into(), &mut out);
         (
             escape_json(String::from_utf8_lossy(&out).trim_end())
                 .as_ref()

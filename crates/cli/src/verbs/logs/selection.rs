@@ -53,7 +53,7 @@ impl<'a> Selection<'a> {
             }
         };
         let wanted = |one: &&'a Event| match Wanted::new(context, one, &conditions) {
-            Err(error) if event.is_none() && error.status() == 2 => {
+            Err(error) if event.is_none() && error.is_input() => {
                 Err(error.within(one.signature()).with_hint(
                     "--where applies to every event with that parameter, unless one is named",
                 ))
@@ -64,7 +64,7 @@ impl<'a> Selection<'a> {
         let is_own = |event: &&Event| own.events().any(|known| known == *event);
         let has_own = events.iter().any(is_own);
         let wanted = events.iter().filter_map(|one| match wanted(one) {
-            Err(error) if has_own && !is_own(one) && error.status() == 2 => None,
+            Err(error) if has_own && !is_own(one) && error.is_input() => None,
             outcome => Some(outcome),
         });
         let wanted: Vec<Wanted<'_>> = wanted.collect::<Result<_>>()?;

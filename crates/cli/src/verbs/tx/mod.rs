@@ -7,7 +7,7 @@ use abide_wallet::{Transaction, TransactionType};
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use crate::send::{call_json, summary};
+use crate::screen::{decode_call, summary};
 use crate::{Context, Error, Proposal, Result, SendOptions, Target, Verb};
 
 /// Encode, sign, decode, broadcast and look up transactions
@@ -185,7 +185,7 @@ fn decode(context: &Context, mut transaction: Transaction, target: Option<&Targe
     fields["from"] = json!(transaction.from.map(|from| from.to_string()));
     fields["hash"] = json!(transaction.hash().ok());
     if let Some(target) = target {
-        fields["call"] = call_json(target, &transaction);
+        fields["call"] = json!(decode_call(Some(target), &transaction).decoded);
     }
     context.print_json(&fields)
 }

@@ -1,12 +1,15 @@
 //! A transaction that is on a chain, or waiting for one.
 
 use abide_chain::Request;
+use abide_explain::Explainer;
 use abide_primitives::B256;
 use abide_wallet::Transaction;
 use serde_json::json;
 
-use crate::contract::Catalog;
-use crate::send::{call_json, chain_name, essentials, mined_revert, receipt_json, receipt_text};
+use crate::context::chain_name;
+use crate::contract::registry;
+use crate::error::Kind;
+use crate::screen::{ReceiptJson, decode_call, essentials, receipt_text};
 use crate::{Context, Error, Result, Style, Target};
 
 pub(super) fn show(
@@ -18,7 +21,7 @@ pub(super) fn show(
     let provider = context.provider()?;
     // Whoever waits was told that it may be out, and a failure here does not change that.
     let in_doubt = |error: Error| {
-        if wait && error.status() == 1 {
+        if wait && error.kind() == Kind::Failed {
             Error::pending(error, Some(hash), None)
         } else {
             error
@@ -58,9 +61,12 @@ pub(super) fn show(
         found.value,
         Some(found.gas_limit),
     );
-    let catalog = Catalog::new(target);
+    let registry = registry(target);
+    let explainer = Explainer::new(provider, &registry);
     let failed = receipt.as_ref().filter(|receipt| !receipt.success);
-    let revert = match failed.map(|receipt| mined_revert(provider, &catalog, &request, receipt)) {
+    let revert = match failed
+        .map(|receipt| Error::from(explainer.mined_failure(&request, receipt)).mined(receipt))
+    {
         Some(revert) if wait => return Err(revert),
         revert => revert,
     };
@@ -73,7 +79,7 @@ pub(super) fn show(
     if context.json() {
         let mut fields = json!({"hash": hash, "status": "pending", "from": found.from.to_string(), "to": found.to.map(|to| to.to_string())});
         if let Some(receipt) = &receipt {
-            fields = receipt_json(context, &catalog, receipt)?;
+            fields = json!(ReceiptJson::new(context, &registry, receipt)?);
         }
         (fields["nonce"], fields["value"], fields["data"]) = (
             json!(found.nonce),
@@ -81,17 +87,17 @@ pub(super) fn show(
             json!(transaction.data),
         );
         if let Some(target) = target {
-            fields["call"] = call_json(target, &transaction);
+            fields["call"] = json!(decode_call(Some(target), &transaction).decoded);
         }
-        if let Some(error) = revert.and_then(|revert| revert.to_json()) {
-            fields["error"] = error.into();
+        if let Some(error) = revert.as_ref().and_then(Error::to_json) {
+            fields["error"] = json!(error);
         }
         return context.print_json(&fields);
     }
     let (mut text, rows) = essentials(&transaction, target);
     text.append(rows.text());
     match &receipt {
-        Some(receipt) => text.append(&receipt_text(context, &catalog, receipt)?),
+        Some(receipt) => text.append(&receipt_text(context, &registry, receipt)?),
         None => text
             .styled(Style::Warning, "Pending")
             .plain(": not mined yet")

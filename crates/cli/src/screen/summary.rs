@@ -1,14 +1,13 @@
 //! A transaction described from its own fields, with no chain to ask.
 
-use abide_abi::{Function, Reading, Values};
+use abide_explain::Call;
 use abide_primitives::units::{self, Unit};
 use abide_primitives::{U256, hex};
 use abide_wallet::{Transaction, TransactionType};
-use serde_json::{Value, json};
 
-use super::network_name::{coins, name_of, rounded_up};
-use super::rows::Rows;
-use crate::contract::Blanks;
+use super::Rows;
+use crate::context::{coins, name_of, rounded_up};
+use crate::contract::registry;
 use crate::{Style, Target, Text};
 
 /// Every field that is signed. With a `target`, the call is decoded under its notice.
@@ -37,29 +36,17 @@ pub(crate) fn essentials(transaction: &Transaction, target: Option<&Target>) -> 
         Some(to) => rows.add("to", to),
         None => rows.styled(Style::Warning, "to", "a new contract"),
     }
-    match target.map(|target| (target, read_call(target, transaction))) {
-        Some((target, Ok((function, args)))) => {
-            let doc = target.artifact().natspec().function(function.signature());
-            if let Some(notice) = doc.and_then(|doc| doc.notice.as_ref()) {
-                let blanks = Blanks {
-                    sender: transaction.from,
-                    value: Some(transaction.value),
-                    ..Blanks::new(&args)
-                };
-                text.styled(Style::Heading, blanks.fill(notice))
-                    .newline()
-                    .newline();
-            }
-            rows.add("call", format_args!("{}({args})", function.name()));
-        }
-        unread => {
-            if let Some((_, Err(cause))) = unread {
-                rows.styled(Style::Warning, "call", format_args!("not decoded: {cause}"));
-            }
-            if !transaction.data.is_empty() {
-                rows.add("data", hex::encode(&transaction.data));
-            }
-        }
+    let call = decode_call(target, transaction);
+    if let Some(notice) = call.notice(None) {
+        text.styled(Style::Heading, notice).newline().newline();
+    }
+    if let Some(cause) = &call.note {
+        rows.styled(Style::Warning, "call", format_args!("not decoded: {cause}"));
+    }
+    match &call.decoded {
+        Some(decoded) => rows.add("call", format_args!("{}({})", decoded.name, decoded.args)),
+        None if call.data.is_empty() => {}
+        None => rows.add("data", hex::encode(&call.data)),
     }
     rows.add("value", coins(transaction.value, chain_id));
     rows.add("nonce", transaction.nonce);
@@ -67,7 +54,7 @@ pub(crate) fn essentials(transaction: &Transaction, target: Option<&Target>) -> 
 }
 
 /// Its fees, and what its type adds.
-pub(super) fn terms(transaction: &Transaction, rows: &mut Rows) {
+pub(crate) fn terms(transaction: &Transaction, rows: &mut Rows) {
     let gwei = |wei: u128| format!("{} gwei", units::format(U256::from(wei), Unit::GWEI));
     let price = match transaction.kind {
         TransactionType::Legacy | TransactionType::Eip2930 => gwei(transaction.gas_price),
@@ -116,25 +103,10 @@ pub(super) fn terms(transaction: &Transaction, rows: &mut Rows) {
     }
 }
 
-/// The decoded call for `--json`, or null.
-pub(crate) fn call_json(target: &Target, transaction: &Transaction) -> Value {
-    read_call(target, transaction).map_or(Value::Null, |(function, args)| {
-        json!({"name": function.name(), "signature": function.signature(), "args": args.to_json()})
-    })
-}
-
-/// Read strictly, since it may be about to be signed.
-pub(super) fn read_call<'a>(
-    target: &'a Target,
-    transaction: &Transaction,
-) -> Result<(&'a Function, Values), String> {
-    let artifact = target.artifact();
-    match artifact
-        .interface()
-        .parse_call(&transaction.data, Reading::Strict)
-    {
-        Ok(Some(call)) if transaction.to.is_some() => Ok(call),
-        Ok(_) => Err(format!("it calls no function of {}", artifact.name())),
-        Err(error) => Err(error.to_string()),
-    }
+/// Decodes a transaction's call by `target`.
+pub(crate) fn decode_call(target: Option<&Target>, transaction: &Transaction) -> Call {
+    let Transaction {
+        from, to, value, ..
+    } = *transaction;
+    registry(target).call(from, to, value, transaction.data.clone())
 }

@@ -4,23 +4,50 @@ use abide_abi::{Interface, Reading, Warning, checksummed_digits};
 use abide_primitives::{Address, B256};
 
 /// A log, with its parts borrowed.
-pub(crate) struct LogLine<'a> {
-    pub(crate) address: Address,
-    pub(crate) block_number: Option<u64>,
-    pub(crate) transaction_hash: Option<B256>,
-    pub(crate) log_index: Option<u64>,
-    pub(crate) topics: &'a [B256],
-    pub(crate) data: &'a [u8],
-    pub(crate) removed: bool,
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct LogLine<'a> {
+    /// The contract that emitted it.
+    pub address: Address,
+    /// The number of its block.
+    pub block_number: Option<u64>,
+    /// The hash of its transaction.
+    pub transaction_hash: Option<B256>,
+    /// Its index among its block's logs.
+    pub log_index: Option<u64>,
+    /// Its topics.
+    pub topics: &'a [B256],
+    /// Its data.
+    pub data: &'a [u8],
+    /// Whether a reorganisation has removed it.
+    pub removed: bool,
 }
 
-pub(crate) struct LogWriter<'a> {
+#[cfg(feature = "chain")]
+impl<'a> From<&'a abide_chain::Log> for LogLine<'a> {
+    fn from(log: &'a abide_chain::Log) -> Self {
+        Self {
+            address: log.address,
+            block_number: log.block_number,
+            transaction_hash: log.transaction_hash,
+            log_index: log.log_index,
+            topics: &log.topics,
+            data: &log.data,
+            removed: log.removed,
+        }
+    }
+}
+
+/// Writes logs as JSON Lines, decoded by one interface.
+#[derive(Debug)]
+pub struct LogWriter<'a> {
     interface: &'a Interface,
     args: Vec<u8>,
 }
 
 impl<'a> LogWriter<'a> {
-    pub(crate) fn new(interface: &'a Interface) -> Self {
+    /// Returns a writer that decodes by the events of `interface`.
+    pub fn new(interface: &'a Interface) -> Self {
         Self {
             interface,
             args: Vec::new(),
@@ -28,7 +55,8 @@ impl<'a> LogWriter<'a> {
     }
 
     /// Appends the line, with its end. A log that fits no event keeps its topics and data.
-    pub(crate) fn write(&mut self, log: &LogLine<'_>, out: &mut Vec<u8>) -> Vec<Warning> {
+    /// Returns the flaws that were let pass.
+    pub fn write(&mut self, log: &LogLine<'_>, out: &mut Vec<u8>) -> Vec<Warning> {
         out.extend_from_slice(b"{\"address\":\"0x");
         out.extend_from_slice(&checksummed_digits(&log.address));
         out.extend_from_slice(b"\",\"blockNumber\":");

@@ -1,5 +1,8 @@
 //! The plugin that makes each function of a contract a command.
 
+mod call;
+mod overload;
+
 use std::borrow::Cow;
 use std::path::Path;
 
@@ -8,9 +11,9 @@ use abide_artifact::Artifact;
 use abide_primitives::hex;
 use clap::{Args, Command};
 
-use super::help::{self, Help};
-use super::{Target, Tokens, call, overload};
 use crate::completion;
+use crate::contract::help::{self, Help};
+use crate::contract::{Target, Tokens};
 use crate::framework::Candidate;
 use crate::framework::usage::usage_lines;
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Text};

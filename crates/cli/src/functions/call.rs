@@ -4,7 +4,7 @@ use abide_abi::{Function, Reading, Values};
 use abide_chain::Request;
 use abide_wallet::DEV_ADDRESSES;
 
-use super::{Catalog, Target, print_values};
+use crate::contract::{Target, print_values, read_outputs, registry};
 use crate::{Context, Error, Result};
 
 pub(super) fn call(
@@ -24,7 +24,7 @@ pub(super) fn call(
         None => None,
     };
     let returned = context.provider()?.call(&request, block);
-    let returned = returned.map_err(|error| Catalog::new(Some(target)).explain(error))?;
+    let returned = returned.map_err(|error| Error::decoded(error, &registry(Some(target))))?;
     if returned.is_empty() {
         target.address_with_code(context, block)?;
     }
@@ -36,19 +36,4 @@ pub(super) fn call(
         ));
     }
     print_values(context, &outputs)
-}
-
-/// What a function returned. A write that returns nothing has succeeded whatever it declares, as
-/// with tokens older than ERC-20's final text.
-pub(crate) fn read_outputs(function: &Function, data: &[u8], reading: Reading) -> Result<Values> {
-    if data.is_empty() && !function.mutability().is_read() {
-        return Ok(Values::new(Vec::new().into(), Vec::new()));
-    }
-    function.decode_result(data, reading).map_err(|error| {
-        Error::failed(format!(
-            "cannot read what {} returned: {error}",
-            function.signature()
-        ))
-        .with_hint("the contract at that address may not be the one that this ABI describes")
-    })
 }

@@ -5,7 +5,7 @@
 use abide_primitives::{Address, B256};
 use alloy_primitives::hex;
 
-use crate::contract::LogLine;
+use super::LogLine;
 
 /// The log in `line`, with its topics and data kept in the buffers given.
 pub(super) fn read<'a>(

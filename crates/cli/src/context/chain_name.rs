@@ -36,7 +36,7 @@ pub(crate) fn coins(wei: U256, chain_id: u64) -> String {
 }
 
 /// A bound on a fee, rounded up to three figures so that it stays a bound.
-pub(super) fn rounded_up(wei: U256) -> U256 {
+pub(crate) fn rounded_up(wei: U256) -> U256 {
     let mut step = U256::ONE;
     while wei / step >= U256::from(1000) {
         step *= U256::from(10);

@@ -1,20 +1,74 @@
-//! What a person sees before agreeing to a transaction.
+//! The second step of a send: what it would do, for a person to read.
 
-use abide_abi::Values;
+use abide_abi::{NoticeValues, Reading, Value, Values};
 use abide_chain::BlockId;
+use abide_explain::{Explainer, Explanation, Registry};
 use abide_primitives::{U256, hex};
 use abide_wallet::Transaction;
 
-use super::effects::Effects;
-use super::network_name::{chain_name, coins, rounded_up};
 use super::proposal::{Proposal, Subject};
-use super::rows::Rows;
-use super::summary::terms;
-use crate::contract::{Blanks, Tokens};
-use crate::{Context, Result, Style, Text};
+use crate::context::{chain_name, coins, rounded_up};
+use crate::contract::{Tokens, read_outputs};
+use crate::screen::{Rows, effects, terms};
+use crate::{Context, Error, Result, Style, Text};
 
+fn explain(
+    context: &Context,
+    registry: &Registry,
+    proposal: &Proposal<'_>,
+    block: BlockId,
+) -> Result<Explanation> {
+    if proposal.is_beyond_a_call() {
+        return Err(Error::failed("blobs and authorisations are not simulated"));
+    }
+    let explainer = Explainer::new(context.provider()?, registry);
+    explainer
+        .preview(&proposal.request, block)
+        .map_err(Error::failed)
+}
+
+/// Prints what a transaction would do. `returned` is the node's own answer to it as a call.
+pub(super) fn dry_run(
+    context: &Context,
+    registry: &Registry,
+    proposal: &Proposal<'_>,
+    returned: &[u8],
+    block: BlockId,
+) -> Result<()> {
+    let outputs = match proposal.subject {
+        Subject::Call { function, .. } => read_outputs(function, returned, Reading::Strict)?,
+        _ => Values::default(),
+    };
+    outputs
+        .warnings()
+        .iter()
+        .for_each(|flaw| context.warn(flaw));
+    let mut explanation = explain(context, registry, proposal, block)?;
+    explanation.outputs = outputs;
+    if context.json() {
+        return context.print_json(&explanation);
+    }
+    let (mut text, mut rows) = describe(context, proposal)?;
+    if !explanation.outputs.is_empty() {
+        rows.add("returns", &explanation.outputs);
+        rows.values_shown_whole(&explanation.outputs);
+    }
+    rows.add("gas", explanation.gas_used);
+    effects(
+        &explanation,
+        registry.has_subject(),
+        context.provider()?.chain_id()?,
+        &mut rows,
+    );
+    text.append(rows.text())
+        .styled(Style::Dim, "A dry run: nothing was signed or kept.");
+    context.print(text)
+}
+
+/// Returns what a person sees before agreeing to a transaction.
 pub(super) fn preview(
     context: &Context,
+    registry: &Registry,
     proposal: &Proposal<'_>,
     transaction: &Transaction,
 ) -> Result<Text> {
@@ -33,8 +87,8 @@ pub(super) fn preview(
             ),
         ),
     }
-    match Effects::simulate(context, proposal, BlockId::Latest) {
-        Ok(effects) => effects.show(&mut rows),
+    match explain(context, registry, proposal, BlockId::Latest) {
+        Ok(explanation) => effects(&explanation, registry.has_subject(), chain_id, &mut rows),
         Err(error) => rows.styled(Style::Warning, "effects", format_args!("unknown: {error}")),
     }
     text.append(rows.text());
@@ -42,7 +96,7 @@ pub(super) fn preview(
 }
 
 /// The notice, which is its author's claim, and under it the exact transaction.
-pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Text, Rows)> {
+fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Text, Rows)> {
     let request = &proposal.request;
     let chain_id = context.provider()?.chain_id()?;
     let mut rows = Rows::default();
@@ -58,6 +112,7 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
             rows.add("contract", format_args!("{} {address}", artifact.name()));
             let block = context.block()?.unwrap_or_default();
             if let Ok(Some(implementation)) = context.provider()?.implementation(address, block) {
+                rows.shown_whole([implementation]);
                 rows.add(
                     "proxy",
                     format_args!("EIP-1967, for the implementation {implementation}"),
@@ -97,6 +152,8 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
             (None, None, data)
         }
     };
+    rows.shown_whole(request.from.into_iter().chain(request.to));
+    rows.values_shown_whole(args.map_or(&[], |args| args));
     if let Some(from) = request.from {
         rows.add("from", from);
     }
@@ -109,7 +166,7 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
             if amount == U256::MAX {
                 "the maximum".to_owned()
             } else {
-                token.show(amount)
+                token.format(amount)
             },
         );
     }
@@ -117,18 +174,21 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
         rows.add("value", coins(request.value, chain_id));
     }
     for (name, address) in context.resolved_names() {
+        rows.shown_whole([address]);
         rows.add("where", format_args!("{name} is {address}"));
     }
 
     let mut text = Text::new();
     if let (Some(notice), Some(args)) = (doc.and_then(|doc| doc.notice.as_ref()), args) {
-        let blanks = Blanks {
-            args,
-            sender: request.from,
-            value: Some(request.value),
-            token: token.as_ref(),
-        };
-        text.styled(Style::Heading, blanks.fill(notice))
+        let amount = |value: &Value| Some(token.as_ref()?.format(value.as_uint()?));
+        let values = NoticeValues::new(args)
+            .with_value(request.value, "ether")
+            .with_remarks(&amount);
+        let values = request
+            .from
+            .into_iter()
+            .fold(values, NoticeValues::with_sender);
+        text.styled(Style::Heading, values.fill(notice))
             .newline()
             .newline();
     }
@@ -137,5 +197,5 @@ pub(super) fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Te
 
 /// The one integer among a token function's arguments.
 fn amount(args: &Values) -> Option<U256> {
-    args.iter().find_map(abide_abi::Value::as_uint)
+    args.iter().find_map(Value::as_uint)
 }

@@ -1,33 +1,67 @@
-//! A NatSpec notice with its blanks filled in.
+//! A NatSpec notice with its values filled in.
 
-use abide_abi::{Param, Type, Value, Values};
+use std::fmt;
+
 use abide_primitives::units::{self, Unit};
 use abide_primitives::{Address, U256};
 
-use super::Token;
+use crate::{Param, Type, Value, Values};
 
-/// What the backticked names of a notice stand for.
-pub(crate) struct Blanks<'a> {
-    pub(crate) args: &'a Values,
-    pub(crate) sender: Option<Address>,
-    pub(crate) value: Option<U256>,
-    /// The token that an integer argument is certainly an amount of.
-    pub(crate) token: Option<&'a Token>,
+type Remark<'a> = dyn Fn(&Value) -> Option<String> + 'a;
+
+/// What the backticked names of a NatSpec notice stand for.
+///
+/// ```
+/// use abide_abi::{NoticeValues, Params};
+///
+/// let params: Params = "(string memo, uint8 cups)".parse()?;
+/// let args = params.parse_values(&["hot", "2"], &())?;
+/// assert_eq!(NoticeValues::new(&args).fill("Order `cups`, `memo`."), "Order 2, \"hot\".");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct NoticeValues<'a> {
+    args: &'a Values,
+    sender: Option<Address>,
+    value: Option<(U256, &'a str)>,
+    remark: Option<&'a Remark<'a>>,
 }
 
-impl<'a> Blanks<'a> {
-    pub(crate) fn new(args: &'a Values) -> Self {
+impl<'a> NoticeValues<'a> {
+    /// Takes the arguments of a function or an error.
+    pub fn new(args: &'a Values) -> Self {
         Self {
             args,
             sender: None,
             value: None,
-            token: None,
+            remark: None,
         }
     }
 
+    /// Sets `msg.sender`.
+    #[must_use]
+    pub fn with_sender(mut self, sender: Address) -> Self {
+        self.sender = Some(sender);
+        self
+    }
+
+    /// Sets `msg.value`, which is written in whole coins, followed by `coin`.
+    #[must_use]
+    pub fn with_value(mut self, wei: U256, coin: &'a str) -> Self {
+        self.value = Some((wei, coin));
+        self
+    }
+
+    /// Adds what `remark` returns for a value after it, in parentheses: an address's name, or an
+    /// amount in whole tokens.
+    #[must_use]
+    pub fn with_remarks(mut self, remark: &'a dyn Fn(&Value) -> Option<String>) -> Self {
+        self.remark = Some(remark);
+        self
+    }
+
     /// Replaces each backticked parameter, member path, `msg.sender` and `msg.value`. Values are
-    /// never searched for blanks of their own.
-    pub(crate) fn fill(&self, notice: &str) -> String {
+    /// never searched for backticks of their own.
+    pub fn fill(&self, notice: &str) -> String {
         let notice = notice
             .split_ascii_whitespace()
             .collect::<Vec<_>>()
@@ -50,11 +84,13 @@ impl<'a> Blanks<'a> {
 
     fn text_of(&self, path: &str) -> Option<String> {
         match path {
-            "msg.sender" => return self.sender.map(short),
+            "msg.sender" => {
+                let sender = Value::Address(self.sender?);
+                return Some(self.show(&Type::Address.into(), &sender));
+            }
             "msg.value" => {
-                return self
-                    .value
-                    .map(|wei| format!("{} ether", units::format(wei, Unit::ETHER)));
+                let (wei, coin) = self.value?;
+                return Some(format!("{} {coin}", units::format(wei, Unit::ETHER)));
             }
             _ => {}
         }
@@ -87,13 +123,24 @@ impl<'a> Blanks<'a> {
     }
 
     fn show(&self, param: &Param, value: &Value) -> String {
-        match (value, self.token) {
-            (Value::Address(address), _) => short(*address),
+        let text = match value {
+            Value::Address(address) => format!("{address:#}"),
             // Quoted, so that an argument cannot pass for the author's words.
-            (Value::String(text), _) => serde_json::Value::from(text.as_str()).to_string(),
-            (Value::Uint(amount), Some(token)) => format!("{amount} ({})", token.show(*amount)),
+            Value::String(text) => serde_json::Value::from(text.as_str()).to_string(),
             _ => param.to_text(value),
+        };
+        match self.remark.and_then(|remark| remark(value)) {
+            Some(remark) => format!("{text} ({remark})"),
+            None => text,
         }
+    }
+}
+
+impl fmt::Debug for NoticeValues<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NoticeValues")
+            .field("args", self.args)
+            .finish_non_exhaustive()
     }
 }
 
@@ -106,18 +153,10 @@ fn member<'a>(
     members.find(|(param, _)| !name.is_empty() && param.name() == name)
 }
 
-/// An address by its ends: `0x7099…79C8`.
-pub(crate) fn short(address: Address) -> String {
-    let whole = address.to_string();
-    let (head, tail) = (whole.get(..6), whole.get(38..));
-    format!("{}…{}", head.unwrap_or_default(), tail.unwrap_or_default())
-}
-
 #[cfg(test)]
 mod tests {
-    use abide_abi::Params;
-
     use super::*;
+    use crate::Params;
 
     const YOU: &str = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
 
@@ -129,12 +168,10 @@ mod tests {
         let args = params
             .parse_values(&["`order.buyer`", &order], &())
             .unwrap();
-        let blanks = Blanks {
-            sender: Some(Address::ZERO),
-            value: Some(U256::from(10u64.pow(17))),
-            ..Blanks::new(&args)
-        };
-        blanks.fill(notice)
+        NoticeValues::new(&args)
+            .with_sender(Address::ZERO)
+            .with_value(U256::from(10u64.pow(17)), "ether")
+            .fill(notice)
     }
 
     #[test]
@@ -161,7 +198,7 @@ mod tests {
         ]);
         let args = params.parse_values(&["[[Shut, Open]]"], &()).unwrap();
         assert_eq!(
-            Blanks::new(&args).fill("`states[0]`, `states[0][0]`"),
+            NoticeValues::new(&args).fill("`states[0]`, `states[0][0]`"),
             "[Shut, Open], Shut"
         );
     }

@@ -40,7 +40,7 @@ pub(super) fn choose<'a>(
     for function in fitting {
         match parse(function) {
             Ok(values) => fits.push((function, values)),
-            Err(error) if error.status() == 2 && !error.is_general() => {
+            Err(error) if error.is_input() && !error.is_general() => {
                 faults.push_str(&format!("\n{}: {error}", function.signature()));
             }
             Err(error) => return Err(error),

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
+use abide_abi::Value;
 use abide_primitives::Address;
 
 use crate::{Style, Text};
@@ -11,6 +12,7 @@ use crate::{Style, Text};
 pub(crate) struct Rows {
     text: Text,
     last_label: &'static str,
+    whole: BTreeSet<Address>,
 }
 
 impl Rows {
@@ -26,14 +28,21 @@ impl Rows {
         self.text.styled(style, value).newline();
     }
 
-    /// The addresses that the rows show whole.
+    /// Notes addresses that a row shows whole, so that later rows may shorten them.
+    pub(crate) fn shown_whole(&mut self, addresses: impl IntoIterator<Item = Address>) {
+        self.whole.extend(addresses);
+    }
+
+    /// Does the same for every address among `values`.
+    pub(crate) fn values_shown_whole(&mut self, values: &[Value]) {
+        for value in values {
+            self.shown_whole(value.as_address());
+            self.values_shown_whole(value.as_slice().unwrap_or_default());
+        }
+    }
+
     pub(super) fn addresses(&self) -> BTreeSet<Address> {
-        let text = self.text.to_string();
-        let words = text.split(|c: char| !c.is_ascii_alphanumeric());
-        words
-            .filter(|word| word.starts_with("0x"))
-            .filter_map(|word| word.parse().ok())
-            .collect()
+        self.whole.clone()
     }
 
     pub(crate) fn text(&self) -> &Text {

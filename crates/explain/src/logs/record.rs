@@ -9,8 +9,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::plain;
-use crate::contract::{LogLine, LogWriter};
+use super::{LogLine, LogWriter, plain};
 
 /// Logs lie no deeper than this in arrays, replies and receipts.
 const DEEPEST: usize = 8;

@@ -1,17 +1,15 @@
 //! `abide decode`.
 
-mod documents;
-mod plain;
-mod record;
-mod source;
-mod stream;
+use std::io::Write;
 
-use abide_abi::{Interface, Reading, Revert, Values};
+use abide_abi::{Interface, NoticeValues, Reading, Revert, Values};
+use abide_explain::{LogStream, merged_interface};
 use abide_primitives::hex;
 use clap::Args;
-use serde_json::json;
+use serde::Serialize;
 
-use crate::contract::{Blanks, listed};
+use crate::console::escape_json;
+use crate::contract::listed;
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
 /// Decode calldata, revert data, or a dump of logs
@@ -35,13 +33,45 @@ impl Verb for Decode {
             .iter()
             .map(|contract| Target::open(context, contract));
         let targets: Vec<Target> = targets.collect::<Result<_>>()?;
-        let interface = Target::declared_by_all(&targets);
+        let interface = merged_interface(targets.iter().map(Target::artifact));
         match (&self.data, &self.logs) {
             (Some(data), _) => decode_data(context, &targets, &interface, &context.read_hex(data)?),
-            (_, Some(file)) => stream::decode_logs(context, &interface, file),
+            (_, Some(file)) => decode_logs(context, &interface, file),
             _ => Err(Error::usage("say what to decode, with --data or --logs")),
         }
     }
+}
+
+fn decode_logs(context: &Context, interface: &Interface, file: &str) -> Result<()> {
+    let (mut out, mut skipped) = (context.raw_output(), 0u64);
+    for chunk in LogStream::new(interface, context.open(file)?) {
+        let chunk = chunk.map_err(|error| Error::input(error).within(file).without_json())?;
+        // Nearly every chunk is plain ASCII, which needs no second look.
+        match chunk.lines.is_ascii() && memchr::memchr(0x7f, &chunk.lines).is_none() {
+            true => out.write_all(&chunk.lines)?,
+            false => {
+                out.write_all(escape_json(&String::from_utf8_lossy(&chunk.lines)).as_bytes())?
+            }
+        }
+        for problem in chunk.problems {
+            skipped += u64::from(problem.skipped);
+            context.warn(problem);
+        }
+    }
+    match skipped {
+        0 => Ok(()),
+        _ => {
+            Err(Error::input(format!("{skipped} of the records could not be read")).without_json())
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct DataJson<'a> {
+    kind: &'a str,
+    name: &'a str,
+    signature: &'a str,
+    args: serde_json::Value,
 }
 
 fn decode_data(
@@ -80,9 +110,12 @@ fn decode_data(
         .iter()
         .for_each(|warning| context.warn(warning));
     if context.json() {
-        return context.print_json(
-            &json!({"kind": kind, "name": name, "signature": signature, "args": args.to_json()}),
-        );
+        return context.print_json(&DataJson {
+            kind,
+            name,
+            signature,
+            args: args.to_json(),
+        });
     }
     let mut text = Text::new();
     text.styled(Style::Dim, kind)
@@ -98,7 +131,7 @@ fn decode_data(
         }
     });
     if let Some(notice) = doc.and_then(|doc| doc.notice.as_ref()) {
-        text.plain(Blanks::new(&args).fill(notice)).newline();
+        text.plain(NoticeValues::new(&args).fill(notice)).newline();
     } else if let Revert::Panic(code) = revert {
         text.plain(code).newline();
     }

@@ -1,0 +1,104 @@
+//! What a mined transaction did.
+
+use abide_abi::Reading;
+use abide_chain::Receipt;
+use abide_explain::{Event, Registry};
+use abide_primitives::{B256, U256};
+use serde::Serialize;
+
+use super::Rows;
+use super::effects::event_text;
+use crate::context::coins;
+use crate::{Context, Result, Style, Text};
+
+/// What `--json` prints for a send.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct ReceiptJson {
+    hash: B256,
+    status: &'static str,
+    chain_id: u64,
+    local: bool,
+    from: String,
+    to: Option<String>,
+    block_number: u64,
+    gas_used: u64,
+    contract_address: Option<String>,
+    events: Vec<Event>,
+}
+
+impl ReceiptJson {
+    pub(crate) fn new(context: &Context, registry: &Registry, receipt: &Receipt) -> Result<Self> {
+        Ok(Self {
+            hash: receipt.hash,
+            status: if receipt.success {
+                "success"
+            } else {
+                "reverted"
+            },
+            chain_id: context.provider()?.chain_id()?,
+            local: context.network()?.is_local(),
+            from: receipt.from.to_string(),
+            to: receipt.to.map(|address| address.to_string()),
+            block_number: receipt.block_number,
+            gas_used: receipt.gas_used,
+            contract_address: receipt.contract_address.map(|address| address.to_string()),
+            events: events(context, registry, receipt),
+        })
+    }
+}
+
+pub(crate) fn receipt_text(
+    context: &Context,
+    registry: &Registry,
+    receipt: &Receipt,
+) -> Result<Text> {
+    let mut rows = Rows::default();
+    rows.add("hash", receipt.hash);
+    if let Some(address) = receipt.contract_address {
+        rows.add("address", address);
+    }
+    match receipt.effective_gas_price {
+        Some(price) => {
+            let fee = coins(
+                U256::from(price) * U256::from(receipt.gas_used),
+                context.provider()?.chain_id()?,
+            );
+            rows.add("gas", format_args!("{}, for {fee}", receipt.gas_used));
+        }
+        None => rows.add("gas", receipt.gas_used),
+    }
+    let home = receipt.to.or(receipt.contract_address);
+    for event in events(context, registry, receipt) {
+        rows.add("emitted", event_text(&event, home, registry.has_subject()));
+    }
+    let mut text = Text::new();
+    match receipt.success {
+        true => text.styled(Style::Good, "Success"),
+        false => text.styled(Style::Bad, "Reverted"),
+    };
+    let place = if context.network()?.is_local() {
+        " of the local embedded chain"
+    } else {
+        ""
+    };
+    text.plain(format_args!(" in block {}{place}", receipt.block_number))
+        .newline()
+        .append(rows.text());
+    Ok(text)
+}
+
+/// Decodes a receipt's logs, and warns of the flaws that were let pass.
+fn events(context: &Context, registry: &Registry, receipt: &Receipt) -> Vec<Event> {
+    let decode = |log: &abide_chain::Log| {
+        let event = registry.event(log.address, &log.topics, &log.data, Reading::Lenient);
+        for flaw in event.args.warnings() {
+            context.warn(format!(
+                "{}: {flaw}",
+                event.name.as_deref().unwrap_or_default()
+            ));
+        }
+        event
+    };
+    receipt.logs.iter().map(decode).collect()
+}

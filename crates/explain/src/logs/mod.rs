@@ -1,0 +1,11 @@
+//! Logs as JSON Lines: one at a time, or a whole dump.
+
+mod documents;
+mod line;
+mod plain;
+mod record;
+mod source;
+mod stream;
+
+pub use line::{LogLine, LogWriter};
+pub use stream::{LogChunk, LogProblem, LogStream};
