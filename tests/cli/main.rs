@@ -26,4 +26,7 @@ mod settings;
 mod source;
 mod storage;
 mod toolbox;
+#[allow(dead_code, reason = "the interop tests use the rest")]
+mod upgrade_cases;
+mod upgrades;
 mod waiting;

@@ -12,6 +12,7 @@ mod nodes;
 mod peers;
 mod solc;
 mod traces;
+mod upgrades;
 
 #[allow(dead_code, reason = "these tests use a part of it")]
 #[path = "../cli/device.rs"]
@@ -24,3 +25,6 @@ mod node;
 #[allow(dead_code, reason = "these tests use a part of it")]
 #[path = "../cli/sandbox.rs"]
 mod sandbox;
+#[allow(dead_code, reason = "these tests use a part of it")]
+#[path = "../cli/upgrade_cases.rs"]
+mod upgrade_cases;

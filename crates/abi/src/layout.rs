@@ -2,12 +2,14 @@
 
 mod json;
 mod storage_type;
+mod upgrade;
 
 use std::collections::BTreeMap;
 
 use abide_primitives::{U256, keccak256};
 
 pub use storage_type::{StorageKind, StorageType};
+pub use upgrade::{ConflictKind, LayoutComparison, LayoutConflict, StoragePosition, Unchecked};
 
 /// A contract's state variables and their types.
 ///
@@ -32,6 +34,8 @@ pub struct StorageLayout {
     types: BTreeMap<String, StorageType>,
     transient: Option<Box<StorageLayout>>,
     namespaces: Vec<StorageNamespace>,
+    /// Whether `namespaces` is complete even when empty. A compiler's JSON leaves them out.
+    has_all_namespaces: bool,
 }
 
 impl StorageLayout {
@@ -61,6 +65,14 @@ impl StorageLayout {
         self
     }
 
+    /// Adds all of the contract's namespaces, and so records that it has no others.
+    #[must_use]
+    pub fn with_all_namespaces(mut self, namespaces: Vec<StorageNamespace>) -> Self {
+        self.namespaces.extend(namespaces);
+        self.has_all_namespaces = true;
+        self
+    }
+
     /// The variables in order of position. Contracts of one hierarchy may each use the same name.
     pub fn variables(&self) -> &[StorageVariable] {
         &self.variables
@@ -80,6 +92,10 @@ impl StorageLayout {
     pub fn namespaces(&self) -> &[StorageNamespace] {
         &self.namespaces
     }
+
+    fn lists_namespaces(&self) -> bool {
+        self.has_all_namespaces || !self.namespaces.is_empty()
+    }
 }
 
 /// A state variable, or a member of a struct.
@@ -91,6 +107,8 @@ pub struct StorageVariable {
     type_id: String,
     contract: Option<String>,
     ast_id: Option<u64>,
+    renamed_from: Option<String>,
+    retyped_from: Option<String>,
 }
 
 impl StorageVariable {
@@ -108,6 +126,8 @@ impl StorageVariable {
             type_id: type_id.into(),
             contract: None,
             ast_id: None,
+            renamed_from: None,
+            retyped_from: None,
         }
     }
 
@@ -128,12 +148,32 @@ impl StorageVariable {
         self
     }
 
-    /// Its name, which solc calls its label.
+    /// Records the name and the type that `@custom:oz-renamed-from` and `@custom:oz-retyped-from`
+    /// give it in the previous version.
+    ///
+    /// It serves abide's own crates, and is no part of the API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_former(mut self, name: Option<&str>, ty: Option<&str>) -> Self {
+        self.renamed_from = name.map(str::to_owned);
+        self.retyped_from = ty.map(str::to_owned);
+        self
+    }
+
+    fn renamed_from(&self) -> Option<&str> {
+        self.renamed_from.as_deref()
+    }
+
+    fn retyped_from(&self) -> Option<&str> {
+        self.retyped_from.as_deref()
+    }
+
+    /// The variable's name, which solc calls its label.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Its first slot. A member's is counted from the start of its struct or namespace.
+    /// The variable's first slot. A member's is counted from the start of its struct or namespace.
     pub fn slot(&self) -> U256 {
         self.slot
     }
@@ -176,7 +216,7 @@ impl StorageNamespace {
         Self { id, root, layout }
     }
 
-    /// Its id, such as `openzeppelin.storage.ERC20`.
+    /// The namespace's id, such as `openzeppelin.storage.ERC20`.
     pub fn id(&self) -> &str {
         &self.id
     }

@@ -8,6 +8,7 @@
 //! | turn text or JSON into values, and back | [`Param::parse_value`], [`Values::to_json`] |
 //! | hash as Solidity packs, or as EIP-712 does | [`Params::encode_packed`], [`TypedData`] |
 //! | look up documentation or storage | [`NatSpec`], [`StorageLayout`] |
+//! | check that an upgrade keeps its storage | [`StorageLayout::compare_upgrade`] |
 
 mod codec;
 mod format;
@@ -33,6 +34,7 @@ pub use codec::{DecodeError, EncodeError, Reading, Warning};
 pub use format::Format;
 pub use fragment::{Constructor, CustomError, Event, Fragment, Function, Mutability};
 pub use interface::Interface;
+pub use layout::{ConflictKind, LayoutComparison, LayoutConflict, StoragePosition, Unchecked};
 pub use layout::{StorageKind, StorageLayout, StorageNamespace, StorageType, StorageVariable};
 pub use lookup::{LookupError, closest};
 pub use natspec::{Doc, NatSpec, NoticeValues};

@@ -177,10 +177,7 @@ impl<'a> Contract<'_, 'a> {
             .layout(id, StorageClass::Storage)
             .and_then(|layout| {
                 let layout = layout.with_transient(program.layout(id, StorageClass::Transient)?);
-                Ok(program
-                    .namespaces(id)?
-                    .into_iter()
-                    .fold(layout, StorageLayout::with_namespace))
+                Ok(layout.with_all_namespaces(program.namespaces(id)?))
             });
         program.answer(layout)
     }

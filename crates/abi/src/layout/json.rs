@@ -115,12 +115,9 @@ fn read_variables(variables: Vec<VariableJson>) -> Result<Vec<StorageVariable>, 
             format!("`{name}` has the slot `{slot}`, which is not a decimal uint256")
         })?;
         Ok(StorageVariable {
-            name,
-            slot,
-            offset,
-            type_id,
             contract,
             ast_id,
+            ..StorageVariable::new(name, slot, offset, type_id)
         })
     };
     variables.into_iter().map(read).collect()

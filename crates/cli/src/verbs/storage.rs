@@ -1,12 +1,15 @@
 //! `abide storage`.
 
+mod upgrade;
+
+use abide_abi::StorageLayout;
 use abide_chain::{Place, Storage, Stored};
 use clap::Args;
 use serde::{Serialize, Serializer};
 
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
-/// Read a contract's variables by name, private ones too
+/// Read a contract's variables by name, private ones too, or check an upgrade's layout
 #[derive(Args)]
 pub(super) struct Variables {
     /// The contract, as source or as an artifact with a storage layout
@@ -17,15 +20,24 @@ pub(super) struct Variables {
     /// The most items to show of each array (default: 10, or of one variable 100)
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
+    /// Check offline that CONTRACT keeps the storage layout of this older one
+    #[arg(long, value_name = "OLD", conflicts_with_all = ["path", "limit"])]
+    upgrade_from: Option<String>,
+    /// With --upgrade-from, accept a variable that keeps its place and type under a new name
+    #[arg(long, requires = "upgrade_from")]
+    allow_renames: bool,
 }
 
 impl Verb for Variables {
     fn run(self, context: &Context) -> Result<()> {
         let target = Target::open(context, &self.contract)?;
-        let layout = target.artifact().storage_layout().ok_or_else(|| {
-            Error::input(format!("{} has no storage layout", self.contract))
-                .with_hint("give the Solidity source, or have the compiler write storageLayout")
-        })?;
+        let layout = layout_of(&target, &self.contract)?;
+        if let Some(old) = &self.upgrade_from {
+            let old_target = Target::open(context, old)?;
+            let comparison = layout_of(&old_target, old)?.compare_upgrade(layout);
+            let names = [old.as_str(), &self.contract];
+            return upgrade::report(context, &comparison, names, self.allow_renames);
+        }
         let block = context.block()?.unwrap_or_default();
         let (address, provider) = (
             target.address_with_code(context, block)?,
@@ -69,6 +81,13 @@ impl Serialize for ByName<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|(stored, place)| (place.path(), stored)))
     }
+}
+
+fn layout_of<'a>(target: &'a Target, name: &str) -> Result<&'a StorageLayout> {
+    target.artifact().storage_layout().ok_or_else(|| {
+        Error::input(format!("{name} has no storage layout"))
+            .with_hint("give the Solidity source, or have the compiler write storageLayout")
+    })
 }
 
 fn list(context: &Context, variables: &[(Stored, Place<'_>)]) -> Result<()> {

@@ -62,7 +62,7 @@ impl<'a> Program<'a> {
             };
             start.slot = self.integer_constant(scope, base)?;
         }
-        let mut variables = Vec::new();
+        let (mut variables, mut tags) = (Vec::new(), Vec::new());
         for id in self
             .linearisation(contract)
             .iter()
@@ -72,10 +72,22 @@ impl<'a> Program<'a> {
             if matches!(self.item(id), Item::Variable(variable) if variable.residence == residence)
             {
                 let name = self.node(id).declaration.name;
-                variables.extend(self.signature(id)?.held.as_ref().map(|ty| (name, ty)));
+                if let Some(ty) = &self.signature(id)?.held {
+                    variables.push((name, ty));
+                    tags.push(self.tags(id));
+                }
             }
         }
-        Planner::new(self, contract).layout(&variables, start)
+        let mut planner = Planner::new(self, contract);
+        let placed = planner.place(&variables, start)?.into_iter().zip(tags);
+        let annotated = placed.map(|(variable, tags)| {
+            let text = |name| tags.named(name).next().map(|tag| tag.text.trim());
+            variable.with_former(
+                text("custom:oz-renamed-from").and_then(|text| text.split_whitespace().next()),
+                text("custom:oz-retyped-from").and_then(|text| text.lines().next()),
+            )
+        });
+        planner.layout(annotated.collect())
     }
 
     /// The structs of a contract and its bases that are marked as ERC-7201 namespaces.
@@ -93,8 +105,9 @@ impl<'a> Program<'a> {
             for tag in self.tags(id).named("custom:storage-location") {
                 let formula = tag.text.split_whitespace().next();
                 if let Some(name) = formula.and_then(|formula| formula.strip_prefix("erc7201:")) {
-                    let layout = Planner::new(self, contract)
-                        .layout(&self.fields(id)?, Cursor::default())?;
+                    let mut planner = Planner::new(self, contract);
+                    let members = planner.place(&self.fields(id)?, Cursor::default())?;
+                    let layout = planner.layout(members)?;
                     namespaces.push(StorageNamespace::erc7201(name, layout));
                 }
             }
@@ -142,8 +155,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         }
     }
 
-    fn layout(mut self, variables: &[(Name<'a>, &'p Ty)], start: Cursor) -> Result<StorageLayout> {
-        let variables = self.place(variables, start)?;
+    fn layout(mut self, variables: Vec<StorageVariable>) -> Result<StorageLayout> {
         let mut types = BTreeMap::new();
         while let Some((id, ty, span)) = self.mentioned.pop() {
             if let std::collections::btree_map::Entry::Vacant(place) = types.entry(id) {

@@ -1,0 +1,93 @@
+//! `abide storage NEW --upgrade-from OLD`.
+
+use abide_abi::{ConflictKind, LayoutComparison, LayoutConflict};
+use serde::Serialize;
+
+use crate::{Context, Error, Result, Style, Text};
+
+#[derive(Serialize)]
+struct UpgradeJson<'a> {
+    compatible: bool,
+    conflicts: Vec<ConflictJson<'a>>,
+    unchecked: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct ConflictJson<'a> {
+    kind: &'static str,
+    namespace: Option<&'a str>,
+    path: &'a str,
+    slot: String,
+    offset: u8,
+    message: String,
+}
+
+impl<'a> From<&'a LayoutConflict> for ConflictJson<'a> {
+    fn from(conflict: &'a LayoutConflict) -> Self {
+        Self {
+            kind: conflict.kind().as_str(),
+            namespace: conflict.namespace(),
+            path: conflict.path(),
+            slot: conflict.position().slot.to_string(),
+            offset: conflict.position().offset,
+            message: conflict.to_string(),
+        }
+    }
+}
+
+/// Prints the verdict, and fails if there is a conflict.
+pub(super) fn report(
+    context: &Context,
+    comparison: &LayoutComparison,
+    [old, new]: [&str; 2],
+    allow_renames: bool,
+) -> Result<()> {
+    let is_rename = |conflict: &LayoutConflict| matches!(conflict.kind(), ConflictKind::Renamed { .. });
+    let (allowed, conflicts): (Vec<_>, Vec<_>) = comparison
+        .conflicts()
+        .iter()
+        .partition(|conflict| allow_renames && is_rename(conflict));
+    for rename in allowed {
+        context.note(format!("Allowed: {rename}."));
+    }
+    let unchecked = Vec::from_iter(comparison.unchecked().iter().map(ToString::to_string));
+    if !unchecked.is_empty() {
+        context.warn(format_args!(
+            "not compared: {}\nonly Solidity source tells namespaces and enums' members",
+            unchecked.join(", ")
+        ));
+    }
+
+    let printed = if context.json() {
+        context.print_json(&UpgradeJson {
+            compatible: conflicts.is_empty(),
+            conflicts: conflicts.iter().map(|&conflict| conflict.into()).collect(),
+            unchecked,
+        })
+    } else if conflicts.is_empty() {
+        let count = counted(comparison.variables_compared(), "variable");
+        context.print(format!("{new} keeps the storage layout of {old} ({count})."))
+    } else {
+        let mut text = Text::new();
+        for conflict in &conflicts {
+            text.styled(Style::Bad, format_args!("{}: ", conflict.kind().as_str()));
+            text.plain(conflict).newline();
+        }
+        context.print(text)
+    };
+    // A closed pipe must not turn a conflict into a success.
+    if conflicts.is_empty() {
+        return printed;
+    }
+    let count = counted(conflicts.len(), "conflict");
+    let hint = match conflicts.iter().all(|conflict| is_rename(conflict)) {
+        true => "if they mean what they did, write `@custom:oz-renamed-from OLD_NAME` above each variable, or pass --allow-renames",
+        false => "keep the old variables as they were, and add new ones after them or in a gap",
+    };
+    let message = format!("{new} does not fit the storage of {old}: {count}");
+    Err(Error::failed(message).with_hint(hint).without_json())
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
