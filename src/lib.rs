@@ -42,6 +42,7 @@
 //! | [`explain`] | what calldata, logs and transactions mean | `chain`, to simulate |
 //! | `asm` | the assembler, the disassembler, opcodes | `asm` |
 //! | `chain` | nodes, contracts, logs, storage, simulation, the embedded chain | `chain`, or `rpc` for all but the last two |
+//! | `safe` | a Safe's transactions, signatures, batches and files | `safe` |
 //! | `cli` | the command line, and the framework for your own | `cli`, the default, with all others |
 
 pub use abide_abi as abi;
@@ -56,6 +57,8 @@ pub use abide_explain as explain;
 pub use abide_primitives as primitives;
 #[cfg(feature = "project")]
 pub use abide_project as project;
+#[cfg(feature = "safe")]
+pub use abide_safe as safe;
 pub use abide_solidity as solidity;
 pub use abide_wallet as wallet;
 
