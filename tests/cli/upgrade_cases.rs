@@ -18,7 +18,10 @@ pub(crate) fn cases() -> Vec<Case> {
     let read = |line: &'static str| {
         let fields: Vec<&str> = line.split(" | ").collect();
         Case {
-            kinds: fields[0].split(' ').filter(|&kind| kind != "fits").collect(),
+            kinds: fields[0]
+                .split(' ')
+                .filter(|&kind| kind != "fits")
+                .collect(),
             old: source(fields[1]),
             new: source(fields[2]),
             disagreement: fields.get(3).copied(),

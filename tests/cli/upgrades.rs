@@ -29,7 +29,11 @@ fn conflicts_say_what_moved_and_where() {
         "enum K { B } struct O { K k; bool on; uint8 tip; uint at; } O[] orders; uint y;
         uint[9] __gap; uint z; NS(a.b) struct S { int x; }",
     );
-    let run = sandbox.refused(COMPARE, 1, &["does not fit the storage of Old.sol: 7 conflicts"]);
+    let run = sandbox.refused(
+        COMPARE,
+        1,
+        &["does not fit the storage of Old.sol: 7 conflicts"],
+    );
     assert_eq!(
         run.out,
         "enum-changed: `orders[].k` stores K.A as 0, which is removed

@@ -1,10 +1,10 @@
 //! The file that a Safe's owners pass around.
 
+use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 use std::str::FromStr;
-use std::fmt;
 
 use abide_abi::{RawObject, TypedData};
 use abide_primitives::text::decode_file;

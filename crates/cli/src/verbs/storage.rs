@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
-/// Read a contract's variables by name, private ones too, or check an upgrade's layout
+/// Read a contract's variables by name, or check an upgrade
 #[derive(Args)]
 pub(super) struct Variables {
     /// The contract, as source or as an artifact with a storage layout

@@ -7,8 +7,8 @@ use abide_primitives::{Bytes, Selector, excerpt};
 use serde_json::json;
 use serde_json::value::RawValue;
 
-use crate::fields::{self, Fields, Result, fault};
 use crate::FormatError;
+use crate::fields::{self, Fields, Result, fault};
 
 pub(super) struct Method(Function);
 
@@ -62,7 +62,11 @@ fn read_json(ty: &Type, json: &RawValue) -> Result<Value> {
 
 fn read(ty: &Type, written: &str) -> Result<Value> {
     let text = written.trim();
-    let scalar = |text| Param::from(ty.clone()).parse_value(text, &()).map_err(fault);
+    let scalar = |text| {
+        Param::from(ty.clone())
+            .parse_value(text, &())
+            .map_err(fault)
+    };
     let expected = |what| fault(format_args!("expected {what}, found {}", excerpt(text)));
     match ty {
         Type::String => Ok(Value::String(written.to_owned())),
@@ -80,7 +84,9 @@ fn read(ty: &Type, written: &str) -> Result<Value> {
         }
         Type::Array(item) | Type::FixedArray(item, _) => read_array(item, text).map(Value::Array),
         Type::Tuple(members) => read_tuple(members, text).map(Value::Tuple),
-        Type::Address => Ok(abide_primitives::address::parse(text).map_err(fault)?.into()),
+        Type::Address => Ok(abide_primitives::address::parse(text)
+            .map_err(fault)?
+            .into()),
         _ if text.starts_with("0x") => scalar(text),
         _ => Err(expected("hex that starts with 0x")),
     }

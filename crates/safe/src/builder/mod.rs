@@ -44,7 +44,12 @@ impl BuilderBatch {
     /// # Errors
     ///
     /// One of the calls is a delegate call, which the file cannot hold.
-    pub fn new(chain_id: u64, safe: Address, calls: Vec<SafeCall>, created_at: u64) -> Result<Self> {
+    pub fn new(
+        chain_id: u64,
+        safe: Address,
+        calls: Vec<SafeCall>,
+        created_at: u64,
+    ) -> Result<Self> {
         if let Some(index) = calls.iter().position(|c| c.operation != Operation::Call) {
             return Err(FormatError::new(format!("call {}", index + 1), NO_DELEGATE));
         }
@@ -92,7 +97,9 @@ impl FromStr for BuilderBatch {
         let mut whole = Fields::parse(text)?;
         let safe = whole.optional("meta", |json| {
             let mut meta = Fields::read(json)?;
-            meta.optional("createdFromSafeAddress", |json| unless_empty(json, fields::address))
+            meta.optional("createdFromSafeAddress", |json| {
+                unless_empty(json, fields::address)
+            })
         })?;
         let created_at = whole.optional("createdAt", fields::number);
         Ok(Self {
@@ -144,7 +151,11 @@ fn read_call(json: &RawValue) -> Result<SafeCall> {
         (data, None) => data.unwrap_or_default(),
         (data, Some(method)) => reconcile(data, &method, &mut call)?,
     };
-    Ok(SafeCall::new(to, value.flatten().unwrap_or(U256::ZERO), data))
+    Ok(SafeCall::new(
+        to,
+        value.flatten().unwrap_or(U256::ZERO),
+        data,
+    ))
 }
 
 /// The calldata of a readable method, which any `data` beside it must equal.

@@ -17,10 +17,16 @@ fn calls() -> [SafeCall; 2] {
 #[test]
 fn entries_are_packed_without_padding() {
     let (first, second) = ("11".repeat(20), "22".repeat(20));
-    let expected = format!("0x00{first}{:064}{:064}01{second}{:064}{:064}abcd", 5, 0, 0, 2);
+    let expected = format!(
+        "0x00{first}{:064}{:064}01{second}{:064}{:064}abcd",
+        5, 0, 0, 2
+    );
     assert_eq!(hex::encode(multi_send::encode(&calls())), expected);
     let calldata = multi_send::encode_call(&calls());
-    assert_eq!(hex::encode(multi_send::argument(&calldata).unwrap()), expected);
+    assert_eq!(
+        hex::encode(multi_send::argument(&calldata).unwrap()),
+        expected
+    );
 }
 
 #[test]
@@ -39,7 +45,11 @@ fn a_malformed_entry_is_located_and_those_before_it_are_kept() {
     ] {
         let error = multi_send::decode(&bytes).unwrap_err();
         assert_eq!((error.offset(), error.calls()), (85, &calls()[..1]));
-        assert!(error.to_string().starts_with("call 2 of the batch, at byte 85"));
+        assert!(
+            error
+                .to_string()
+                .starts_with("call 2 of the batch, at byte 85")
+        );
         assert_fails::<(), _>(Err(error), fault);
     }
 }
@@ -53,7 +63,10 @@ fn the_zero_address_is_the_safe_only_from_1_5_0() {
     let data = release(old).batch(old, &burn).unwrap().data;
     assert_eq!(release(old).calls(SAFE, &data).unwrap(), burn);
     assert_eq!(release(new).calls(SAFE, &data).unwrap()[0].to, SAFE);
-    assert_fails(release(new).batch(new, &burn), "call 1: MultiSendCallOnly 1.5.0");
+    assert_fails(
+        release(new).batch(new, &burn),
+        "call 1: MultiSendCallOnly 1.5.0",
+    );
     assert_fails(release(old).batch(old, &calls()), "makes no delegate calls");
     assert_eq!(BatchContract::call_only_addresses("1.5.0")[0], new);
     assert_eq!(BatchContract::call_only_addresses("1.1.1")[0], old);

@@ -16,7 +16,8 @@ fn call(ty: &str, value: Value) -> Value {
 }
 
 fn read(call: &Value) -> Result<SafeCall, FormatError> {
-    let file = json!({"chainId": "1", "meta": {"createdFromSafeAddress": ""}, "transactions": [call]});
+    let file =
+        json!({"chainId": "1", "meta": {"createdFromSafeAddress": ""}, "transactions": [call]});
     let batch: BuilderBatch = file.to_string().parse()?;
     Ok(batch.calls()[0].clone())
 }
@@ -32,12 +33,32 @@ fn values_are_read_as_the_builder_reads_them() {
         ("uint8", json!(7), "7"),
         ("string", json!(" @a, [b] "), " @a, [b] "),
         ("bool[]", json!("[1, false]"), "[true, false]"),
-        ("uint256[]", json!(format!("[{large}, \"2\"]")), &format!("[{large}, 2]")),
+        (
+            "uint256[]",
+            json!(format!("[{large}, \"2\"]")),
+            &format!("[{large}, 2]"),
+        ),
         ("uint256[]", json!("[]"), "[]"),
-        ("address[2]", json!(format!("[{TO}, '{TO}']")), &format!("[{TO}, {TO}]")),
-        ("bytes[][]", json!("[[0x01, 0x], [], [0x02]]"), "[[0x01, 0x], [], [0x02]]"),
-        ("string[]", json!(r#"["a, b", "\"c\""]"#), r#"["a, b", "\"c\""]"#),
-        ("(uint8 a, string b)[]", json!(r#"[[1, "x"], {"b": "y", "a": "2"}]"#), "[(1, x), (2, y)]"),
+        (
+            "address[2]",
+            json!(format!("[{TO}, '{TO}']")),
+            &format!("[{TO}, {TO}]"),
+        ),
+        (
+            "bytes[][]",
+            json!("[[0x01, 0x], [], [0x02]]"),
+            "[[0x01, 0x], [], [0x02]]",
+        ),
+        (
+            "string[]",
+            json!(r#"["a, b", "\"c\""]"#),
+            r#"["a, b", "\"c\""]"#,
+        ),
+        (
+            "(uint8 a, string b)[]",
+            json!(r#"[[1, "x"], {"b": "y", "a": "2"}]"#),
+            "[(1, x), (2, y)]",
+        ),
     ] {
         let function: Function = format!("function f({ty} x)").parse().unwrap();
         let meant = function.inputs().parse_values(&[meant], &()).unwrap();
@@ -75,7 +96,11 @@ fn data_must_agree_with_the_method_beside_it() {
     let data = hex::encode(read(&call).unwrap().data);
     call["data"] = json!(data);
     assert!(read(&call).is_ok());
-    for other in [format!("{}06", &data[..72]), format!("{data}00"), "0x".into()] {
+    for other in [
+        format!("{}06", &data[..72]),
+        format!("{data}00"),
+        "0x".into(),
+    ] {
         call["data"] = json!(other);
         assert_fails(read(&call), "transactions[0].data: it contradicts");
     }
@@ -83,9 +108,13 @@ fn data_must_agree_with_the_method_beside_it() {
     call["data"] = json!("0xa9059cbb");
     assert_fails(read(&call), "contradicts");
 
-    let payment = json!({"to": TO, "value": "1", "contractMethod": {"name": "fallback", "inputs": []}});
+    let payment =
+        json!({"to": TO, "value": "1", "contractMethod": {"name": "fallback", "inputs": []}});
     assert!(read(&payment).unwrap().data.is_empty());
-    assert_fails(read(&json!({"to": TO, "operation": 1})), "no delegate calls");
+    assert_fails(
+        read(&json!({"to": TO, "operation": 1})),
+        "no delegate calls",
+    );
 }
 
 #[test]

@@ -24,22 +24,62 @@ fn read(json: &Value) -> Result<SafeFile, abide_safe::FormatError> {
 #[test]
 fn a_malformed_file_is_refused_with_the_place() {
     for (pointer, value, expected) in [
-        ("/message/value", json!("1ether"), "message.value: expected a uint256"),
+        (
+            "/message/value",
+            json!("1ether"),
+            "message.value: expected a uint256",
+        ),
         ("/message/value", json!(1.5), "message.value"),
         ("/message/nonce", json!(-1), "message.nonce"),
-        ("/message/nonce", json!(null), "message.nonce: it is missing"),
+        (
+            "/message/nonce",
+            json!(null),
+            "message.nonce: it is missing",
+        ),
         ("/message/nonce", json!("9".repeat(78)), "message.nonce"),
-        ("/message/operation", json!(2), "message.operation: expected 0"),
-        ("/message/operation", json!(256), "message.operation: expected 0"),
+        (
+            "/message/operation",
+            json!(2),
+            "message.operation: expected 0",
+        ),
+        (
+            "/message/operation",
+            json!(256),
+            "message.operation: expected 0",
+        ),
         ("/message/data", json!("0x123"), "message.data"),
         ("/message/data", json!(null), "message.data"),
         ("/message/to", json!("dev1"), "message.to"),
-        ("/types/SafeTx/3/type", json!("uint256"), "types: they are not"),
-        ("/types/EIP712Domain", json!([{"name": "verifyingContract", "type": "address"}]), "types"),
-        ("/signatures", json!(["0x1234"]), "signatures[0]: a signature takes 65"),
-        ("/signatures", json!(["0x"]), "signatures[0]: a signature takes 65"),
-        ("/signatures", json!([format!("0x{}02", "11".repeat(64))]), "its v is 2"),
-        ("/signatures", json!([format!("0x{}", "00".repeat(65))]), "lacks its data"),
+        (
+            "/types/SafeTx/3/type",
+            json!("uint256"),
+            "types: they are not",
+        ),
+        (
+            "/types/EIP712Domain",
+            json!([{"name": "verifyingContract", "type": "address"}]),
+            "types",
+        ),
+        (
+            "/signatures",
+            json!(["0x1234"]),
+            "signatures[0]: a signature takes 65",
+        ),
+        (
+            "/signatures",
+            json!(["0x"]),
+            "signatures[0]: a signature takes 65",
+        ),
+        (
+            "/signatures",
+            json!([format!("0x{}02", "11".repeat(64))]),
+            "its v is 2",
+        ),
+        (
+            "/signatures",
+            json!([format!("0x{}", "00".repeat(65))]),
+            "lacks its data",
+        ),
     ] {
         let mut json = file_json();
         *json.pointer_mut(pointer).unwrap() = value;
@@ -50,14 +90,19 @@ fn a_malformed_file_is_refused_with_the_place() {
         json[part]["note"] = json!("only a test");
         assert_fails(read(&json), "signs no field called `note`");
     }
-    let twice = file_json().to_string().replace(r#""value":"5""#, r#""value":"5","value":"6""#);
+    let twice = file_json()
+        .to_string()
+        .replace(r#""value":"5""#, r#""value":"5","value":"6""#);
     assert_fails(twice.parse::<SafeFile>(), "given twice");
 }
 
 #[test]
 fn an_ecdsa_signature_is_read_in_every_form_that_wallets_give() {
     let hash = transaction().hash();
-    let (typed, personal) = (owner(1).sign_hash(&hash), owner(1).sign_message(&hash.0).unwrap());
+    let (typed, personal) = (
+        owner(1).sign_hash(&hash),
+        owner(1).sign_message(&hash.0).unwrap(),
+    );
     let with_v = |mut bytes: [u8; 65], v: i8| {
         bytes[64] = bytes[64].wrapping_add_signed(v);
         bytes.to_vec()
@@ -69,7 +114,10 @@ fn an_ecdsa_signature_is_read_in_every_form_that_wallets_give() {
         (with_v(personal.as_bytes(), 4), SignatureKind::EthSign),
     ] {
         let read = SafeSignature::decode_all(&bytes, hash).unwrap();
-        assert_eq!((read[0].signer(), read[0].kind()), (owner(1).address(), kind));
+        assert_eq!(
+            (read[0].signer(), read[0].kind()),
+            (owner(1).address(), kind)
+        );
     }
     let unmarked = SafeSignature::decode_all(&personal.as_bytes(), hash).unwrap();
     let marked = unmarked[0].to_eth_sign(hash).unwrap();
@@ -91,7 +139,10 @@ fn an_execution_holds_one_signature_for_each_signer_in_ascending_order() {
     let SafeTx { domain, nonce, .. } = transaction();
     let (decoded, packed) = SafeTx::decode_execution(&calldata, domain, nonce).unwrap();
     assert_eq!(decoded, transaction());
-    assert_eq!(SafeSignature::decode_all(&packed, decoded.hash()).unwrap(), sorted);
+    assert_eq!(
+        SafeSignature::decode_all(&packed, decoded.hash()).unwrap(),
+        sorted
+    );
 }
 
 #[test]

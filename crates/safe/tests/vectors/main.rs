@@ -13,7 +13,8 @@ fn hashes_equal_the_published_ones() {
     let fields = fields.split(',').map(|f| f.split_once(' ').unwrap());
     let fields = Vec::from_iter(fields.map(|(ty, name)| json!({"name": name, "type": ty})));
     for case in cases("safe-transactions") {
-        let file = json!({"types": {"SafeTx": fields}, "domain": case["domain"], "message": case["tx"]});
+        let file =
+            json!({"types": {"SafeTx": fields}, "domain": case["domain"], "message": case["tx"]});
         let file: SafeFile = file.to_string().parse().unwrap();
         let transaction = file.transaction();
         let hashes = [

@@ -71,7 +71,9 @@ impl StorageLayout {
         let mut compare = |old: &StorageNamespace, new: Option<&StorageNamespace>| match new {
             Some(new) => Comparer::new(old.layout(), new.layout(), Some(old.id()), &mut result)
                 .compare_roots(),
-            None => result.conflicts.push(LayoutConflict::namespace_removed(old)),
+            None => result
+                .conflicts
+                .push(LayoutConflict::namespace_removed(old)),
         };
         for old in self.namespaces() {
             compare(old, successors.get_mut(old.id()).and_then(Vec::pop));

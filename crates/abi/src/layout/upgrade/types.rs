@@ -34,9 +34,11 @@ impl<'a> Comparer<'a> {
     /// Whether `@custom:oz-retyped-from` names the old type, and the size stays.
     fn is_declared_retyping(&self, old: &StorageVariable, new: &StorageVariable) -> bool {
         let types = self.types(old.type_id(), new.type_id());
-        types.zip(new.retyped_from()).is_some_and(|((old, new), declared)| {
-            old.size() == new.size() && bare_label(old.label()) == bare_label(declared)
-        })
+        types
+            .zip(new.retyped_from())
+            .is_some_and(|((old, new), declared)| {
+                old.size() == new.size() && bare_label(old.label()) == bare_label(declared)
+            })
     }
 
     fn types(&self, old_id: &str, new_id: &str) -> Option<(&'a StorageType, &'a StorageType)> {
@@ -160,7 +162,9 @@ fn bare_label(label: &str) -> String {
     let keywords = ["contract ", "struct ", "enum ", " "];
     keywords
         .iter()
-        .fold(label.trim().to_owned(), |label, word| label.replace(word, ""))
+        .fold(label.trim().to_owned(), |label, word| {
+            label.replace(word, "")
+        })
 }
 
 /// A type's label, with what tells it from `other` if the names do not.

@@ -68,7 +68,7 @@ struct Successors<'a> {
     /// Those that are not where an old variable of their name was, by that name.
     unmatched: HashMap<&'a str, VecDeque<&'a StorageVariable>>,
     old_names: HashSet<&'a str>,
-    /// The slots that follow a variable.
+    /// The slots that follow a variable which is new or in its place.
     boundaries: HashSet<U256>,
 }
 
@@ -85,22 +85,27 @@ impl<'a> Successors<'a> {
             .collect();
         let old_names: HashSet<&str> = old_at.values().copied().collect();
         let mut unmatched: HashMap<&str, VecDeque<_>> = HashMap::new();
+        let mut boundaries = HashSet::new();
         for variable in new {
             let was_here = old_at.get(&StoragePosition::of(variable));
-            if !was_here.is_some_and(|name| has_name(variable, name)) {
+            let is_in_place = was_here.is_some_and(|name| has_name(variable, name));
+            if is_in_place || !old_names.contains(variable.name()) {
+                let end = end(layout, variable);
+                boundaries.insert(end.slot.saturating_add(U256::from(end.offset > 0)));
+            }
+            if !is_in_place {
                 let former = variable.renamed_from();
                 let name = former.filter(|name| old_names.contains(name));
                 let same_name = unmatched.entry(name.unwrap_or(variable.name()));
                 same_name.or_default().push_back(variable);
             }
         }
-        let next_slot = |end: StoragePosition| end.slot.saturating_add(U256::from(end.offset > 0));
         Self {
             layout,
             by_position: new.iter().map(|v| (StoragePosition::of(v), v)).collect(),
             unmatched,
             old_names,
-            boundaries: new.iter().map(|v| next_slot(end(layout, v))).collect(),
+            boundaries,
         }
     }
 

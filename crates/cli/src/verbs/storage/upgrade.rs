@@ -42,7 +42,8 @@ pub(super) fn report(
     [old, new]: [&str; 2],
     allow_renames: bool,
 ) -> Result<()> {
-    let is_rename = |conflict: &LayoutConflict| matches!(conflict.kind(), ConflictKind::Renamed { .. });
+    let is_rename =
+        |conflict: &LayoutConflict| matches!(conflict.kind(), ConflictKind::Renamed { .. });
     let (allowed, conflicts): (Vec<_>, Vec<_>) = comparison
         .conflicts()
         .iter()
@@ -66,7 +67,9 @@ pub(super) fn report(
         })
     } else if conflicts.is_empty() {
         let count = counted(comparison.variables_compared(), "variable");
-        context.print(format!("{new} keeps the storage layout of {old} ({count})."))
+        context.print(format!(
+            "{new} keeps the storage layout of {old} ({count})."
+        ))
     } else {
         let mut text = Text::new();
         for conflict in &conflicts {
@@ -81,7 +84,9 @@ pub(super) fn report(
     }
     let count = counted(conflicts.len(), "conflict");
     let hint = match conflicts.iter().all(|conflict| is_rename(conflict)) {
-        true => "if they mean what they did, write `@custom:oz-renamed-from OLD_NAME` above each variable, or pass --allow-renames",
+        true => {
+            "if they mean what they did, write `@custom:oz-renamed-from OLD_NAME` above each variable, or pass --allow-renames"
+        }
         false => "keep the old variables as they were, and add new ones after them or in a gap",
     };
     let message = format!("{new} does not fit the storage of {old}: {count}");
