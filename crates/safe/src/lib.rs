@@ -7,6 +7,8 @@
 //! | pack or unpack a batch | [`multi_send`], [`BatchContract`] | |
 //! | read or write the Transaction Builder's file | [`BuilderBatch`] | |
 //! | see who controls a Safe, from its storage | [`Control`] | |
+//! | verify a domain and signatures against a chain | `Safe` | `rpc` |
+//! | list, fetch, propose and confirm at the Transaction Service | `Service` | `rpc` |
 //!
 //! ```
 //! use abide_primitives::{Address, U256};
@@ -27,6 +29,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "rpc")]
+mod account;
 mod batch_contract;
 mod builder;
 mod call;
@@ -35,15 +39,23 @@ mod control;
 mod fields;
 mod file;
 pub mod multi_send;
+#[cfg(feature = "rpc")]
+mod service;
 mod signature;
+mod tally;
 mod transaction;
 mod words;
 
+#[cfg(feature = "rpc")]
+pub use account::{Safe, SafeError};
 pub use batch_contract::BatchContract;
 pub use builder::BuilderBatch;
 pub use call::{Operation, SafeCall};
 pub use control::Control;
 pub use fields::FormatError;
 pub use file::SafeFile;
+#[cfg(feature = "rpc")]
+pub use service::{Queue, Service, ServiceError};
 pub use signature::{SafeSignature, SignatureKind};
+pub use tally::{Standing, Tally};
 pub use transaction::{Domain, SafeTx};
