@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use abide_artifact::{ArtifactError, ReadError};
 
@@ -46,7 +46,7 @@ pub enum ProjectError {
         known: Vec<String>,
     },
     /// A newer release wrote the file. It is left unchanged.
-    #[error("{} has format version {version}, and this release reads up to {supported}", .path.display())]
+    #[error("{} has {} {version}, and this release reads up to {supported}", .path.display(), version_word(.path))]
     #[non_exhaustive]
     NewerFormat {
         /// The file.
@@ -106,4 +106,13 @@ impl ProjectError {
 fn suggestion(name: &str, known: &[String]) -> String {
     abide_abi::closest(name, known.iter().map(String::as_str))
         .map_or_else(String::new, |near| format!("; did you mean `{near}`?"))
+}
+
+/// `abide.toml` has a `version` key that people write, so its error uses that word.
+fn version_word(path: &Path) -> &'static str {
+    if path.ends_with("abide.toml") {
+        "version"
+    } else {
+        "format"
+    }
 }
