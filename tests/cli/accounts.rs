@@ -2,14 +2,13 @@
 
 use serde_json::{Value, json};
 
-use crate::device::{self, Habit};
 use crate::node::Node;
 use crate::sandbox::{DEV0, DEV1, KEY, Sandbox, assert_says};
 
-const PHRASE: &str = "test test test test test test test test test test test junk";
+pub(crate) const PHRASE: &str = "test test test test test test test test test test test junk";
 /// Made by ethers for dev1's key, with the password `pass word ` and a low cost.
-const KEYSTORE: &str = include_str!("../fixtures/keystore.json");
-const TYPED: &str = r#"{"domain": {"chainId": 1}, "types": {"Mail": [{"name": "text", "type": "string"}]}, "message": {"text": "hi"}}"#;
+pub(crate) const KEYSTORE: &str = include_str!("../fixtures/keystore.json");
+pub(crate) const TYPED: &str = r#"{"domain": {"chainId": 1}, "types": {"Mail": [{"name": "text", "type": "string"}]}, "message": {"text": "hi"}}"#;
 
 #[test]
 fn a_keystore_opens_by_path_or_by_its_foundry_name() {
@@ -229,59 +228,6 @@ fn an_amount_of_ether_is_never_ambiguous() {
         sandbox.json("balance dev1 --block 1"),
         json!({"wei": "10001500000000000000000"})
     );
-}
-
-#[test]
-fn a_ledger_signs_as_its_key_would_on_any_chain() {
-    let sandbox = Sandbox::new().with_variable("WORDS", PHRASE);
-    let (path, ledger) = (
-        "--hd-path ledger-legacy:3",
-        format!(
-            "--account ledger --ledger-tcp {}",
-            device::start(Habit::Signs)
-        ),
-    );
-    let same = |line: &str| {
-        assert_eq!(
-            sandbox.ok(&format!("{line} {path} {ledger} -y")),
-            sandbox.ok(&format!("{line} {path} --account env:WORDS -y"))
-        );
-    };
-    for (kind, chain_id) in [(0, 110u64), (0, 8453), (0, 1 << 40), (1, 1), (2, 1)] {
-        let data = format!("0x{}", "ab".repeat(600));
-        sandbox.write(
-            "tx.json",
-            json!({"type": kind, "chainId": chain_id, "to": DEV1, "data": data}).to_string(),
-        );
-        same("tx sign tx.json");
-    }
-    sandbox.write("typed.json", TYPED);
-    same("wallet sign --typed-data typed.json");
-    same("wallet sign 0x");
-    same(&format!("wallet sign --text {}", "x".repeat(400)));
-}
-
-#[test]
-fn a_ledger_that_does_not_sign_rightly_sends_nothing() {
-    let node = Node::start();
-    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
-    for (habit, words) in [
-        (Habit::SignsWithAnotherKey, "was not used"),
-        (Habit::Answers(0x5515), "locked"),
-        (Habit::Answers(0x6511), "app is not open"),
-        (Habit::Answers(0x6a80), "blind signing"),
-        (Habit::Answers(0x6985), "rejected"),
-    ] {
-        sandbox.refused(
-            &format!(
-                "send dev1 1.0 -y --account ledger --ledger-tcp {}",
-                device::start(habit)
-            ),
-            1,
-            &[words],
-        );
-    }
-    assert_eq!(node.broadcasts(), 0);
 }
 
 #[test]

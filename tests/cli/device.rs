@@ -232,3 +232,38 @@ fn definition(mut bytes: &[u8]) -> Value {
     }
     json!({"name": text(counted(bytes)), "type": ty})
 }
+
+/// Typed data with a field of every kind, and a text of `length` bytes.
+pub(crate) fn typed_data_of_every_kind(length: usize) -> Value {
+    let fields = |fields: &[(&str, &str)]| -> Value {
+        fields.iter().map(|(name, ty)| json!({"name": name, "type": ty})).collect()
+    };
+    let address = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
+    json!({
+        "types": {
+            "EIP712Domain": fields(&[("name", "string"), ("chainId", "uint256")]),
+            "Order": fields(&[
+                ("note", "string"),
+                ("Amount (USD)", "uint128"),
+                ("signed", "int24[4]"),
+                ("grid", "uint8[2][]"),
+                ("items", "Item[]"),
+                ("none", "Item[]"),
+            ]),
+            "Item": fields(&[("to", "address"), ("paid", "bool"), ("id", "bytes4"), ("data", "bytes")]),
+        },
+        "primaryType": "Order",
+        "domain": {"name": "Café", "chainId": 31337},
+        "message": {
+            "note": "x".repeat(length),
+            "Amount (USD)": "1267650600228229401496703205376",
+            "signed": [-1, -8_388_608, 0, 128],
+            "grid": [[0, 255], [1, 2], [3, 4]],
+            "items": [
+                {"to": address, "paid": true, "id": "0x00000100", "data": "0x"},
+                {"to": address, "paid": false, "id": "0xffffffff", "data": "0x00ff"},
+            ],
+            "none": [],
+        },
+    })
+}

@@ -13,6 +13,8 @@ mod files;
 mod framework;
 mod help;
 mod inspect;
+mod keys;
+mod ledger;
 mod limits;
 mod lint;
 mod logs;

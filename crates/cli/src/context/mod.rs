@@ -19,10 +19,10 @@ use abide_chain::{Provider, Transport};
 use abide_primitives::{Address, B256};
 use abide_wallet::Signer;
 
-pub(crate) use accounts::dev_key;
+pub(crate) use accounts::{dev_key, keystores};
 pub(crate) use chain_name::{chain_name, coins, name_of, rounded_up};
 pub(crate) use location::Locator;
-pub(crate) use names::Names;
+pub(crate) use names::{DEV_CHAINS, Names};
 pub use network::Network;
 
 use crate::error::Kind;
@@ -53,6 +53,7 @@ pub struct Context {
     network: OnceCell<Network>,
     provider: OnceCell<Provider>,
     accounts: OnceCell<Vec<accounts::Account>>,
+    cast_account: OnceCell<Option<accounts::Account>>,
     /// The names that were resolved, to be shown beside their addresses.
     names: RefCell<Vec<(String, Address)>>,
     /// The hash and nonce of the last transaction that went out.
@@ -80,6 +81,7 @@ impl Context {
             network: OnceCell::new(),
             provider: OnceCell::new(),
             accounts: OnceCell::new(),
+            cast_account: OnceCell::new(),
             names: RefCell::default(),
             sent: Cell::default(),
         }

@@ -11,7 +11,7 @@ use super::fees::flag;
 use crate::{Error, Result};
 
 /// The only chains on which keys that everyone knows are harmless.
-const DEV_CHAINS: [u64; 2] = [31337, 1337];
+pub(crate) const DEV_CHAINS: [u64; 2] = [31337, 1337];
 
 /// Resolves the names and files inside arguments.
 #[derive(Clone, Copy)]

@@ -75,5 +75,11 @@ pub(super) fn typed_data(context: &Context, file: &str) -> Result<TypedData> {
             "{field} is in no type, so it is not hashed or signed"
         ));
     }
+    for field in data.abbreviated_fields() {
+        context.warn(format!(
+            "{field} is a bare uint or int, which wallets disagree on: it is hashed as 256 bits \
+             wide, as ethers does, where others hash the name as written"
+        ));
+    }
     Ok(data)
 }

@@ -162,3 +162,22 @@ fn mnemonics_equal_those_of_the_bip39_crate_and_a_changed_word_is_judged_alike()
         }
     }
 }
+
+#[test]
+fn an_iv_that_lost_its_leading_zero_is_padded() {
+    // Made with Node's crypto for the key of 0x46s, under an IV of one zero byte and fifteen 0x5a.
+    let open = |iv: &str| {
+        let json = serde_json::json!({"version": 3, "crypto": {
+            "cipher": "aes-128-ctr",
+            "cipherparams": {"iv": iv},
+            "ciphertext": "cbd8a94f432a20403101ea6887e88926cdd47d56e60a020bf17a8c37a12b71ef",
+            "kdf": "pbkdf2",
+            "kdfparams": {"c": 2, "dklen": 32, "prf": "hmac-sha256", "salt": "02".repeat(16)},
+            "mac": "63ed5491a646ca9a1f108ddb7fd046ffe9c33036bdfeeb90f25fcd4d37ef5922",
+        }});
+        json.to_string().parse::<Keystore>()?.decrypt("pw")
+    };
+    assert_eq!(*open(&"5a".repeat(15)).unwrap().to_bytes(), [0x46; 32]);
+    let error = open(&"5a".repeat(8)).unwrap_err();
+    assert!(error.to_string().contains("iv is not 16 bytes"), "{error}");
+}

@@ -1,49 +1,78 @@
 //! A keystore that asks for its password only when it must sign.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use abide_abi::TypedData;
 use abide_primitives::{Address, Signature};
-use abide_wallet::{Keystore, KeystoreError, PrivateKey, SignError, Signer, Transaction};
+use abide_wallet::{Keystore, KeystoreError, PrivateKey, SignError, Signer, Transaction, UnsignedAuthorization};
 
-use super::secret::ask_password;
+use super::keystores;
+use super::secret::{ask_password, cast_password};
+use crate::settings::Setting;
 use crate::{Error, Result};
 
-#[derive(Debug)]
 pub(in crate::context) struct Locked {
     keystore: Keystore,
-    name: String,
+    path: PathBuf,
+    /// cast's `ETH_PASSWORD`, which names a file that is tried before a person is asked.
+    password_file: Option<Setting>,
     key: OnceLock<PrivateKey>,
 }
 
+// `ETH_PASSWORD` may have been given the password itself.
+impl std::fmt::Debug for Locked {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Locked")
+            .field("path", &self.path)
+            .finish_non_exhaustive()
+    }
+}
+
 impl Locked {
-    /// Decrypts the keystore at once if the password is given, or if the file states no address.
-    pub(super) fn new(keystore: Keystore, path: &Path, password: Option<&str>) -> Result<Self> {
-        let locked = Self {
-            keystore,
-            name: path.display().to_string(),
+    pub(super) fn new(path: &Path, password_file: Option<Setting>) -> Result<Self> {
+        Ok(Self {
+            keystore: keystores::read(path)?,
+            path: path.to_owned(),
+            password_file,
             key: OnceLock::new(),
-        };
-        if let Some(password) = password {
-            locked.open(password)?;
-        } else if locked.keystore.address().is_none() {
-            locked.key()?;
-        }
-        Ok(locked)
+        })
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The address that the file states, or that its key has if it is decrypted by now.
+    pub(super) fn known_address(&self) -> Option<Address> {
+        let decrypted = self.key.get().map(PrivateKey::address);
+        decrypted.or(self.keystore.address())
     }
 
     pub(super) fn key(&self) -> Result<&PrivateKey> {
-        match self.key.get() {
-            Some(key) => Ok(key),
-            None => self.open(&ask_password(&format!("Password for {}:", self.name))?),
+        if let Some(key) = self.key.get() {
+            return Ok(key);
         }
+        let refused = match self.open_with_cast_password() {
+            Some(Ok(key)) => return Ok(key),
+            other => other.and_then(Result::err),
+        };
+        let password = ask_password(&format!("Password for {}:", self.path.display()));
+        self.open(&password.map_err(|error| refused.unwrap_or(error))?)
     }
 
-    fn open(&self, password: &str) -> Result<&PrivateKey> {
+    /// `None` if `ETH_PASSWORD` is not set.
+    pub(super) fn open_with_cast_password(&self) -> Option<Result<&PrivateKey>> {
+        let file = self.password_file.as_ref()?;
+        let key = cast_password(file)
+            .and_then(|password| self.open(&password).map_err(|e| e.within(&file.origin)));
+        Some(key)
+    }
+
+    pub(super) fn open(&self, password: &str) -> Result<&PrivateKey> {
         let key = self.keystore.decrypt(password).map_err(|error| {
             let is_padded = error == KeystoreError::WrongPassword && password.trim() != password;
-            let error = Error::input(error).within(&self.name);
+            let error = Error::input(error).within(self.path.display());
             match is_padded {
                 true => error.with_hint("blanks before or after a password count as part of it"),
                 false => error,
@@ -60,11 +89,7 @@ impl Locked {
 
 impl Signer for Locked {
     fn address(&self) -> Address {
-        self.key
-            .get()
-            .map(PrivateKey::address)
-            .or(self.keystore.address())
-            .unwrap_or_default()
+        self.known_address().unwrap_or_default()
     }
 
     fn sign_transaction(&self, transaction: &Transaction) -> Result<Signature, SignError> {
@@ -77,5 +102,12 @@ impl Signer for Locked {
 
     fn sign_typed_data(&self, data: &TypedData) -> Result<Signature, SignError> {
         self.signer()?.sign_typed_data(data)
+    }
+
+    fn sign_authorization(
+        &self,
+        authorization: &UnsignedAuthorization,
+    ) -> Result<Signature, SignError> {
+        self.signer()?.sign_authorization(authorization)
     }
 }

@@ -1,5 +1,8 @@
 //! Who a command acts as.
 
+mod cast;
+mod ignored;
+pub(crate) mod keystores;
 mod locked;
 mod opening;
 mod secret;
@@ -11,6 +14,7 @@ use abide_wallet::{DEV_ADDRESSES, DerivationPath, HdNode, Ledger, PrivateKey, Si
 use locked::Locked;
 
 use super::Context;
+use super::fees::{count, flag};
 use crate::settings::{LOCAL, kept};
 use crate::{Error, Result};
 
@@ -45,14 +49,19 @@ impl Account {
 impl Context {
     /// The accounts of `--account`, `--account-rpc` and `--account-void`, in the order typed.
     /// With none of those: the program's own signers, or else the key in `PRIVATE_KEY` or
-    /// `KEY_MNEMONIC`, or else none. A keystore asks for its password when it first signs.
+    /// `KEY_MNEMONIC`, or else on a node the account of cast's variables, or else none. A keystore
+    /// asks for its password when it first signs.
     pub fn accounts(&self) -> Result<Vec<Arc<dyn Signer>>> {
-        Ok(self.opened()?.iter().map(Account::signer).collect())
+        Ok(match self.opened()? {
+            [] => Vec::from_iter(self.optional_cast_account()),
+            accounts => accounts.iter().map(Account::signer).collect(),
+        })
     }
 
     /// The one account that was given, if any. Several are an error.
     pub fn account(&self) -> Result<Option<Arc<dyn Signer>>> {
-        Ok(self.only()?.map(Account::signer))
+        let own = self.only()?.map(Account::signer);
+        Ok(own.or_else(|| self.optional_cast_account()))
     }
 
     /// The one account that was given, for work that needs one and no chain.
@@ -98,6 +107,21 @@ impl Context {
             Account::Ledger(ledger) => Some(ledger),
             _ => None,
         })
+    }
+
+    /// The address of the secret in `variable`, if that is set and not blank.
+    pub(crate) fn address_in(&self, variable: &str) -> Result<Option<Address>> {
+        let account = self.cast_variable(variable)?.map(|secret| self.account_of(&secret));
+        Ok(account.transpose()?.map(|account| account.signer().address()))
+    }
+
+    /// The chain that `--chain-id` or a node's settings name, for signing with no connection.
+    pub(crate) fn stated_chain_id(&self) -> Result<Option<u64>> {
+        if let Some(given) = flag("--chain-id", &self.flags.chain_id) {
+            return count(given).map(Some);
+        }
+        let network = self.network()?;
+        Ok(network.chain_id().filter(|_| !network.is_local()))
     }
 
     /// `--hd-path`, if given.
@@ -150,6 +174,9 @@ impl Context {
 
     fn needed(&self) -> Result<&Account> {
         if let Some(account) = self.only()? {
+            return Ok(account);
+        }
+        if let Some(account) = self.cast_account()? {
             return Ok(account);
         }
         self.reject_blank_key()?;

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use abide_chain::NodeAccount;
-use abide_wallet::{DerivationPath, HdNode, Keystore, Ledger, Mnemonic, WatchOnly};
+use abide_wallet::{DerivationPath, HdNode, Ledger, LedgerReview, Mnemonic, WatchOnly};
 
 use super::secret::ask_secret;
-use super::{Account, Locked, dev_key};
+use super::{Account, Locked, cast, dev_key, keystores};
 use crate::context::names::dev_index;
 use crate::settings::{AccountFlag, SECRET_VARIABLES, Setting};
-use crate::{Context, Error, Result, console};
+use crate::{Context, Error, Result, Text, console};
 
 const WHY_NOT_ARGUMENTS: &str =
     "other users can read a command's arguments, so a secret is never taken from them";
@@ -108,29 +108,26 @@ impl Context {
         }
     }
 
-    fn open_keystore(&self, path: &Path) -> Result<Account> {
-        let text = abide_wallet::Zeroizing::new(
-            abide_artifact::read_text(path, 1 << 20).map_err(Error::input)?,
-        );
-        let keystore: Keystore = text
-            .parse()
-            .map_err(|error| Error::input(error).within(path.display()))?;
-        let file = self.flags.password_file.as_deref();
-        let password = file.map(|file| self.read_password(file)).transpose()?;
-        let locked = Locked::new(keystore, path, password.as_deref().map(String::as_str))?;
+    /// Decrypts it at once if `--password-file` is given, or if the file states no address.
+    pub(super) fn open_keystore(&self, path: &Path) -> Result<Account> {
+        let locked = Locked::new(path, self.cast_variable(cast::PASSWORD).ok().flatten())?;
+        if let Some(file) = &self.flags.password_file {
+            locked.open(&self.read_password(file)?)?;
+        } else if locked.known_address().is_none() {
+            locked.key()?;
+        }
         Ok(Account::Locked(Arc::new(locked)))
     }
 
     fn open_ledger(&self) -> Result<Account> {
         let path = self.hd_path()?.unwrap_or_default();
+        reject_partial_path(&path)?;
         let ledger = match &self.flags.ledger_tcp {
             Some(address) => Ledger::tcp(address, path),
             None => Ledger::usb(path),
         };
-        let prompt = || console::remark(&"Check it on the Ledger, and approve it there.".into());
-        Ok(Account::Ledger(
-            ledger.map_err(Error::failed)?.with_prompt(prompt),
-        ))
+        let ledger = ledger.map_err(Error::failed)?;
+        Ok(Account::Ledger(ledger.with_review(announce)))
     }
 
     /// A key's variable that is set to nothing lets reads pass, but no default signs in its place.
@@ -141,7 +138,7 @@ impl Context {
         }
     }
 
-    fn secret_variable(&self) -> Result<Option<Setting>> {
+    pub(super) fn secret_variable(&self) -> Result<Option<Setting>> {
         let mut secrets = self.environment()?.rivals(&SECRET_VARIABLES)?;
         // A template `.env` has both, and one is filled in.
         if !secrets.iter().all(is_blank) {
@@ -158,7 +155,7 @@ impl Context {
     }
 
     /// A private key, or the key at `--hd-path` under a mnemonic or an extended key.
-    fn account_of(&self, secret: &Setting) -> Result<Account> {
+    pub(super) fn account_of(&self, secret: &Setting) -> Result<Account> {
         let (text, fault) = (secret.value.trim(), |error| secret.fault(error));
         let root: HdNode = if text.is_empty() {
             return Err(secret.fault("it is empty"));
@@ -180,11 +177,9 @@ impl Context {
             HdNode::from_mnemonic(&mnemonic, &passphrase.unwrap_or_default()).map_err(fault)?
         };
         let node = match self.hd_path()? {
-            // `44'/60'/0'/0/0` is clear enough, but a bare `1` is not the second account.
-            Some(path) if root.depth() == 0 && !path.is_absolute() && path.steps().len() < 3 => {
-                return Err(Error::input(
-                    "--hd-path: expected a whole path, such as m/44'/60'/0'/0/1",
-                ));
+            Some(path) if root.depth() == 0 => {
+                reject_partial_path(&path)?;
+                root.derive(&path)
             }
             Some(path) => root.derive(&path),
             None if root.depth() == 0 => root.derive(&DerivationPath::default()),
@@ -194,9 +189,38 @@ impl Context {
     }
 }
 
+/// `44'/60'/0'/0/0` is clear enough from the root, but a bare `1` is not the second account.
+fn reject_partial_path(path: &DerivationPath) -> Result<()> {
+    if !path.is_absolute() && path.steps().len() < 3 {
+        return Err(Error::input(
+            "--hd-path: expected a whole path, such as m/44'/60'/0'/0/1",
+        ));
+    }
+    Ok(())
+}
+
+/// Says what can be checked on the Ledger, before it asks.
+fn announce(review: LedgerReview) {
+    let message = match review {
+        LedgerReview::TransactionHash(hash) => format!(
+            "The Ledger cannot decode this call. Approve it there only if it shows this hash:\n  {hash}"
+        ),
+        LedgerReview::TokenCall => "This call cannot be checked on the Ledger, which shows no token, recipient,\n\
+             amount or hash for it. Approve it there only if you trust this computer."
+            .to_owned(),
+        LedgerReview::TypedDataHashes(domain, message) => format!(
+            "The Ledger cannot take this data's fields. Approve it only if it shows these:\n  \
+             domain   {domain}\n  message  {message}"
+        ),
+        LedgerReview::TypedDataFields => "Check the fields or the hashes on the Ledger, and approve it there.".to_owned(),
+        _ => "Check it on the Ledger, and approve it there.".to_owned(),
+    };
+    console::remark(Text::new().lines(&message));
+}
+
 /// A keystore's file, by its path or by its name among Foundry's.
 fn find_keystore(text: &str) -> Result<PathBuf> {
-    let foundry = std::env::home_dir().map(|home| home.join(".foundry/keystores").join(text));
+    let foundry = keystores::foundry_folder().map(|folder| folder.join(text));
     let mut places = std::iter::once(PathBuf::from(text)).chain(foundry);
     places.find(|path| path.exists() && !path.is_dir()).ok_or_else(|| {
         let forms = "dev0 to dev9, a keystore's file or Foundry name, env:NAME, ledger, or - to type a secret";
@@ -211,7 +235,7 @@ fn is_blank(secret: &Setting) -> bool {
     secret.value.trim().is_empty()
 }
 
-fn could_be_secret(text: &str) -> bool {
+pub(super) fn could_be_secret(text: &str) -> bool {
     let longest_run = text
         .split(|c: char| !c.is_alphanumeric())
         .map(str::len)

@@ -6,6 +6,7 @@ use std::path::Path;
 use abide_primitives::text::decode_file;
 use abide_wallet::Zeroizing;
 
+use crate::settings::Setting;
 use crate::{Context, Error, Result, console};
 
 const LARGEST: usize = 1 << 16;
@@ -27,6 +28,19 @@ pub(super) fn ask_secret(question: &str) -> Result<Zeroizing<String>> {
     read_secret(io::stdin())
         .and_then(|bytes| decode(&bytes))
         .map_err(|error| Error::input(format!("cannot read standard input: {error}")))
+}
+
+/// The password in the file that `ETH_PASSWORD` names, without trailing whitespace, as cast reads
+/// it. No error repeats the variable, which may hold the password itself.
+pub(super) fn cast_password(file: &Setting) -> Result<Zeroizing<String>> {
+    let text = std::fs::File::open(file.value.as_str())
+        .and_then(read_secret)
+        .and_then(|bytes| decode(&bytes))
+        .map_err(|error| {
+            file.fault(format_args!("cannot read the file that it names: {error}"))
+                .with_hint("as in cast, it holds the path of a file, and not the password")
+        })?;
+    Ok(Zeroizing::new(text.trim_end().to_owned()))
 }
 
 fn read_secret(source: impl Read) -> io::Result<Zeroizing<Vec<u8>>> {

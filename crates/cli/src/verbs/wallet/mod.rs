@@ -1,7 +1,9 @@
 //! `abide wallet`.
 
+mod authorization;
 mod derive;
 mod keys;
+mod list;
 mod signing;
 
 use clap::{Args, Subcommand};
@@ -19,6 +21,8 @@ pub(super) struct Wallet {
 enum Action {
     /// Make a new mnemonic or key
     New(keys::New),
+    /// List the accounts in Foundry's keystores and in the environment
+    List(list::List),
     /// Print the account's address
     Address {
         /// Its Maxonrow address
@@ -29,8 +33,13 @@ enum Action {
     Derive(derive::Derive),
     /// Put the account's key in a new keystore
     Encrypt(keys::Encrypt),
-    /// Sign a message or typed data
-    Sign(signing::Signable),
+    /// Sign a message, typed data or an EIP-7702 authorisation
+    Sign {
+        #[command(flatten)]
+        signable: signing::Signable,
+        #[command(flatten)]
+        delegation: authorization::Delegation,
+    },
     /// Print the address that made a signature
     Recover {
         /// 65 bytes, or the compact 64
@@ -52,7 +61,11 @@ impl Verb for Wallet {
             }
             Action::Derive(derive) => derive.run(context),
             Action::Encrypt(encrypt) => encrypt.run(context),
-            Action::Sign(signable) => signable.sign(context),
+            Action::List(list) => list.run(context),
+            Action::Sign { signable, delegation } => match &delegation.authorization {
+                Some(delegate) => delegation.sign(context, delegate),
+                None => signable.sign(context),
+            },
             Action::Recover {
                 signature,
                 signable,

@@ -1,13 +1,14 @@
 //! Signatures over messages and typed data.
 
 use abide_abi::TypedData;
-use abide_primitives::{B256, hash, hex, maxonrow, signature};
-use abide_wallet::PrivateKey;
+use abide_primitives::{Address, B256, U256, hash, hex, maxonrow, signature};
+use abide_wallet::{DEV_ADDRESSES, PrivateKey};
 use clap::Args;
 use serde::Serialize;
 use serde_json::Value;
 
 use crate::console::dump;
+use crate::context::DEV_CHAINS;
 use crate::verbs::hash::typed_data;
 use crate::verbs::message::Message;
 use crate::{Context, Error, Result};
@@ -32,14 +33,12 @@ impl Signable {
     pub(super) fn sign(self, context: &Context) -> Result<()> {
         let signature = if let Some(file) = &self.typed_data {
             let data = typed_data(context, file)?;
-            if let Some(chain_id) = data.domain()["chainId"]
-                .as_str()
-                .and_then(|id| id.parse().ok())
+            if let Some(chain_id) = chain_id(&data)
             {
                 context.refuse_other_chain("the typed data", chain_id)?;
             }
             let signer = context.signer()?;
-            show_typed(context, &data, &signer.address().to_string())?;
+            show_typed(context, &data, signer.address())?;
             signer.sign_typed_data(&data)?
         } else if self.mxw {
             let (message, key) = (self.message.read(context)?, context.private_key()?);
@@ -123,23 +122,56 @@ fn show(context: &Context, message: &[u8], account: &str) -> Result<()> {
             format!("not shown; Keccak-256 of the whole is {hash}")
         }),
     };
-    confirm(context, "Sign a message", &preview)
+    confirm(context, "Sign a message", &preview, &[])
 }
 
-fn show_typed(context: &Context, data: &TypedData, account: &str) -> Result<()> {
+fn show_typed(context: &Context, data: &TypedData, account: Address) -> Result<()> {
     let preview = TypedDataPreview {
-        account,
+        account: &account.to_string(),
         domain: data.domain(),
         message: data.message(),
         domain_hash: data.domain_separator(),
         message_hash: data.message_hash(),
     };
     let heading = format!("Sign typed data: {}", data.primary_type());
-    confirm(context, &heading, &preview)
+    confirm(context, &heading, &preview, &doubts(data, account))
 }
 
-fn confirm(context: &Context, heading: &str, preview: &impl Serialize) -> Result<()> {
+/// The signs that typed data was meant for another account than `account`.
+fn doubts(data: &TypedData, account: Address) -> Vec<String> {
+    let mut doubts = Vec::new();
+    if let Some(chain_id) = chain_id(data)
+        && DEV_ADDRESSES.contains(&account)
+        && !DEV_CHAINS.map(U256::from).contains(&chain_id)
+    {
+        doubts.push(format!(
+            "everyone knows the key of {account}, and this data is for chain {chain_id}"
+        ));
+    }
+    // ERC-2612 calls it the owner, and DAI's permit the holder.
+    let owner = ["owner", "holder"].iter().find_map(|name| data.message()[name].as_str());
+    if let Some(owner) = owner.and_then(|owner| owner.parse::<Address>().ok())
+        && data.primary_type() == "Permit"
+        && owner != account
+    {
+        doubts.push(format!(
+            "the permit's owner is {owner}, and the signer is {account}; it is valid only if the \
+             owner is a contract that accepts this signer"
+        ));
+    }
+    doubts
+}
+
+fn chain_id(data: &TypedData) -> Option<U256> {
+    data.domain()["chainId"].as_str()?.parse().ok()
+}
+
+pub(super) fn confirm(context: &Context, heading: &str, preview: &impl Serialize, warnings: &[String]) -> Result<()> {
     let preview = serde_json::to_value(preview).map_err(Error::failed)?;
     context.note(dump(heading, &preview));
+    let ignored = context.ignored_accounts(context.signer()?.address());
+    for warning in warnings.iter().chain(&ignored) {
+        context.warn(warning);
+    }
     context.confirm("Sign it?")
 }
