@@ -236,7 +236,10 @@ fn definition(mut bytes: &[u8]) -> Value {
 /// Typed data with a field of every kind, and a text of `length` bytes.
 pub(crate) fn typed_data_of_every_kind(length: usize) -> Value {
     let fields = |fields: &[(&str, &str)]| -> Value {
-        fields.iter().map(|(name, ty)| json!({"name": name, "type": ty})).collect()
+        fields
+            .iter()
+            .map(|(name, ty)| json!({"name": name, "type": ty}))
+            .collect()
     };
     let address = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
     json!({

@@ -93,3 +93,23 @@ fn a_secret_typed_as_an_argument_is_refused_and_not_repeated() {
         assert!(!(run.out + &run.err).contains("4646"), "{option}");
     }
 }
+
+#[test]
+fn a_reference_in_an_artifact_is_followed_to_its_neighbour() {
+    let sandbox = Sandbox::new();
+    let contract = |details: &str| {
+        let devdoc = serde_json::json!({"methods": {"pay(uint256)": {"details": details}}});
+        serde_json::json!({"abi": ["function pay(uint256 sum)"], "devdoc": devdoc})
+    };
+    let (own, other) = (contract("See {IPay-pay}."), contract("Pays the bill."));
+    sandbox.write("out/A.sol/A.json", own.to_string());
+    sandbox.write("out/IPay.sol/IPay.json", other.to_string());
+    let all = serde_json::json!({"contracts": {"A.sol:A": own, "IPay.sol:IPay": other}});
+    sandbox.write("all.json", all.to_string());
+    for contract in ["out/A.sol/A.json", "all.json:A"] {
+        assert_says(
+            &sandbox.ok(&format!("{contract} pay --help")),
+            &["Pays the bill."],
+        );
+    }
+}

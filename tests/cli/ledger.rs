@@ -9,7 +9,10 @@ use crate::node::Node;
 use crate::sandbox::{DEV0, DEV1, Sandbox, assert_says};
 
 fn ledger(habit: Habit) -> String {
-    format!("--account ledger --ledger-tcp {} --yes", device::start(habit))
+    format!(
+        "--account ledger --ledger-tcp {} --yes",
+        device::start(habit)
+    )
 }
 
 #[test]
@@ -38,7 +41,9 @@ fn a_ledger_signs_as_its_key_would_on_any_chain() {
     }
     sandbox.write("typed.json", TYPED);
     same("wallet sign --typed-data typed.json");
-    same(&format!("wallet sign --authorization {DEV1} --chain-id 1 --nonce 300"));
+    same(&format!(
+        "wallet sign --authorization {DEV1} --chain-id 1 --nonce 300"
+    ));
     same("wallet sign 0x");
     same(&format!("wallet sign --text {}", "x".repeat(400)));
 }
@@ -54,7 +59,10 @@ fn a_ledger_that_does_not_sign_rightly_sends_nothing() {
         (Habit::Answers(0x6a80), "blind signing"),
         (Habit::FindsDataInvalid, "refuses this data as invalid"),
         (Habit::Answers(0x6985), "rejected"),
-        (Habit::Answers(0x6982), "cancelled on the Ledger, or the Ledger is locked"),
+        (
+            Habit::Answers(0x6982),
+            "cancelled on the Ledger, or the Ledger is locked",
+        ),
         (Habit::Answers(0x6a12), "forbids this derivation path"),
         (Habit::Answers(0x6a15), "forbids this derivation path"),
         (Habit::Answers(0x6a84), "too large"),
@@ -80,14 +88,20 @@ fn typed_data_goes_by_fields_and_by_hashes_only_where_it_must() {
     long["message"]["grid"] = json!(vec![[1, 2]; 256]);
     let lengths = [0, 253, 254, 509, 600].map(typed_data_of_every_kind);
     let by_fields = lengths.map(|data| (data, Habit::Signs, "Check the fields"));
-    let by_hashes = [(typed_data_of_every_kind(1), Habit::IsOld), (long, Habit::Signs)];
+    let by_hashes = [
+        (typed_data_of_every_kind(1), Habit::IsOld),
+        (long, Habit::Signs),
+    ];
     let by_hashes = by_hashes.map(|(data, habit)| (data, habit, "cannot take this data's fields"));
     for (data, habit, words) in by_fields.into_iter().chain(by_hashes) {
         sandbox.write("typed.json", data.to_string());
         let line = "wallet sign --typed-data typed.json";
         let run = sandbox.run(&format!("{line} {}", ledger(habit)));
         assert_says(&run.err, &[words]);
-        assert_eq!(run.out.trim(), sandbox.ok(&format!("{line} --account dev0 --yes")));
+        assert_eq!(
+            run.out.trim(),
+            sandbox.ok(&format!("{line} --account dev0 --yes"))
+        );
     }
 }
 
@@ -110,8 +124,14 @@ fn what_the_screen_will_show_is_said_first() {
     assert_says(&sign(call("0x")).err, &["Check it on the Ledger"]);
 
     let unbound = sign(json!({"chainId": 0, "nonce": 0, "gasPrice": 1}));
-    assert_says(&unbound.err, &["does not support a legacy transaction with no chain id"]);
-    assert!(unbound.status == 1 && !unbound.err.contains("approve it"), "{unbound:?}");
+    assert_says(
+        &unbound.err,
+        &["does not support a legacy transaction with no chain id"],
+    );
+    assert!(
+        unbound.status == 1 && !unbound.err.contains("approve it"),
+        "{unbound:?}"
+    );
 }
 
 #[test]
@@ -126,7 +146,10 @@ fn a_path_needs_no_m_but_must_be_whole() {
 fn an_authorisation_that_the_app_will_not_sign_says_why() {
     for (habit, words) in [
         (Habit::IsOld, "does not support EIP-7702 authorisations"),
-        (Habit::Answers(0x6985), "only for a contract that Ledger lists"),
+        (
+            Habit::Answers(0x6985),
+            "only for a contract that Ledger lists",
+        ),
     ] {
         let line = format!("wallet sign --authorization {DEV0} --chain-id 1 --nonce 0");
         Sandbox::new().refused(&format!("{line} {}", ledger(habit)), 1, &[words]);

@@ -14,6 +14,7 @@ mod framework;
 mod help;
 mod inspect;
 mod keys;
+mod layers;
 mod ledger;
 mod limits;
 mod lint;
@@ -31,4 +32,5 @@ mod toolbox;
 #[allow(dead_code, reason = "the interop tests use the rest")]
 mod upgrade_cases;
 mod upgrades;
+mod values;
 mod waiting;

@@ -79,7 +79,9 @@ fn our_commands_are_those_of_ledgers_library() {
         for length in [0, 1, 253, 255, 508, 600] {
             // Ledger's library drops the end of a value of 254, 509 or 510 bytes.
             let data = typed_data_of_every_kind(length);
-            ledger.sign_typed_data(&data.to_string().parse().unwrap()).unwrap_err();
+            ledger
+                .sign_typed_data(&data.to_string().parse().unwrap())
+                .unwrap_err();
             record(json!(["signEIP712Message", path, data]));
         }
         let old = Ledger::new(Recorder(recorder.0.clone(), true), path.parse().unwrap()).unwrap();
@@ -95,7 +97,14 @@ fn our_commands_are_those_of_ledgers_library() {
         ]));
         for length in 0..=600 {
             let data = vec![0xab; length];
-            for (kind, chain_id) in [(0, 1_u64), (0, 8453), (0, 1 << 40), (1, 1), (2, 110), (4, 1)] {
+            for (kind, chain_id) in [
+                (0, 1_u64),
+                (0, 8453),
+                (0, 1 << 40),
+                (1, 1),
+                (2, 110),
+                (4, 1),
+            ] {
                 let fields = json!({"type": kind, "chainId": chain_id, "to": DEV1, "gasLimit": 90_000, "data": hex::encode(&data)});
                 let transaction = Transaction::from_json(&fields.to_string()).unwrap();
                 ledger.sign_transaction(&transaction).unwrap_err();
@@ -129,11 +138,14 @@ fn an_authorisation_is_signed_as_ethers_signs_it() {
     let all = [(0_u64, 0), (1, 127), (8453, 128), (1 << 40, 70_000)];
     let sandbox = Sandbox::new().with_variable("PRIVATE_KEY", KEY);
     let ours = all.map(|(chain_id, nonce)| {
-        let line = format!("wallet sign --authorization {DEV1} --chain-id {chain_id} --nonce {nonce} --yes");
+        let line = format!(
+            "wallet sign --authorization {DEV1} --chain-id {chain_id} --nonce {nonce} --yes"
+        );
         let signature = &sandbox.json(&line)["signature"];
         json!([signature["r"], signature["s"], signature["yParity"]])
     });
-    let all = all.map(|(chain_id, nonce)| json!({"address": DEV1, "chainId": chain_id, "nonce": nonce}));
+    let all =
+        all.map(|(chain_id, nonce)| json!({"address": DEV1, "chainId": chain_id, "nonce": nonce}));
     assert_eq!(json!(ours), node(ETHERS, &json!({"key": KEY, "all": all})));
 }
 

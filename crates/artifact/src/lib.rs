@@ -33,6 +33,7 @@ mod json;
 mod load;
 mod name;
 mod project;
+mod references;
 mod related;
 mod sibling;
 mod solc;

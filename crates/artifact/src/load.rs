@@ -12,6 +12,7 @@ use crate::error::{ArtifactError, Result};
 use crate::file::{self, MIB};
 use crate::json::{Json, Object};
 use crate::name::{QualifiedName, stem};
+use crate::references;
 use crate::related::Related;
 use crate::{Artifact, etherscan, sibling, source};
 
@@ -114,6 +115,7 @@ fn read_compilation(
 ) -> Result<Artifact> {
     let chosen = choice::choose(compilation, file, name)?;
     let mut artifact = chosen.artifact(&compilation.build)?;
+    references::follow_among(&mut artifact, &compilation.build.contracts);
     let others = compilation
         .build
         .contracts
@@ -140,6 +142,7 @@ fn read_object(root: Object<'_>, path: Option<&Path>) -> Result<Artifact> {
         if let Some(path) = path {
             sibling::add_address(&mut artifact, &contract.fields, path)?;
             sibling::add_build_info(&mut artifact, &contract, path);
+            references::follow_beside(&mut artifact, path);
         }
         return Ok(artifact);
     }

@@ -9,6 +9,7 @@ use crate::contract::{self, Contract};
 use crate::error::Result;
 use crate::file::{MIB, read_text};
 use crate::json::{Json, Object};
+use crate::references;
 use crate::related::Related;
 
 /// A larger build-info would slow every command, for the sake of help texts alone.
@@ -85,6 +86,7 @@ pub(crate) fn add_build_info(
     if *artifact.natspec() == Default::default() {
         *artifact.natspec_mut() = built.natspec().ok()?;
     }
+    references::follow_among(artifact, &compilation.build.contracts);
     artifact.related = Arc::new(Related::in_json(
         others.into_iter().filter_map(Contract::abi_text).collect(),
     ));

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use abide_abi::Interface;
+use abide_primitives::B256;
 use abide_solidity::{Contract, Loader, Origin, Program, Sources};
 use serde_json::json;
 
@@ -144,6 +145,24 @@ impl Artifact {
         Ok(full
             .transpose()?
             .map_or(Cow::Borrowed(self.interface()), Cow::Owned))
+    }
+
+    /// The custom errors that the function with this canonical signature can raise. `None` unless
+    /// this is source whose bodies parse: an ABI does not tell.
+    pub fn errors_of(&self, signature: &str) -> Option<Interface> {
+        self.ask_source(|contract| contract.errors_of(signature).ok())
+    }
+
+    /// The value of a public `bytes32` constant, if this is source and the constant is a literal or
+    /// the `keccak256` of a text.
+    pub fn bytes32_constant(&self, name: &str) -> Option<B256> {
+        self.ask_source(|contract| contract.bytes32_constant(name))
+    }
+
+    fn ask_source<T>(&self, ask: impl FnOnce(Contract<'_, '_>) -> Option<T>) -> Option<T> {
+        let source = self.source.as_ref()?;
+        let program = Program::new(&source.sources).ok()?;
+        program.contracts().nth(source.position).and_then(ask)
     }
 
     /// Returns the creation code: compiled if this is source, and else [`Artifact::bytecode`].

@@ -51,6 +51,7 @@ pub(crate) fn functions_of(target: &Target) -> Vec<Candidate> {
 
 /// The values of the parameter at `place`, where there are few enough to list.
 pub(crate) fn arguments_of(
+    target: &Target,
     inputs: &[Param],
     place: usize,
     doc: Option<&Doc>,
@@ -71,6 +72,15 @@ pub(crate) fn arguments_of(
             .map(|word| Candidate::new(word, about))
             .into(),
         (Type::Address, _) => addresses(context),
+        (Type::FixedBytes(32), _) => {
+            let natspec = target.artifact().natspec();
+            let constants = target.constants().map(|getter| {
+                Candidate::new(getter.name(), summary(natspec.function(getter.signature())))
+            });
+            constants
+                .chain([Candidate::new("zero", "32 zero bytes")])
+                .collect()
+        }
         _ => Vec::new(),
     }
 }

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod chain_name;
+mod clock;
 mod fees;
 mod input;
 mod location;
@@ -56,6 +57,9 @@ pub struct Context {
     cast_account: OnceCell<Option<accounts::Account>>,
     /// The names that were resolved, to be shown beside their addresses.
     names: RefCell<Vec<(String, Address)>>,
+    /// The constants and times that were resolved, to be shown beside their values.
+    values: RefCell<Vec<(String, String)>>,
+    clock: clock::Clock,
     /// The hash and nonce of the last transaction that went out.
     sent: Cell<Option<(B256, u64)>>,
 }
@@ -83,6 +87,8 @@ impl Context {
             accounts: OnceCell::new(),
             cast_account: OnceCell::new(),
             names: RefCell::default(),
+            values: RefCell::default(),
+            clock: clock::Clock::default(),
             sent: Cell::default(),
         }
     }

@@ -97,6 +97,14 @@ impl Resolver for Names<'_> {
         Ok(context.token(self.parse_address(token)?)?.decimals)
     }
 
+    fn is_defined(&self, name: &str) -> bool {
+        !matches!(self.context.entry(name), Ok(None))
+    }
+
+    fn now(&self, offset: i64) -> Result<u64, ResolveError> {
+        Ok(self.online("`now`")?.time_from_now(offset)?)
+    }
+
     fn file(&self, path: &str) -> Result<Vec<u8>, ResolveError> {
         let bytes = self.context.read(path)?;
         // Only an array or a tuple is read as text.
@@ -153,6 +161,19 @@ impl Context {
     /// Every name resolved so far, with its address.
     pub(crate) fn resolved_names(&self) -> Vec<(String, Address)> {
         self.names.borrow().clone()
+    }
+
+    /// Every constant and time resolved so far, with its value.
+    #[allow(dead_code)]
+    pub(crate) fn resolved_values(&self) -> Vec<(String, String)> {
+        self.values.borrow().clone()
+    }
+
+    pub(crate) fn name_value(&self, name: String, value: String) {
+        let (mut values, pair) = (self.values.borrow_mut(), (name, value));
+        if !values.contains(&pair) {
+            values.push(pair);
+        }
     }
 
     /// Refuses to go on with chain `chain_id` if a dev account was named, and has no place there.

@@ -1,6 +1,8 @@
 //! Help for a contract and its functions, from their NatSpec.
 
-use abide_abi::{Doc, Function, Param, Params, Type};
+use std::collections::BTreeMap;
+
+use abide_abi::{Doc, Function, Interface, NatSpec, Param, Params, Type};
 use abide_artifact::Artifact;
 use clap::Command;
 
@@ -52,25 +54,42 @@ impl Help<'_> {
         page.finish()
     }
 
-    /// The page of each function that a name could mean, and the contract's errors.
+    /// The page of each function that a name could mean, with the errors that it can raise.
     pub(crate) fn overloads(&self, functions: &[&Function]) -> Text {
         let artifact = self.target.artifact();
         let mut page = Page::new(console::width());
+        let mut are_errors_known = true;
         for function in functions {
             self.function(&mut page, function);
+            match artifact.errors_of(function.signature()) {
+                Some(errors) => self.errors(&mut page, "Errors", &errors),
+                None => are_errors_known = false,
+            }
         }
         let interface = self.target.abi();
-        let errors = interface.errors().map(|error| {
+        if !are_errors_known && interface.errors().next().is_some() {
+            self.errors(
+                &mut page,
+                &format!("Errors of {}", artifact.name()),
+                interface,
+            );
+            page.paragraph(
+                Style::Dim,
+                "Only source tells which of them this function can raise.",
+            );
+        }
+        page.finish()
+    }
+
+    fn errors(&self, page: &mut Page, heading: &str, interface: &Interface) {
+        let natspec = self.target.artifact().natspec();
+        let rows = interface.errors().map(|error| {
             let mut term = Text::new();
             let names: Vec<String> = error.inputs().iter().map(label).collect();
             term.plain(format_args!("{}({})", error.name(), names.join(", ")));
-            (term, summary(artifact.natspec().error(error.signature())))
+            (term, summary(natspec.error(error.signature())))
         });
-        page.list(
-            &format!("Errors of {}", artifact.name()),
-            &errors.collect::<Vec<_>>(),
-        );
-        page.finish()
+        page.list(heading, &rows.collect::<Vec<_>>());
     }
 
     fn function(&self, page: &mut Page, function: &Function) {
@@ -94,16 +113,18 @@ impl Help<'_> {
         page.block(&heading);
         describe(page, doc);
         page.block(&usage_lines(&[form(self.prefix, self.target, function)]));
-        arguments(page, function.inputs(), doc);
+        arguments(page, &self.target.named_inputs(function), doc, natspec);
         let outputs = function.outputs().iter().enumerate();
-        let rows = outputs.flat_map(|(index, p)| parameter(p, doc.output(index, p.name()), 0));
+        let rows =
+            outputs.flat_map(|(index, p)| parameter(p, doc.output(index, p.name()), natspec, 0));
         page.list("Returns", &rows.collect::<Vec<_>>());
+        page.list("Values", &self.target.value_forms(function.inputs()));
     }
 
     fn row(&self, function: &Function) -> (Text, String) {
         let mut term = Text::new();
         term.styled(Style::Name, quoted(self.target.call_name(function)));
-        term.plain(placeholders(function.inputs()));
+        term.plain(placeholders(&self.target.named_inputs(function)));
         let natspec = self.target.artifact().natspec();
         let mut text = summary(natspec.function(function.signature()));
         if text.is_empty() && !function.outputs().is_empty() {
@@ -118,6 +139,74 @@ impl Help<'_> {
 }
 
 impl Target {
+    /// A function's parameters, with the names that an interface gives to a getter's keys.
+    fn named_inputs(&self, function: &Function) -> Params {
+        let doc = self.artifact.natspec().function(function.signature());
+        let names = doc.map_or(&[][..], |doc| &doc.input_names);
+        let named =
+            function
+                .inputs()
+                .iter()
+                .enumerate()
+                .map(|(index, param)| match names.get(index) {
+                    Some(name) if param.name().is_empty() => {
+                        let named = Param::new(name, param.ty().clone());
+                        let named = param
+                            .internal_type()
+                            .into_iter()
+                            .fold(named, Param::with_internal_type);
+                        param
+                            .enum_members()
+                            .into_iter()
+                            .fold(named, Param::with_enum_members)
+                    }
+                    _ => param.clone(),
+                });
+        named.collect()
+    }
+
+    /// The ways to write `inputs` that their types do not suggest.
+    fn value_forms(&self, inputs: &[Param]) -> Vec<(Text, String)> {
+        let (mut waiting, mut forms) = (Vec::from_iter(inputs), BTreeMap::new());
+        while let Some(param) = waiting.pop() {
+            let name = param.name().to_lowercase();
+            let names_any = |words: &[&str]| words.iter().any(|word| name.contains(word));
+            let (kind, text) = match param.ty().innermost() {
+                Type::Tuple(members) => {
+                    waiting.extend(members.iter());
+                    continue;
+                }
+                Type::Bytes => (
+                    "bytes",
+                    "0x…, text:WORDS, @FILE or call:CONTRACT.FUNCTION(ARG, ...)".to_owned(),
+                ),
+                Type::FixedBytes(32) => {
+                    let constants = self
+                        .constants()
+                        .map(|getter| format!(", {}", getter.name()));
+                    (
+                        "bytes32",
+                        format!("0x…, zero, keccak:WORDS{}", constants.collect::<String>()),
+                    )
+                }
+                Type::Uint(_) if names_any(&["delay", "duration", "period"]) => (
+                    "a duration",
+                    "90, 10minutes or 2days, if it is in seconds".to_owned(),
+                ),
+                Type::Uint(_) if names_any(&["deadline", "expir", "timestamp", "until"]) => (
+                    "a time",
+                    "now+10minutes or 2027-01-31T12:00:00Z, if it is a Unix time".to_owned(),
+                ),
+                _ => continue,
+            };
+            forms.insert(kind, text);
+        }
+        forms
+            .into_iter()
+            .map(|(kind, text)| (kind.into(), text))
+            .collect()
+    }
+
     /// A function's name, or its signature where the count of arguments does not single it out.
     pub(crate) fn call_name<'a>(&self, function: &'a Function) -> &'a str {
         let alike = self.alike.get_or_init(|| {
@@ -148,7 +237,7 @@ pub(crate) fn form(prefix: &str, target: &Target, function: &Function) -> String
     format!(
         "{prefix} {}{}{value}",
         quoted(target.call_name(function)),
-        placeholders(function.inputs())
+        placeholders(&target.named_inputs(function))
     )
 }
 
@@ -164,7 +253,7 @@ pub(crate) fn constructor_help(artifact: &Artifact, prefix: &str, command: &Comm
     page.paragraph(Style::Heading, &format!("Deploy {}", title(artifact)));
     describe(&mut page, doc);
     page.block(&usage_lines(&[format!("{prefix}{}", placeholders(inputs))]));
-    arguments(&mut page, inputs, doc);
+    arguments(&mut page, inputs, doc, artifact.natspec());
     usage::options(&mut page, command);
     page.finish()
 }
@@ -226,16 +315,21 @@ fn describe(page: &mut Page, doc: &Doc) {
     }
 }
 
-fn arguments(page: &mut Page, inputs: &Params, doc: &Doc) {
+fn arguments(page: &mut Page, inputs: &Params, doc: &Doc, natspec: &NatSpec) {
     let rows = inputs
         .iter()
         .enumerate()
-        .flat_map(|(index, param)| parameter(param, doc.input(index, param.name()), 0));
+        .flat_map(|(index, param)| parameter(param, doc.input(index, param.name()), natspec, 0));
     page.list("Arguments", &rows.collect::<Vec<_>>());
 }
 
 /// A parameter's row, and a row under it for each member of a struct.
-fn parameter(param: &Param, text: Option<&str>, depth: usize) -> Vec<(Text, String)> {
+fn parameter(
+    param: &Param,
+    text: Option<&str>,
+    natspec: &NatSpec,
+    depth: usize,
+) -> Vec<(Text, String)> {
     let mut term = Text::new();
     term.plain("  ".repeat(depth));
     if !param.name().is_empty() {
@@ -248,11 +342,14 @@ fn parameter(param: &Param, text: Option<&str>, depth: usize) -> Vec<(Text, Stri
     }
     let mut rows = vec![(term, text)];
     if let Type::Tuple(members) = param.ty().innermost() {
-        rows.extend(
-            members
-                .iter()
-                .flat_map(|member| parameter(member, None, depth + 1)),
-        );
+        let name = param
+            .internal_type()
+            .and_then(|ty| ty.strip_prefix("struct "));
+        let doc = name.and_then(|name| natspec.structure(name.split('[').next()?));
+        for member in members.iter() {
+            let text = doc.and_then(|doc| doc.param(member.name()));
+            rows.extend(parameter(member, text, natspec, depth + 1));
+        }
     }
     rows
 }

@@ -46,6 +46,9 @@ impl Target {
     }
 
     fn asked_address(&self, context: &Context) -> Result<Option<Address>> {
+        if self.is_nested {
+            return Ok(None);
+        }
         let at = context.at()?;
         // One variable cannot be meant for each of a project's contracts.
         if at.is_some() || self.name.is_some() {

@@ -1,7 +1,10 @@
 //! The CONTRACT of a command line: what and where it is, and how its arguments are read.
 
+mod constant;
 pub(crate) mod help;
 mod location;
+mod nested;
+pub(crate) mod overload;
 mod registry;
 mod tailoring;
 mod target;
@@ -9,6 +12,7 @@ mod token;
 mod values;
 
 pub(crate) use help::{constructor_help, form, param_key, quoted, summary, title, type_name};
+pub(crate) use nested::Undeployed;
 pub(crate) use registry::registry;
 pub use target::Target;
 pub(crate) use token::Tokens;

@@ -1,12 +1,12 @@
 //! The CONTRACT of a command line: what it is.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
-use std::collections::HashSet;
+use std::cell::{OnceCell, RefCell};
+use std::collections::{HashMap, HashSet};
 
 use abide_abi::Interface;
 use abide_artifact::Artifact;
-use abide_primitives::{Address, Bytes};
+use abide_primitives::{Address, B256, Bytes};
 use abide_project::Source;
 
 use crate::{Context, Error, Result};
@@ -23,6 +23,11 @@ pub struct Target {
     /// Those of the offered functions that share their name and count of arguments with another.
     pub(super) alike: OnceCell<HashSet<String>>,
     pub(super) address: OnceCell<Address>,
+    /// Whether a `call:` names it, so that `--at` is another contract's address.
+    pub(super) is_nested: bool,
+    /// The contracts that `call:`s in its arguments have named.
+    pub(super) nested: RefCell<HashMap<String, Target>>,
+    pub(super) constant_values: RefCell<HashMap<String, B256>>,
     /// The ABI of source, with all that its code can reach.
     reached: OnceCell<Option<Interface>>,
 }
@@ -36,6 +41,9 @@ impl From<Artifact> for Target {
             hidden: HashSet::new(),
             alike: OnceCell::new(),
             address: OnceCell::new(),
+            is_nested: false,
+            nested: RefCell::default(),
+            constant_values: RefCell::default(),
             reached: OnceCell::new(),
         }
     }

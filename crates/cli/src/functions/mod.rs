@@ -1,7 +1,6 @@
 //! The plugin that makes each function of a contract a command.
 
 mod call;
-mod overload;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -13,7 +12,7 @@ use clap::{Args, Command};
 
 use crate::completion;
 use crate::contract::help::{self, Help};
-use crate::contract::{Target, Tokens};
+use crate::contract::{Target, Tokens, overload};
 use crate::framework::Candidate;
 use crate::framework::usage::usage_lines;
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Text};
@@ -228,7 +227,7 @@ impl Plugin for Functions {
                 let overloads = target.overloads(key).into_iter().flatten();
                 overloads
                     .flat_map(|f| {
-                        completion::arguments_of(f.inputs(), given.len(), doc(f), context)
+                        completion::arguments_of(&target, f.inputs(), given.len(), doc(f), context)
                     })
                     .collect()
             }

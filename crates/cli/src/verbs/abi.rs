@@ -5,7 +5,7 @@ use abide_primitives::hex;
 use clap::{Args, Subcommand, ValueEnum};
 
 use crate::console::escape_json;
-use crate::contract::print_values;
+use crate::contract::{Undeployed, print_values};
 use crate::{Context, Error, Result, Target, Text, Verb};
 
 /// Encode, decode and reformat by the ABI
@@ -131,7 +131,11 @@ impl Verb for Abi {
                         (function.selector().to_vec(), function.inputs().clone())
                     }
                 };
-                let values = params.parse_values(&values, &context.resolver(true))?;
+                let resolver = Undeployed {
+                    names: context.names(true),
+                    target: None,
+                };
+                let values = params.parse_values(&values, &resolver)?;
                 let encoded = if packed {
                     params.encode_packed(&values)
                 } else {

@@ -9,7 +9,7 @@ use clap::{Args, Command};
 
 use super::asm::{AsmFlags, is_assembly};
 use crate::completion;
-use crate::contract::{constructor_help, quoted};
+use crate::contract::{Undeployed, constructor_help, quoted};
 use crate::framework::Candidate;
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Target, Text};
 
@@ -118,7 +118,13 @@ impl Plugin for Deploy {
                 target.artifact().interface().constructor()?.inputs(),
                 target.artifact().natspec().constructor(),
             );
-            Some(completion::arguments_of(inputs, given.len(), doc, context))
+            Some(completion::arguments_of(
+                &target,
+                inputs,
+                given.len(),
+                doc,
+                context,
+            ))
         });
         candidates.unwrap_or_default()
     }
@@ -137,7 +143,11 @@ impl Plugin for Deploy {
         let target = self.target(context)?;
         let constructor = target.artifact().interface().constructor();
         let inputs = constructor.map_or_else(|| Params::from(Vec::new()), |c| c.inputs().clone());
-        let args = inputs.parse_values(&self.args, &context.resolver(self.calldata))?;
+        let resolver = Undeployed {
+            names: context.names(self.calldata),
+            target: Some(&target),
+        };
+        let args = inputs.parse_values(&self.args, &resolver)?;
         let value = context.value()?.unwrap_or_default();
         if !value.is_zero() && !constructor.is_some_and(|c| c.mutability().is_payable()) {
             return Err(Error::input(

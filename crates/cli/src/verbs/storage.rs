@@ -60,7 +60,7 @@ impl Verb for Variables {
                     .collect::<Result<Vec<_>>>()?,
             );
         };
-        let place = storage.locate(path, &context.resolver(false))?;
+        let place = storage.locate(path, &target.resolver(context))?;
         match storage.read(&place, self.limit.unwrap_or(100))? {
             Stored::Mapping => Err(Error::input(format!(
                 "{path} is a {}, and nothing records its keys",

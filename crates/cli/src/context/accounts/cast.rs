@@ -48,7 +48,9 @@ impl Context {
             return self.cast_account().ok()?.map(Account::signer);
         };
         let locked = Locked::new(&path, self.cast_variable(PASSWORD).ok()?).ok()?;
-        if locked.known_address().is_some() || matches!(locked.open_with_cast_password(), Some(Ok(_))) {
+        if locked.known_address().is_some()
+            || matches!(locked.open_with_cast_password(), Some(Ok(_)))
+        {
             return Some(Arc::new(locked));
         }
         Some(Arc::new(WatchOnly::new(self.cast_sender().ok()??)))

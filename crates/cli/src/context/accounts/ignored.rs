@@ -18,6 +18,7 @@ const GAS: [(&str, &str); 3] = [
 impl Context {
     /// A sentence for each of cast's variables that says otherwise than a send by `sender` on the
     /// chain `chain_id` does.
+    #[allow(dead_code)]
     pub(crate) fn ignored_settings(&self, sender: Address, chain_id: u64) -> Vec<String> {
         let mut ignored = self.ignored_accounts(sender);
         ignored.extend(self.ignored_chain(chain_id));
@@ -53,7 +54,9 @@ impl Context {
         }
         let sentence = |(variable, other): (&str, String)| {
             let (theirs, ours) = (self.set_for_cast(variable)?.origin, self.account_origin());
-            Some(format!("{theirs} is ignored: it names {other}, but {ours} gives {signer}"))
+            Some(format!(
+                "{theirs} is ignored: it names {other}, but {ours} gives {signer}"
+            ))
         };
         others.into_iter().filter_map(sentence).collect()
     }

@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 
 use abide_abi::TypedData;
 use abide_primitives::{Address, Signature};
-use abide_wallet::{Keystore, KeystoreError, PrivateKey, SignError, Signer, Transaction, UnsignedAuthorization};
+use abide_wallet::{
+    Keystore, KeystoreError, PrivateKey, SignError, Signer, Transaction, UnsignedAuthorization,
+};
 
 use super::keystores;
 use super::secret::{ask_password, cast_password};
@@ -64,8 +66,14 @@ impl Locked {
     /// `None` if `ETH_PASSWORD` is not set.
     pub(super) fn open_with_cast_password(&self) -> Option<Result<&PrivateKey>> {
         let file = self.password_file.as_ref()?;
-        let key = cast_password(file)
-            .and_then(|password| self.open(&password).map_err(|e| e.within(&file.origin)));
+        let key = cast_password(file).and_then(|password| {
+            // cast drops trailing spaces, and `--password-file` keeps them.
+            let key = match self.open(password.trim_end()) {
+                Err(_) if password.trim_end() != *password => self.open(&password),
+                key => key,
+            };
+            key.map_err(|error| error.within(&file.origin))
+        });
         Some(key)
     }
 

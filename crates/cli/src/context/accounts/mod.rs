@@ -111,8 +111,12 @@ impl Context {
 
     /// The address of the secret in `variable`, if that is set and not blank.
     pub(crate) fn address_in(&self, variable: &str) -> Result<Option<Address>> {
-        let account = self.cast_variable(variable)?.map(|secret| self.account_of(&secret));
-        Ok(account.transpose()?.map(|account| account.signer().address()))
+        let account = self
+            .cast_variable(variable)?
+            .map(|secret| self.account_of(&secret));
+        Ok(account
+            .transpose()?
+            .map(|account| account.signer().address()))
     }
 
     /// The chain that `--chain-id` or a node's settings name, for signing with no connection.

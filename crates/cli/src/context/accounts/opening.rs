@@ -205,14 +205,18 @@ fn announce(review: LedgerReview) {
         LedgerReview::TransactionHash(hash) => format!(
             "The Ledger cannot decode this call. Approve it there only if it shows this hash:\n  {hash}"
         ),
-        LedgerReview::TokenCall => "This call cannot be checked on the Ledger, which shows no token, recipient,\n\
+        LedgerReview::TokenCall => {
+            "This call cannot be checked on the Ledger, which shows no token, recipient,\n\
              amount or hash for it. Approve it there only if you trust this computer."
-            .to_owned(),
+                .to_owned()
+        }
         LedgerReview::TypedDataHashes(domain, message) => format!(
             "The Ledger cannot take this data's fields. Approve it only if it shows these:\n  \
              domain   {domain}\n  message  {message}"
         ),
-        LedgerReview::TypedDataFields => "Check the fields or the hashes on the Ledger, and approve it there.".to_owned(),
+        LedgerReview::TypedDataFields => {
+            "Check the fields or the hashes on the Ledger, and approve it there.".to_owned()
+        }
         _ => "Check it on the Ledger, and approve it there.".to_owned(),
     };
     console::remark(Text::new().lines(&message));

@@ -30,8 +30,8 @@ pub(super) fn ask_secret(question: &str) -> Result<Zeroizing<String>> {
         .map_err(|error| Error::input(format!("cannot read standard input: {error}")))
 }
 
-/// The password in the file that `ETH_PASSWORD` names, without trailing whitespace, as cast reads
-/// it. No error repeats the variable, which may hold the password itself.
+/// The password in the file that `ETH_PASSWORD` names. No error repeats the variable, which may
+/// hold the password itself.
 pub(super) fn cast_password(file: &Setting) -> Result<Zeroizing<String>> {
     let text = std::fs::File::open(file.value.as_str())
         .and_then(read_secret)
@@ -40,7 +40,9 @@ pub(super) fn cast_password(file: &Setting) -> Result<Zeroizing<String>> {
             file.fault(format_args!("cannot read the file that it names: {error}"))
                 .with_hint("as in cast, it holds the path of a file, and not the password")
         })?;
-    Ok(Zeroizing::new(text.trim_end().to_owned()))
+    Ok(Zeroizing::new(
+        text.trim_end_matches(['\n', '\r']).to_owned(),
+    ))
 }
 
 fn read_secret(source: impl Read) -> io::Result<Zeroizing<Vec<u8>>> {

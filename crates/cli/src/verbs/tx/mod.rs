@@ -43,7 +43,7 @@ enum Action {
     },
     /// Sign a transaction offline, and print its bytes
     Sign {
-        /// JSON with ethers' field names, as --populate prints it
+        /// A file of JSON, as --populate prints it, or the hex of an unsigned transaction
         file: String,
         #[command(flatten)]
         reader: Reader,
@@ -90,9 +90,11 @@ impl Verb for Tx {
                 "",
                 &hex::encode(from_json(&file)?.encode().map_err(Error::input)?),
             ),
-            Action::Sign { file, reader } => {
-                sign(context, from_json(&file)?, reader.target(context)?.as_ref())
-            }
+            Action::Sign { file, reader } => sign(
+                context,
+                unsigned(context, &file)?,
+                reader.target(context)?.as_ref(),
+            ),
             Action::Decode { hex, reader } => {
                 decode(context, from_hex(&hex)?, reader.target(context)?.as_ref())
             }
@@ -113,6 +115,27 @@ impl Verb for Tx {
             }
         }
     }
+}
+
+/// Reads JSON from a file, or hex from a file or the argument itself.
+fn unsigned(context: &Context, argument: &str) -> Result<Transaction> {
+    let is_hex = |text: &str| {
+        text.trim_start()
+            .starts_with(|c: char| c.is_ascii_hexdigit())
+    };
+    let is_file = argument == "-" || std::path::Path::new(argument).exists();
+    let bytes = if !is_file && (argument.starts_with("0x") || argument.starts_with('@')) {
+        context.read_hex(argument)?
+    } else {
+        let text = context.read_text(argument)?;
+        if !is_hex(&text) {
+            return Transaction::from_json(&text).map_err(|e| Error::input(e).within(argument));
+        }
+        let digits: String = text.split_whitespace().collect();
+        let digits = digits.strip_prefix("0x").unwrap_or(&digits);
+        hex::decode(&format!("0x{digits}")).map_err(|e| Error::input(e).within(argument))?
+    };
+    Transaction::decode(&bytes).map_err(Error::input)
 }
 
 fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>) -> Result<()> {

@@ -45,7 +45,9 @@ impl Delegation {
             }
             (Some(chain_id), Some(nonce)) => (chain_id, nonce),
             (Some(0), None) => {
-                return Err(Error::usage("--chain-id 0 is every chain, so it needs --nonce"));
+                return Err(Error::usage(
+                    "--chain-id 0 is every chain, so it needs --nonce",
+                ));
             }
             (_, nonce) => {
                 context.refuse_stand_in(account).map_err(|error| {
@@ -59,7 +61,10 @@ impl Delegation {
                 }
                 let next = || provider.nonce(account, BlockId::Pending);
                 let nonce = nonce.map_or_else(next, Ok)?;
-                (provider.chain_id()?, nonce.saturating_add(self.self_broadcast.into()))
+                (
+                    provider.chain_id()?,
+                    nonce.saturating_add(self.self_broadcast.into()),
+                )
             }
         };
         context.refuse_other_chain("the authorisation", U256::from(chain_id))?;

@@ -29,7 +29,9 @@ impl List {
         let rows = match &self.folder {
             Some(folder) => {
                 let files = keystores::files_in(folder)?.into_iter();
-                files.filter_map(|file| keystore_row(context, &file, &file)).collect()
+                files
+                    .filter_map(|file| keystore_row(context, &file, &file))
+                    .collect()
             }
             None => default_rows(context)?,
         };
@@ -72,20 +74,27 @@ fn default_rows(context: &Context) -> Result<Vec<Row>> {
     let files = folder.as_deref().map(keystores::files_in).transpose()?;
     let files = files.unwrap_or_default();
     match context.cast_keystore() {
-        Ok(Some(file)) if !files.contains(&file) => rows.extend(keystore_row(context, &file, &file)),
+        Ok(Some(file)) if !files.contains(&file) => {
+            rows.extend(keystore_row(context, &file, &file))
+        }
         Ok(_) => {}
         Err(error) => context.warn(error),
     }
     for file in &files {
         // A file of that name in the current folder would be opened first.
-        let name = file.file_name().map(Path::new).filter(|name| !name.is_file());
+        let name = file
+            .file_name()
+            .map(Path::new)
+            .filter(|name| !name.is_file());
         rows.extend(keystore_row(context, file, name.unwrap_or(file)));
     }
     Ok(rows)
 }
 
 fn keystore_row(context: &Context, file: &Path, name: &Path) -> Option<Row> {
-    let keystore = keystores::read(file).map_err(|error| context.warn(error)).ok()?;
+    let keystore = keystores::read(file)
+        .map_err(|error| context.warn(error))
+        .ok()?;
     Some(Row {
         account: name.display().to_string(),
         kind: "keystore",

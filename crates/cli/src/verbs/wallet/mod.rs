@@ -62,7 +62,10 @@ impl Verb for Wallet {
             Action::Derive(derive) => derive.run(context),
             Action::Encrypt(encrypt) => encrypt.run(context),
             Action::List(list) => list.run(context),
-            Action::Sign { signable, delegation } => match &delegation.authorization {
+            Action::Sign {
+                signable,
+                delegation,
+            } => match &delegation.authorization {
                 Some(delegate) => delegation.sign(context, delegate),
                 None => signable.sign(context),
             },

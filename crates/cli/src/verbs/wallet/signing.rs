@@ -33,8 +33,7 @@ impl Signable {
     pub(super) fn sign(self, context: &Context) -> Result<()> {
         let signature = if let Some(file) = &self.typed_data {
             let data = typed_data(context, file)?;
-            if let Some(chain_id) = chain_id(&data)
-            {
+            if let Some(chain_id) = chain_id(&data) {
                 context.refuse_other_chain("the typed data", chain_id)?;
             }
             let signer = context.signer()?;
@@ -149,7 +148,9 @@ fn doubts(data: &TypedData, account: Address) -> Vec<String> {
         ));
     }
     // ERC-2612 calls it the owner, and DAI's permit the holder.
-    let owner = ["owner", "holder"].iter().find_map(|name| data.message()[name].as_str());
+    let owner = ["owner", "holder"]
+        .iter()
+        .find_map(|name| data.message()[name].as_str());
     if let Some(owner) = owner.and_then(|owner| owner.parse::<Address>().ok())
         && data.primary_type() == "Permit"
         && owner != account
@@ -166,7 +167,12 @@ fn chain_id(data: &TypedData) -> Option<U256> {
     data.domain()["chainId"].as_str()?.parse().ok()
 }
 
-pub(super) fn confirm(context: &Context, heading: &str, preview: &impl Serialize, warnings: &[String]) -> Result<()> {
+pub(super) fn confirm(
+    context: &Context,
+    heading: &str,
+    preview: &impl Serialize,
+    warnings: &[String],
+) -> Result<()> {
     let preview = serde_json::to_value(preview).map_err(Error::failed)?;
     context.note(dump(heading, &preview));
     let ignored = context.ignored_accounts(context.signer()?.address());

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 ///
 /// `is_read` says whether a function would only be called. Only reads are told apart by which
 /// ones the arguments fit: for a send, a typo could fit the wrong one.
-pub(super) fn choose<'a>(
+pub(crate) fn choose<'a>(
     overloads: &[&'a Function],
     count: usize,
     is_read: impl Fn(&Function) -> bool,
