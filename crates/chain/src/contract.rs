@@ -236,7 +236,7 @@ impl Method<'_> {
 
     /// The gas that sending it would take.
     pub fn estimate(&self) -> Result<u64, ContractError> {
-        self.explained(self.checked()?.estimate_gas(&self.request))
+        self.explained(self.checked()?.estimate_gas_with_fees(&self.request))
     }
 
     /// The complete, unsigned transaction.

@@ -1,9 +1,9 @@
 //! What can go wrong on a chain.
 
-use abide_primitives::{B256, Bytes};
+use abide_primitives::{Address, B256, Bytes};
 use abide_wallet::SignError;
 
-use crate::{FetchError, TransportError};
+use crate::{FetchError, SendStatus, TransportError};
 
 /// Why a chain did not do what was asked.
 ///
@@ -37,6 +37,28 @@ pub enum ChainError {
     /// The lock that keeps nonces apart cannot be taken.
     #[error("cannot take the nonce lock: {0}")]
     Lock(std::io::Error),
+    /// The [`Journal`](crate::Journal) cannot be read or written.
+    #[error("cannot use the journal of sends: {0}")]
+    Journal(std::io::Error),
+    /// The `nonce` that was asked for is that of a transaction of `from` that is mined.
+    #[error("nonce too low: {from} has used nonce {nonce} already")]
+    #[non_exhaustive]
+    NonceUsed { from: Address, nonce: u64 },
+    /// Nothing was sent, because the journal has an equal send whose outcome nobody has seen. Its
+    /// `status` is missing if the node cannot tell.
+    #[error("an equal send, with nonce {nonce}, is unsettled: {}", match .status {
+        Some(SendStatus::Pending(_)) => "it is pending",
+        Some(SendStatus::Mined(_)) => "it was mined, and its outcome was never reported",
+        Some(SendStatus::Dropped) => "it was dropped, and could still be mined with that nonce",
+        Some(_) => "another transaction has taken its nonce",
+        None => "the node cannot tell what became of it",
+    })]
+    #[non_exhaustive]
+    Unsettled {
+        hash: Option<B256>,
+        nonce: u64,
+        status: Option<SendStatus>,
+    },
     /// A transaction may be out, and its outcome is not known. Its `hash` is missing only where
     /// the node signs. Do not send it again without looking it up.
     #[error("the transaction's outcome is unknown: {reason}")]

@@ -6,6 +6,9 @@ mod history;
 mod link;
 mod read_ahead;
 mod reading;
+mod quote;
+mod receipts;
+mod rollup;
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
@@ -14,7 +17,9 @@ use std::time::Duration;
 
 use abide_primitives::B256;
 pub use link::Exchange;
+pub(crate) use fees::{check_tip, gwei};
 use link::Link;
+pub use quote::Quote;
 pub use read_ahead::ReadAhead;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -32,6 +37,7 @@ pub struct Provider {
     link: Link,
     shared: Arc<Shared>,
     pub(crate) lock_folder: Option<PathBuf>,
+    pub(crate) journal: Option<crate::Journal>,
     pub(crate) timeout: Duration,
     is_loopback: bool,
 }
@@ -57,6 +63,7 @@ impl Provider {
                 genesis_hash: OnceLock::new(),
             }),
             lock_folder: None,
+            journal: None,
             timeout: Duration::from_secs(300),
             is_loopback: false,
         }

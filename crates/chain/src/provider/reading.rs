@@ -1,9 +1,8 @@
 //! Requests that change nothing.
 
 use abide_primitives::{Address, B256, Bytes, U256};
-use serde_json::json;
 
-use crate::{Block, BlockId, ChainError, Provider, Receipt, Request, RpcRequest, TransactionInfo};
+use crate::{Block, BlockId, ChainError, Provider, Request, RpcRequest, TransactionInfo};
 
 impl Provider {
     fn ask_number<T: TryFrom<U256>>(&self, request: RpcRequest) -> Result<T, ChainError> {
@@ -68,25 +67,5 @@ impl Provider {
     /// A transaction, mined or waiting, if the node knows it.
     pub fn transaction(&self, hash: B256) -> Result<Option<TransactionInfo>, ChainError> {
         self.ask(RpcRequest::transaction(hash))
-    }
-
-    /// A transaction's receipt, if it is mined.
-    pub fn receipt(&self, hash: B256) -> Result<Option<Receipt>, ChainError> {
-        const METHOD: &str = "eth_getTransactionReceipt";
-        let reply = self.request(METHOD, json!([hash]))?;
-        // Some nodes give a receipt with no block while the transaction waits.
-        if reply["blockNumber"].is_null() {
-            return Ok(None);
-        }
-        let mut receipt: Receipt =
-            serde_json::from_value(reply).map_err(|e| ChainError::reply(METHOD, e))?;
-        if !receipt.hash.is_zero() && receipt.hash != hash {
-            return Err(ChainError::reply(METHOD, "it is another transaction's"));
-        }
-        receipt.hash = hash;
-        receipt.contract_address = receipt
-            .contract_address
-            .filter(|a| receipt.success && !a.is_zero());
-        Ok(Some(receipt))
     }
 }

@@ -1,183 +1,227 @@
 //! A transaction on its way out.
 
+use std::path::PathBuf;
 use std::thread::sleep;
 use std::time::Duration;
 
-use abide_primitives::{Address, B256, hex};
-use abide_wallet::Transaction;
-use serde_json::{Value, json};
+use abide_primitives::{B256, hex};
+use serde_json::json;
 
+use super::journal::{Entry, Record, Stage};
 use super::node_account::node_request;
-use super::{NonceLock, Pending};
+use super::recent::Recent;
+use super::state::{Event, State};
+use super::{NonceLock, Pending, SendStatus};
 use crate::transport::pause_before_retry;
-use crate::{BlockId, ChainError, Provider, TransportError};
+use crate::{ChainError, Provider, RpcRequest, TransportError};
+
+/// The pauses before each look-up after a failed broadcast, in milliseconds. A node may take a
+/// moment to index what it has just accepted.
+const LOOK_UP_PAUSES: [u64; 3] = [0, 100, 400];
 
 /// A transaction that is ready and not yet sent. Dropping it sends nothing.
 #[derive(Debug)]
 pub struct Outgoing {
     provider: Provider,
-    transaction: Transaction,
-    from: Address,
-    hash: Option<B256>,
-    method: &'static str,
-    params: Value,
-    /// The head before the broadcast, from which its block can be looked for.
-    since: u64,
-    lock: Option<NonceLock>,
-}
-
-/// What a look-up finds of a transaction after its broadcast failed.
-enum Trace {
-    Found(B256),
-    /// Its nonce is taken, by it or by another.
-    NonceTaken,
-    Absent,
-    Unclear,
+    pub(super) record: Record,
+    request: RpcRequest,
+    /// The journal's records that this send's own replaces.
+    pub(super) predecessors: Vec<PathBuf>,
+    /// The list to add it to, if it is a payment of its own and no replacement.
+    pub(super) recent: Option<Recent>,
+    /// Whether the nonce that the caller chose was mined already.
+    pub(super) is_nonce_used: bool,
+    pub(super) lock: Option<NonceLock>,
 }
 
 impl Outgoing {
     /// With no signature, it is the node that signs.
-    pub(super) fn new(
-        provider: &Provider,
-        transaction: Transaction,
-        lock: Option<NonceLock>,
-    ) -> Result<Self, ChainError> {
-        let actual = provider.chain_id()?;
-        if let Some(meant) = transaction.chain_id.filter(|&meant| meant != actual) {
-            let message =
-                format!("the transaction is for chain {meant}, and the node is on chain {actual}");
-            return Err(ChainError::Request(message));
-        }
-        let raw = transaction
-            .encode()
-            .map_err(|error| ChainError::Request(error.to_string()))?;
-        let hash = transaction.hash().ok();
-        let (method, params) = match hash {
-            Some(_) => ("eth_sendRawTransaction", json!([hex::encode(raw)])),
-            None => ("eth_sendTransaction", json!([node_request(&transaction)?])),
+    pub(super) fn new(provider: &Provider, record: Record) -> Result<Self, ChainError> {
+        let latest = &record.send.latest;
+        let raw = latest.transaction.encode();
+        let raw = raw.map_err(|error| ChainError::Request(error.to_string()))?;
+        let (method, param) = match latest.hash {
+            Some(_) => ("eth_sendRawTransaction", json!(hex::encode(raw))),
+            None => ("eth_sendTransaction", node_request(&latest.transaction)?),
         };
         Ok(Self {
-            provider: provider.clone(),
-            from: transaction.from.unwrap_or_default(),
-            since: provider.block_number()?,
-            transaction,
-            hash,
-            method,
-            params,
-            lock,
+            provider: provider.fresh(),
+            record,
+            request: RpcRequest::new(method, json!([param])),
+            predecessors: Vec::new(),
+            recent: None,
+            is_nonce_used: false,
+            lock: None,
         })
     }
 
-    /// Its hash, unless it is the node that signs.
+    /// Returns the transaction's hash, unless it is the node that signs.
     pub fn hash(&self) -> Option<B256> {
-        self.hash
+        self.record.send.latest.hash
     }
 
-    /// Its nonce.
+    /// Returns the transaction's nonce.
     pub fn nonce(&self) -> u64 {
-        self.transaction.nonce
+        self.record.send.nonce
     }
 
-    /// Sends it. Any error but [`ChainError::Unknown`] means that it is not out.
-    pub fn broadcast(self) -> Result<Pending, ChainError> {
-        let hash = self.deliver()?;
-        Ok(Pending::new(
-            self.provider,
+    /// Whether it takes the nonce of an equal send in the journal that was refused or dropped.
+    pub fn is_retry(&self) -> bool {
+        !self.predecessors.is_empty()
+    }
+
+    /// Writes it down in the provider's journal, if there is one, and sends it.
+    ///
+    /// # Errors
+    ///
+    /// After [`ChainError::Unknown`] and [`ChainError::Replaced`] it may have been out. Any other
+    /// error rests on proof that it is not: it never left, or the node refused it, does not know
+    /// its hash, and has its nonce free or held by another transaction.
+    pub fn broadcast(mut self) -> Result<Pending, ChainError> {
+        if self.is_nonce_used {
+            return self.find_mined();
+        }
+        let mut entry = self.write_down()?;
+        let (state, error) = self.deliver();
+        let (hash, nonce) = (self.hash(), self.nonce());
+        let error = match (state, error) {
+            (State::Accepted(found) | State::Mined(found), error) => {
+                match error.filter(|_| self.is_older(state)) {
+                    None => return Ok(self.accepted(found, entry)),
+                    Some(error) => format!("{error}; the equal transaction {found} had its nonce"),
+                }
+            }
+            (_, Some(error)) if state.is_safe_to_retry() => {
+                return Err(self.rejected(state, error, entry.take()));
+            }
+            (State::Replaced(Some(by)), _) if hash.is_some() => {
+                let hash = hash.unwrap_or_default();
+                return Err(ChainError::Replaced { hash, nonce, by });
+            }
+            (State::Replaced(Some(by)), _) => format!("{by} was mined with its nonce"),
+            (State::Refused, Some(error)) => {
+                format!("{error}; but a gateway may refuse what it has passed on, and the node could not show that this one did not")
+            }
+            (_, Some(error)) => error.to_string(),
+            (_, None) => "the node took it and gave no hash".to_owned(),
+        };
+        Err(ChainError::Unknown {
             hash,
-            self.from,
-            &self.transaction,
-            self.since,
-        ))
+            nonce,
+            reason: error,
+        })
     }
 
-    fn deliver(&self) -> Result<B256, ChainError> {
-        let (mut in_doubt, mut failures) = (false, 0);
+    fn write_down(&mut self) -> Result<Option<Entry>, ChainError> {
+        let Some(journal) = &self.provider.journal else {
+            return Ok(None);
+        };
+        let entry = journal.insert(self.record.clone())?;
+        self.predecessors.iter().for_each(|path| journal.remove(path));
+        self.remember();
+        Ok(Some(entry))
+    }
+
+    fn remember(&mut self) {
+        if let Some(recent) = &mut self.recent {
+            recent.add(&self.record.send, self.record.genesis);
+        }
+    }
+
+    /// Sends the same bytes until the state is final or no retry is left. The error is the last.
+    fn deliver(&self) -> (State, Option<TransportError>) {
+        let (mut state, mut failures) = (State::Unsent, 0);
         loop {
-            let error = match self
-                .provider
-                .bare_transport()
-                .request(self.method, self.params.clone())
-            {
+            let transport = self.provider.bare_transport();
+            let error = match transport.request(&self.request.method, self.request.params.clone()) {
                 Ok(reply) => {
-                    let hash = self.hash.or_else(|| serde_json::from_value(reply).ok());
-                    return hash.ok_or_else(|| self.unknown("the node took it and gave no hash"));
+                    let hash = self.hash().or_else(|| serde_json::from_value(reply).ok());
+                    let state = state.after(hash.map_or(Event::NoAnswer, Event::Acceptance));
+                    return (self.look_up(state), None);
                 }
                 Err(error) => error,
             };
-            let says = |words| matches!(&error, TransportError::Rpc(error) if error.says(words));
-            let is_known = matches!(&error, TransportError::Rpc(error) if error.is_duplicate());
-            if let Some(hash) = self.hash.filter(|_| is_known) {
-                return Ok(hash);
-            }
-            in_doubt |= error.leaves_doubt() || is_known;
+            state = state.after(Event::of_failure(&error, self.hash()));
             let pause = pause_before_retry(&error, failures);
-            // Any refusal can follow a delivery, where a gateway tried two nodes: the second may
-            // find the nonce used, the funds spent or its quota reached.
-            let is_last_word = pause.is_none() && error.is_answer();
-            let trace = if in_doubt || says(&["nonce"]) {
-                self.trace()
-            } else if is_last_word {
-                match self.trace() {
-                    found @ Trace::Found(_) => found,
-                    // Only a nonce that was read under the lock is known to have been free.
-                    Trace::NonceTaken if self.lock.is_some() => Trace::NonceTaken,
-                    _ => Trace::Absent,
-                }
-            } else {
-                Trace::Absent
-            };
-            match (trace, pause) {
-                (Trace::Found(hash), _) => return Ok(hash),
-                (Trace::NonceTaken, _) => {
-                    return Err(self.unknown(&format!("{error}, and its nonce is taken")));
-                }
-                (_, Some(pause)) => sleep(pause),
-                (Trace::Absent, None) if !in_doubt => return Err(error.into()),
-                (Trace::Absent | Trace::Unclear, None) => {
-                    return Err(self.unknown(&error.to_string()));
-                }
+            if state == State::InDoubt || pause.is_none() {
+                state = self.look_up(state);
+            }
+            match (state, pause) {
+                (State::Unsent | State::Refused | State::InDoubt, Some(pause)) => sleep(pause),
+                _ => return (state, Some(error)),
             }
             failures += 1;
         }
     }
 
-    fn trace(&self) -> Trace {
-        let provider = &self.provider;
-        let Some(hash) = self.hash else {
-            return self.trace_by_nonce().unwrap_or(Trace::Unclear);
-        };
-        // A node may take a moment to index what it has just accepted.
-        let mut trace = Trace::Unclear;
-        for pause in [0, 100, 400] {
+    /// Looks for proof of what became of a send that was refused or is in doubt.
+    fn look_up(&self, state: State) -> State {
+        if !matches!(state, State::Refused | State::InDoubt) {
+            return state;
+        }
+        let mut last = None;
+        for pause in LOOK_UP_PAUSES {
             sleep(Duration::from_millis(pause));
-            trace = match provider.transaction(hash) {
-                Ok(Some(_)) => return Trace::Found(hash),
-                _ if matches!(provider.receipt(hash), Ok(Some(_))) => return Trace::Found(hash),
-                Ok(None) => Trace::Absent,
-                Err(_) => return Trace::Unclear,
+            last = match self.provider.status_of(&self.record.send) {
+                Ok(status) => Some(status),
+                // These were retried already.
+                Err(ChainError::Transport(TransportError::Fetch(_))) => return state,
+                Err(_) => None,
             };
+            if last.is_some_and(|status| status != SendStatus::Dropped) {
+                break;
+            }
         }
-        trace
+        last.map_or(state, |status| state.after(Event::Seen(status)))
     }
 
-    fn trace_by_nonce(&self) -> Result<Trace, ChainError> {
-        if self.provider.nonce(self.from, BlockId::Pending)? <= self.nonce() {
-            return Ok(Trace::Absent);
+    /// Whether what the node shows after an error is an equal transaction from before this send.
+    fn is_older(&self, state: State) -> bool {
+        let send = &self.record.send;
+        match state {
+            State::Accepted(found) => send.was_contested && !send.has_hash(found),
+            State::Mined(found) if !self.record.is_nonce_given => {
+                let receipt = self.provider.receipt(found).ok().flatten();
+                receipt.is_some_and(|receipt| receipt.block_number <= send.since)
+            }
+            _ => false,
         }
-        let mined = self.provider.mined_with_nonce(
-            self.from,
-            self.nonce(),
-            self.since.saturating_add(1),
-        )?;
-        let ours = mined.filter(|mined| super::pending::does_the_same(mined, &self.transaction));
-        Ok(ours.map_or(Trace::NonceTaken, |mined| Trace::Found(mined.hash)))
     }
 
-    fn unknown(&self, reason: &str) -> ChainError {
-        ChainError::Unknown {
-            hash: self.hash,
-            nonce: self.nonce(),
-            reason: reason.to_owned(),
+    fn accepted(mut self, hash: B256, mut entry: Option<Entry>) -> Pending {
+        if self.hash().is_none() {
+            self.record.send.latest.hash = Some(hash);
+            self.remember();
+            if let Some(entry) = &mut entry {
+                // Without its hash, the send is still found by its nonce.
+                let _ = entry.update(|record| record.send = self.record.send.clone());
+            }
+        }
+        Pending::new(self.provider, hash, self.record.send, entry)
+    }
+
+    /// Even a refusal that is believed stays on record, in case a gateway took the transaction.
+    fn rejected(&self, state: State, error: TransportError, entry: Option<Entry>) -> ChainError {
+        match entry {
+            Some(entry) if state == State::Unsent && !self.is_retry() => entry.discard(),
+            // Left as it is, the record blocks a retry, which is safe.
+            Some(mut entry) => drop(entry.update(|record| record.stage = Stage::Absent)),
+            None => {}
+        }
+        error.into()
+    }
+
+    /// A transaction whose nonce is mined is not sent: it is either that very one, or too late.
+    fn find_mined(self) -> Result<Pending, ChainError> {
+        let send = self.record.send;
+        match self.provider.status_of(&send)?.hash() {
+            Some(hash) if send.has_hash(hash) || !self.predecessors.is_empty() => {
+                Ok(Pending::new(self.provider, hash, send, None))
+            }
+            _ => Err(ChainError::NonceUsed {
+                from: send.from,
+                nonce: send.nonce,
+            }),
         }
     }
 }

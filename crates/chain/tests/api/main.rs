@@ -14,6 +14,7 @@ mod meddler;
 mod prefetching;
 mod proxies;
 mod replay;
+mod model;
 mod sending;
 mod server;
 mod simulation;

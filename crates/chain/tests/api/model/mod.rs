@@ -1,0 +1,6 @@
+//! Sends against a model of a chain, with seeded faults.
+
+mod journal;
+mod machine;
+mod node;
+mod scripts;
