@@ -37,6 +37,7 @@
 //! | [`abi`] | interfaces, the codec, values as text, EIP-712, NatSpec | |
 //! | [`solidity`] | ABI, NatSpec and layout from source; version pragmas; lint | |
 //! | [`artifact`] | a contract from any file; running solc | |
+//! | [`sheet`] | rows of a spreadsheet as arguments | |
 //! | [`wallet`] | keys, mnemonics, keystores, transactions, Ledger | `usb`, for a Ledger on USB |
 //! | `project` | `abide.toml`, remembered deployments | `project` |
 //! | [`explain`] | what calldata, logs and transactions mean | `chain`, to simulate |
@@ -59,6 +60,7 @@ pub use abide_primitives as primitives;
 pub use abide_project as project;
 #[cfg(feature = "safe")]
 pub use abide_safe as safe;
+pub use abide_sheet as sheet;
 pub use abide_solidity as solidity;
 pub use abide_wallet as wallet;
 

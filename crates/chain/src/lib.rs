@@ -62,7 +62,7 @@ pub use proxy::{Proxy, ProxyKind, ProxyRole, ProxySlot};
 pub use provider::{Exchange, Provider, Quote, ReadAhead};
 pub use receipt::{Log, Receipt};
 pub use request::Request;
-pub use sending::{Intent, Journal, NodeAccount, NonceChoice, Outgoing, Pending, SendStatus, Unsettled};
+pub use sending::{Batch, BatchCall, BatchError, BatchEvent, BatchMode, CallState,Intent, Journal, NodeAccount, NonceChoice, Outgoing, Pending, SendStatus, Unsettled};
 #[cfg(feature = "evm")]
 pub use simulation::{
     Delegation, Replay, Simulation, SimulationError, Simulator, State, StorageChange, Transfer,

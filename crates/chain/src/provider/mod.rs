@@ -7,6 +7,7 @@ mod link;
 mod read_ahead;
 mod reading;
 mod quote;
+mod quotes;
 mod receipts;
 mod rollup;
 

@@ -64,11 +64,15 @@ impl Provider {
         node.prefetch_quote(request);
         let draft = node.draft(request)?;
         node.prefetch_rollup_fees(&draft);
+        node.quote_draft(request, draft)
+    }
+
+    pub(super) fn quote_draft(&self, request: &Request, draft: Transaction) -> Result<Quote, ChainError> {
         let gas_limit = match request.gas_limit {
             Some(limit) => limit,
-            None => node.with_margin(node.estimate_as(request, &draft)?)?,
+            None => self.with_margin(self.estimate_as(request, &draft)?)?,
         };
-        node.quote_as(draft, gas_limit)
+        self.quote_as(draft, gas_limit)
     }
 
     /// Prices a transaction that is complete already. It must have `from`, or be signed.

@@ -4,6 +4,7 @@
 //! Where the node signs, the nonce is pinned. `state` says what each answer of a node proves, and
 //! the [`Journal`] carries that over to a later process.
 
+mod batch;
 mod holder;
 mod journal;
 mod node_account;
@@ -19,6 +20,7 @@ mod tracked;
 mod unsettled;
 
 use abide_wallet::Signer;
+pub use batch::{Batch, BatchCall, BatchError, BatchEvent, BatchMode, CallState};
 pub use journal::Journal;
 pub use node_account::NodeAccount;
 use nonce_lock::NonceLock;

@@ -100,6 +100,11 @@ impl Journal {
         self
     }
 
+    pub(crate) fn settling_at_once(mut self) -> Self {
+        self.defers_settling = false;
+        self
+    }
+
     /// Writes nothing, and still obeys the records that are there. It is for a folder that
     /// [cannot be written](Self::check_writable).
     #[must_use]

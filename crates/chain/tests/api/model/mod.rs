@@ -1,5 +1,6 @@
 //! Sends against a model of a chain, with seeded faults.
 
+mod batches;
 mod journal;
 mod machine;
 mod node;

@@ -1,0 +1,157 @@
+//! A whole sheet: its layout, its decimal mark and its rows.
+
+use abide_primitives::text::decode_file;
+
+use crate::header::Layout;
+use crate::number::Number;
+use crate::records::{Record, Records};
+use crate::template::{Piece, amount_in};
+use crate::{DecimalMark, Row, SheetError, Template};
+
+/// A CSV or TSV file, with the templates that its rows fill in.
+///
+/// Cells are separated by commas, semicolons, tabs or bars. The header is the first row that has
+/// every column that the templates name, so titles may stand above it. Blank rows are skipped. Only
+/// the text is kept in memory, and rows are read from it as they are asked for.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    text: String,
+    pub(crate) templates: Vec<Template>,
+    pub(crate) layout: Layout,
+    mark: Option<DecimalMark>,
+    /// Whether `1.250` is a fraction although no amount proves the mark.
+    assumes_point: bool,
+    row_count: usize,
+    skipped: Vec<u64>,
+}
+
+impl Sheet {
+    /// Reads a file's bytes, in UTF-8, UTF-16 or Windows-1252.
+    ///
+    /// With no `mark`, the decimal mark is the one that the amounts prove, as `12,5` and `1,250.75`
+    /// do. If none does, `1,250` is refused in its row, and so is `1.250` unless the cells are
+    /// separated by commas.
+    ///
+    /// # Errors
+    ///
+    /// If the file as a whole is unusable. A bad row shows only in [`Row::arguments`].
+    pub fn parse(
+        bytes: &[u8],
+        templates: Vec<Template>,
+        mark: Option<DecimalMark>,
+    ) -> Result<Self, SheetError> {
+        let names: Vec<&str> = templates.iter().flat_map(Template::columns).collect();
+        if names.is_empty() {
+            return Err(SheetError::NoPlaceholder);
+        }
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(SheetError::Workbook);
+        }
+        let text = decode_file(bytes).map_err(|error| SheetError::Encoding(error.to_string()))?;
+        // DOS ends a file with this character.
+        let text = text.trim_end_matches('\x1a').to_owned();
+        let mut sheet = Self {
+            layout: Layout::find(&text, &names)?,
+            text,
+            templates,
+            mark,
+            assumes_point: false,
+            row_count: 0,
+            skipped: Vec::new(),
+        };
+        sheet.survey()?;
+        Ok(sheet)
+    }
+
+    /// Returns the rows, in order.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let records = Records::new(&self.text, self.layout.delimiter);
+        let records = records.filter(|record| self.is_row(record));
+        records.map(|record| Row::new(self, record))
+    }
+
+    /// Returns the number of rows, which is never zero.
+    pub fn row_count(&self) -> usize {
+        self.row_count
+    }
+
+    /// Returns the header's cells; none if the templates only count columns.
+    pub fn header(&self) -> &[String] {
+        &self.layout.header
+    }
+
+    /// Returns what separates the cells.
+    pub fn delimiter(&self) -> u8 {
+        self.layout.delimiter
+    }
+
+    /// Returns the decimal mark that amounts are read with. `None` if nothing settles it.
+    pub fn decimal_mark(&self) -> Option<DecimalMark> {
+        self.mark.or(self.assumes_point.then_some(DecimalMark::Point))
+    }
+
+    /// Returns the lines above the header that are not blank, and are left out.
+    pub fn skipped_lines(&self) -> &[u64] {
+        &self.skipped
+    }
+
+    /// Returns the templates.
+    pub fn templates(&self) -> &[Template] {
+        &self.templates
+    }
+
+    fn is_row(&self, record: &Record<'_>) -> bool {
+        record.line > self.layout.header_line && !record.is_blank()
+    }
+
+    /// The columns that hold amounts.
+    pub(crate) fn amount_columns(&self) -> impl Iterator<Item = usize> {
+        let values = self.templates.iter().flat_map(Template::values);
+        values.filter_map(|(pieces, kind)| match pieces.get(amount_in(pieces, kind)?)? {
+            Piece::Cell(name) => self.layout.columns.get(name).copied(),
+            Piece::Text(_) => None,
+        })
+    }
+
+    /// Counts the rows, and settles the decimal mark.
+    fn survey(&mut self) -> Result<(), SheetError> {
+        let amounts: Vec<usize> = self.amount_columns().collect();
+        let (mut points, mut commas, mut has_point) = (0usize, 0usize, false);
+        for record in Records::new(&self.text, self.layout.delimiter) {
+            if record.has_open_quote(self.layout.delimiter) {
+                return Err(SheetError::OpenQuote { line: record.line });
+            }
+            if !self.is_row(&record) {
+                let is_title = record.line < self.layout.header_line && !record.is_blank();
+                self.skipped.extend(is_title.then_some(record.line));
+                continue;
+            }
+            self.row_count += 1;
+            for number in amounts.iter().filter_map(|&at| Number::split(record.cell(at))) {
+                has_point |= number.has_point();
+                match number.proves() {
+                    Some(DecimalMark::Point) => points += 1,
+                    Some(DecimalMark::Comma) => commas += 1,
+                    None => {}
+                }
+            }
+        }
+        // Where they disagree, the rows of the rarer mark are the ones that are refused.
+        self.mark = self.mark.or(match (points, commas) {
+            (0, 0) => None,
+            _ if commas > points => Some(DecimalMark::Comma),
+            _ => Some(DecimalMark::Point),
+        });
+        self.assumes_point = has_point && self.layout.delimiter == b',' && self.layout.width > 1;
+        match self.row_count {
+            0 => Err(SheetError::Empty),
+            _ => Ok(()),
+        }
+    }
+
+    /// The mark for one amount. A program that writes decimal commas separates cells otherwise.
+    pub(crate) fn mark_for(&self, number: &Number<'_>) -> Option<DecimalMark> {
+        let is_point = self.assumes_point && number.has_point();
+        self.mark.or(is_point.then_some(DecimalMark::Point))
+    }
+}
