@@ -58,11 +58,14 @@ pub use known_chain::KnownChain;
 pub use lock::FileLock;
 pub use logs::{Filter, Listener, Page, Pages};
 pub use poll::Poll;
-pub use proxy::{Proxy, ProxyKind, ProxyRole, ProxySlot};
 pub use provider::{Exchange, Provider, Quote, ReadAhead};
+pub use proxy::{Proxy, ProxyKind, ProxyRole, ProxySlot};
 pub use receipt::{Log, Receipt};
 pub use request::Request;
-pub use sending::{Batch, BatchCall, BatchError, BatchEvent, BatchMode, CallState,Intent, Journal, NodeAccount, NonceChoice, Outgoing, Pending, SendStatus, Unsettled};
+pub use sending::{
+    Batch, BatchCall, BatchError, BatchEvent, BatchMode, CallState, Intent, Journal, NodeAccount,
+    NonceChoice, Outgoing, Pending, SendStatus, Unsettled,
+};
 #[cfg(feature = "evm")]
 pub use simulation::{
     Delegation, Replay, Simulation, SimulationError, Simulator, State, StorageChange, Transfer,

@@ -53,7 +53,13 @@ impl Layout {
         };
         for &name in names {
             let column = column_of(&record, name).ok_or_else(|| layout.missing(name))?;
-            if layout.header.iter().filter(|one| is_same(one, name)).count() > 1 {
+            if layout
+                .header
+                .iter()
+                .filter(|one| is_same(one, name))
+                .count()
+                > 1
+            {
                 let (line, name) = (record.line, name.to_owned());
                 return Err(SheetError::RepeatedColumn { line, name });
             }
@@ -68,10 +74,14 @@ impl Layout {
             rows.map(|record| record.cells.len())
         };
         // A comma comes last, as it may be a decimal mark.
-        let mut rarer = DELIMITERS.into_iter().filter(|&delimiter| delimiter != b',');
+        let mut rarer = DELIMITERS
+            .into_iter()
+            .filter(|&delimiter| delimiter != b',');
         let delimiter = rarer.find(|&one| widths(one).take(MAX_TITLE_ROWS).min() > Some(1));
         let delimiter = delimiter.unwrap_or(b',');
-        let columns = names.iter().filter_map(|&n| Some((n.to_owned(), position(n)?)));
+        let columns = names
+            .iter()
+            .filter_map(|&n| Some((n.to_owned(), position(n)?)));
         Ok(Self {
             delimiter,
             header_line: 0,
@@ -85,7 +95,10 @@ impl Layout {
         let found = self.header.iter().filter(|one| !one.is_empty());
         SheetError::MissingColumn {
             name: name.to_owned(),
-            found: found.take(20).map(|one| abide_primitives::excerpt(one)).collect(),
+            found: found
+                .take(20)
+                .map(|one| abide_primitives::excerpt(one))
+                .collect(),
         }
     }
 }

@@ -61,7 +61,10 @@ pub(crate) struct Records<'a> {
 impl<'a> Records<'a> {
     pub(crate) fn new(text: &'a str, delimiter: u8) -> Self {
         let mut builder = ReaderBuilder::new();
-        builder.delimiter(delimiter).has_headers(false).flexible(true);
+        builder
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true);
         Self {
             text,
             reader: builder.from_reader(text.as_bytes()),
@@ -80,7 +83,10 @@ impl<'a> Iterator for Records<'a> {
     fn next(&mut self) -> Option<Record<'a>> {
         let (before, mut cells) = (self.offset(), StringRecord::new());
         // The input is valid UTF-8 in memory and records may differ in length, so nothing can fail.
-        self.reader.read_record(&mut cells).ok().filter(|&more| more)?;
+        self.reader
+            .read_record(&mut cells)
+            .ok()
+            .filter(|&more| more)?;
         let end = self.offset();
         // The reader counts neither the empty lines that it skips nor a lone carriage return.
         let text = self.text.get(before..end)?.trim_start_matches(['\r', '\n']);

@@ -57,7 +57,8 @@ impl<'a> Row<'a> {
     /// If a cell is empty, names a file, or has an amount that is ambiguous or rounded, or if the
     /// row is one of totals or its cells do not line up with the columns.
     pub fn arguments(&self) -> Result<Vec<String>, RowError> {
-        self.check_shape().map_err(|cause| self.error(None, cause))?;
+        self.check_shape()
+            .map_err(|cause| self.error(None, cause))?;
         let templates = self.sheet.templates.iter();
         templates.map(|template| self.fill(template)).collect()
     }
@@ -109,7 +110,11 @@ impl<'a> Row<'a> {
     fn amount(&self, cell: &str, has_unit: bool) -> Result<String, String> {
         let not_a_number = || format!("{} is not a number", excerpt(cell));
         let Some(number) = Number::split(cell) else {
-            return if has_unit { Err(not_a_number()) } else { Ok(cell.to_owned()) };
+            return if has_unit {
+                Err(not_a_number())
+            } else {
+                Ok(cell.to_owned())
+            };
         };
         let plain = match number.plain(self.sheet.mark_for(&number)) {
             // A command line's own separator may stand anywhere.
@@ -126,7 +131,11 @@ impl<'a> Row<'a> {
         let (layout, record) = (&self.sheet.layout, &self.record);
         let is_long = record.cells.len() > layout.width;
         let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|b| b.is_ascii_digit());
-        for column in self.sheet.amount_columns().filter(|_| layout.delimiter == b',') {
+        for column in self
+            .sheet
+            .amount_columns()
+            .filter(|_| layout.delimiter == b',')
+        {
             let (whole, next) = (record.cell(column), record.cell(column.saturating_add(1)));
             let is_nameless = layout.header.get(column.saturating_add(1));
             let is_nameless = is_nameless.is_some_and(String::is_empty);
@@ -185,7 +194,10 @@ fn check_cell(cell: &str, kind: Kind, before: &str) -> Result<(), String> {
         _ => false,
     };
     if is_parsed && (names_file(cell) || before.starts_with('@')) {
-        return Err(format!("{} would name a file, which a cell cannot", shown()));
+        return Err(format!(
+            "{} would name a file, which a cell cannot",
+            shown()
+        ));
     }
     if kind == Kind::List && !(before.trim().is_empty() && is_one_list(cell)) {
         return Err(format!("{} is not one list in brackets", shown()));

@@ -87,7 +87,8 @@ impl Sheet {
 
     /// Returns the decimal mark that amounts are read with. `None` if nothing settles it.
     pub fn decimal_mark(&self) -> Option<DecimalMark> {
-        self.mark.or(self.assumes_point.then_some(DecimalMark::Point))
+        self.mark
+            .or(self.assumes_point.then_some(DecimalMark::Point))
     }
 
     /// Returns the lines above the header that are not blank, and are left out.
@@ -107,10 +108,12 @@ impl Sheet {
     /// The columns that hold amounts.
     pub(crate) fn amount_columns(&self) -> impl Iterator<Item = usize> {
         let values = self.templates.iter().flat_map(Template::values);
-        values.filter_map(|(pieces, kind)| match pieces.get(amount_in(pieces, kind)?)? {
-            Piece::Cell(name) => self.layout.columns.get(name).copied(),
-            Piece::Text(_) => None,
-        })
+        values.filter_map(
+            |(pieces, kind)| match pieces.get(amount_in(pieces, kind)?)? {
+                Piece::Cell(name) => self.layout.columns.get(name).copied(),
+                Piece::Text(_) => None,
+            },
+        )
     }
 
     /// Counts the rows, and settles the decimal mark.
@@ -127,7 +130,10 @@ impl Sheet {
                 continue;
             }
             self.row_count += 1;
-            for number in amounts.iter().filter_map(|&at| Number::split(record.cell(at))) {
+            for number in amounts
+                .iter()
+                .filter_map(|&at| Number::split(record.cell(at)))
+            {
                 has_point |= number.has_point();
                 match number.proves() {
                     Some(DecimalMark::Point) => points += 1,

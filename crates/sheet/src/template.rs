@@ -72,15 +72,19 @@ impl Template {
     /// Reads one template for each parameter. Any text beyond them is left out.
     pub fn for_params(params: &Params, texts: &[impl AsRef<str>]) -> Vec<Self> {
         let pairs = params.iter().zip(texts);
-        pairs.map(|(param, text)| Self::new(param.ty(), text.as_ref())).collect()
+        pairs
+            .map(|(param, text)| Self::new(param.ty(), text.as_ref()))
+            .collect()
     }
 
     /// Returns the names in its placeholders, in order.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
-        self.values().flat_map(|(pieces, _)| pieces).filter_map(|piece| match piece {
-            Piece::Cell(name) => Some(name.as_str()),
-            Piece::Text(_) => None,
-        })
+        self.values()
+            .flat_map(|(pieces, _)| pieces)
+            .filter_map(|piece| match piece {
+                Piece::Cell(name) => Some(name.as_str()),
+                Piece::Text(_) => None,
+            })
     }
 
     pub(crate) fn values(&self) -> impl Iterator<Item = (&[Piece], Kind)> {
@@ -109,7 +113,9 @@ impl Template {
         // For each open bracket: its type, the item that comes next, and whether names are given.
         let mut open: Vec<(Option<&Type>, usize, bool)> = Vec::new();
         while let Some(next) = rest.chars().next() {
-            let here = open.last().map_or(Some(whole), |&(ty, at, _)| item(ty?, at));
+            let here = open
+                .last()
+                .map_or(Some(whole), |&(ty, at, _)| item(ty?, at));
             let mut length = next.len_utf8();
             match (next, open.last_mut()) {
                 ('{', _) if placeholder(rest).is_some() => length = 0,
@@ -209,7 +215,9 @@ fn pieces(mut rest: &str) -> Vec<Piece> {
 
 /// The place among `pieces` of the cell that is an amount, as opposed to its unit or its token.
 pub(crate) fn amount_in(pieces: &[Piece], kind: Kind) -> Option<usize> {
-    let first = pieces.iter().position(|piece| matches!(piece, Piece::Cell(_)))?;
+    let first = pieces
+        .iter()
+        .position(|piece| matches!(piece, Piece::Cell(_)))?;
     let is_amount = match (kind, &pieces[..first]) {
         (Kind::Number, [Piece::Text(before)]) => before.ends_with(['+', '-']),
         (Kind::Number, []) => true,

@@ -94,7 +94,9 @@ impl Provider {
         let needed = (price * U256::from(unpriced)).saturating_add(request.value);
         let from = request.from.unwrap_or_default();
         if refusal.revert_data().is_some() && self.balance(from, BlockId::Latest)? >= needed {
-            return Err(ChainError::of_execution(TransportError::Rpc(refusal).into()));
+            return Err(ChainError::of_execution(
+                TransportError::Rpc(refusal).into(),
+            ));
         }
         Ok(unpriced)
     }

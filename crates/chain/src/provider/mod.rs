@@ -4,10 +4,10 @@ mod batches;
 mod fees;
 mod history;
 mod link;
-mod read_ahead;
-mod reading;
 mod quote;
 mod quotes;
+mod read_ahead;
+mod reading;
 mod receipts;
 mod rollup;
 
@@ -17,8 +17,8 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use abide_primitives::B256;
-pub use link::Exchange;
 pub(crate) use fees::{check_tip, gwei};
+pub use link::Exchange;
 use link::Link;
 pub use quote::Quote;
 pub use read_ahead::ReadAhead;

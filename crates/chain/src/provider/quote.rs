@@ -67,7 +67,11 @@ impl Provider {
         node.quote_draft(request, draft)
     }
 
-    pub(super) fn quote_draft(&self, request: &Request, draft: Transaction) -> Result<Quote, ChainError> {
+    pub(super) fn quote_draft(
+        &self,
+        request: &Request,
+        draft: Transaction,
+    ) -> Result<Quote, ChainError> {
         let gas_limit = match request.gas_limit {
             Some(limit) => limit,
             None => self.with_margin(self.estimate_as(request, &draft)?)?,

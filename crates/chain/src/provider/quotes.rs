@@ -14,11 +14,15 @@ impl Provider {
     pub fn quote_batch(&self, requests: &[Request]) -> Vec<Result<Quote, ChainError>> {
         let quote_chunk = |chunk: &[Request]| {
             let node = self.fresh().read_ahead();
-            chunk.iter().take(1).for_each(|first| node.prefetch_quote(first));
+            chunk
+                .iter()
+                .take(1)
+                .for_each(|first| node.prefetch_quote(first));
             let drafts: Vec<_> = chunk.iter().map(|request| node.draft(request)).collect();
             for (request, draft) in chunk.iter().zip(&drafts) {
                 let Ok(draft) = draft else { continue };
-                let estimate = || RpcRequest::new("eth_estimateGas", json!([priced(request, draft)]));
+                let estimate =
+                    || RpcRequest::new("eth_estimateGas", json!([priced(request, draft)]));
                 node.prefetch(request.gas_limit.is_none().then(estimate));
                 node.prefetch_rollup_fees(draft);
             }

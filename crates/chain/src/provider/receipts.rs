@@ -28,7 +28,8 @@ impl Provider {
             head => head.map(|head| head < receipt.block_number),
         };
         // The first head may have been read a moment before the receipt.
-        if receipt.block_hash == Some(B256::ZERO) || is_behind(&node)? && is_behind(&self.fresh())? {
+        if receipt.block_hash == Some(B256::ZERO) || is_behind(&node)? && is_behind(&self.fresh())?
+        {
             return Ok(None);
         }
         receipt.hash = hash;

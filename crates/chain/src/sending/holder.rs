@@ -75,7 +75,10 @@ impl Provider {
         let by_sender = json!([from, quantity::write(nonce)]);
         let mut requests = vec![
             RpcRequest::new("txpool_contentFrom", json!([from])),
-            RpcRequest::new("eth_getBlockByNumber", json!([BlockId::Pending.to_json(), true])),
+            RpcRequest::new(
+                "eth_getBlockByNumber",
+                json!([BlockId::Pending.to_json(), true]),
+            ),
             RpcRequest::new("eth_getTransactionBySenderAndNonce", by_sender),
         ];
         let own = self.hashes_sent_with(from, nonce);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::thread::sleep;
 use std::time::Duration;
 
-use abide_primitives::{B256, hex};
+use abide_primitives::{Address, B256, hex};
 use serde_json::json;
 
 use super::journal::{Entry, Record, Stage};
@@ -65,6 +65,11 @@ impl Outgoing {
         self.record.send.nonce
     }
 
+    /// Returns the transaction's sender.
+    pub fn sender(&self) -> Address {
+        self.record.send.from
+    }
+
     /// Whether it takes the nonce of an equal send in the journal that was refused or dropped.
     pub fn is_retry(&self) -> bool {
         !self.predecessors.is_empty()
@@ -100,7 +105,9 @@ impl Outgoing {
             }
             (State::Replaced(Some(by)), _) => format!("{by} was mined with its nonce"),
             (State::Refused, Some(error)) => {
-                format!("{error}; but a gateway may refuse what it has passed on, and the node could not show that this one did not")
+                format!(
+                    "{error}; but a gateway may refuse what it has passed on, and the node could not show that this one did not"
+                )
             }
             (_, Some(error)) => error.to_string(),
             (_, None) => "the node took it and gave no hash".to_owned(),
@@ -117,7 +124,9 @@ impl Outgoing {
             return Ok(None);
         };
         let entry = journal.insert(self.record.clone())?;
-        self.predecessors.iter().for_each(|path| journal.remove(path));
+        self.predecessors
+            .iter()
+            .for_each(|path| journal.remove(path));
         self.remember();
         Ok(Some(entry))
     }

@@ -225,7 +225,8 @@ impl Pending {
     }
 }
 
-const DROPPED: &str = "it seems to have been dropped: the node does not know it, and its nonce is free";
+const DROPPED: &str =
+    "it seems to have been dropped: the node does not know it, and its nonce is free";
 
 /// What one poll finds.
 pub(super) enum Progress {

@@ -109,7 +109,9 @@ impl Pending {
             _ => None,
         };
         let own = self.send.attempts().map(|one| one.transaction.clone());
-        Ok(own.chain(holder.and_then(|one| one.to_transaction())).collect())
+        Ok(own
+            .chain(holder.and_then(|one| one.to_transaction()))
+            .collect())
     }
 }
 

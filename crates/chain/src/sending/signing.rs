@@ -185,11 +185,15 @@ impl Provider {
     pub(super) fn past_recent(&self, count: u64, recent: &Recent) -> u64 {
         let (nonces, hashes): (Vec<u64>, Vec<_>) = recent.since_nonce(count).unzip();
         let requests: Vec<_> = hashes.into_iter().map(RpcRequest::transaction).collect();
-        let replies = nonces.into_iter().zip(self.fresh().request_batch(&requests));
+        let replies = nonces
+            .into_iter()
+            .zip(self.fresh().request_batch(&requests));
         let held: HashSet<u64> = replies
             .filter_map(|(nonce, reply)| reply.is_ok_and(|one| one.is_object()).then_some(nonce))
             .collect();
-        (count..u64::MAX).find(|nonce| !held.contains(nonce)).unwrap_or(count)
+        (count..u64::MAX)
+            .find(|nonce| !held.contains(nonce))
+            .unwrap_or(count)
     }
 
     /// Signs with the first nonce at which the node does not know the very same transaction. With
@@ -228,7 +232,11 @@ pub(super) struct Standing {
 
 /// Signatures are deterministic, so a payment with the very fields of a recent one would have its
 /// hash, and be taken for it. One more unit of gas gives it a hash of its own.
-pub(super) fn set_apart(transaction: &mut Transaction, recent: &Recent, is_own: &dyn Fn(B256) -> bool) {
+pub(super) fn set_apart(
+    transaction: &mut Transaction,
+    recent: &Recent,
+    is_own: &dyn Fn(B256) -> bool,
+) {
     while let Ok(Some(twin)) = transaction.signing_hash().map(|hash| recent.twin(hash))
         && !is_own(twin)
         && transaction.gas_limit < u64::MAX

@@ -65,7 +65,8 @@ impl Provider {
             return Ok(());
         };
         let key = intent.key(request.to, request.value, &request.data);
-        self.predecessors(from, key, request.nonce, &|_| false).map(drop)
+        self.predecessors(from, key, request.nonce, &|_| false)
+            .map(drop)
     }
 
     /// The equal sends that never showed up, and whose nonce a new send must take so that only one
@@ -93,7 +94,8 @@ impl Provider {
                 (Stage::Absent, Some(SendStatus::Displaced(_) | SendStatus::Replaced(Some(_)))) => {
                 }
                 _ => {
-                    if let (Stage::Absent, Some(journal), Some(_)) = (stage, &self.journal, status) {
+                    if let (Stage::Absent, Some(journal), Some(_)) = (stage, &self.journal, status)
+                    {
                         found.record.stage = Stage::Sent;
                         // Left as it is, the record still leads here.
                         let _ = journal.write(&found.path, &found.record);

@@ -29,10 +29,15 @@ pub(crate) fn name_of(id: u64) -> String {
 
 /// An exact amount of a chain's coin: `0.5 ETH`. Where the coin is unknown, the unit is `ether`.
 pub(crate) fn coins(wei: U256, chain_id: u64) -> String {
-    let coin = KnownChain::from_id(chain_id).and_then(KnownChain::coin);
     let number = units::format(wei, Unit::ETHER);
     let number = number.strip_suffix(".0").unwrap_or(&number);
-    format!("{number} {}", coin.unwrap_or("ether"))
+    format!("{number} {}", coin_name(chain_id))
+}
+
+/// The symbol of a chain's coin, or `ether` where that is unknown.
+pub(crate) fn coin_name(chain_id: u64) -> &'static str {
+    let coin = KnownChain::from_id(chain_id).and_then(KnownChain::coin);
+    coin.unwrap_or("ether")
 }
 
 /// A bound on a fee, rounded up to three figures so that it stays a bound.

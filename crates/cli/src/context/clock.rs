@@ -46,7 +46,6 @@ impl Context {
 
     /// `data` as it would be if `now` were 0. Two runs of one command give the same bytes, so this
     /// is what tells whether two sends are equal.
-    #[allow(dead_code)]
     pub(crate) fn without_now(&self, data: &[u8]) -> Vec<u8> {
         let (offsets, mut data) = (self.clock.offsets.borrow(), data.to_vec());
         // A nested call's words follow its selector, so a word may start at any byte.

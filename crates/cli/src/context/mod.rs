@@ -5,19 +5,21 @@ mod chain_name;
 mod clock;
 mod fees;
 mod input;
+mod interrupt;
 mod location;
 mod names;
 mod network;
 mod output;
 mod project;
+mod sends;
 mod solc;
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use abide_chain::{Provider, Transport};
-use abide_primitives::{Address, B256};
+use abide_primitives::Address;
 use abide_wallet::Signer;
 
 pub(crate) use accounts::{dev_key, keystores};
@@ -26,7 +28,6 @@ pub(crate) use location::Locator;
 pub(crate) use names::{DEV_CHAINS, Names};
 pub use network::Network;
 
-use crate::error::Kind;
 use crate::settings::{Environment, Flags, Project, kept};
 use crate::{Error, Result};
 
@@ -60,8 +61,7 @@ pub struct Context {
     /// The constants and times that were resolved, to be shown beside their values.
     values: RefCell<Vec<(String, String)>>,
     clock: clock::Clock,
-    /// The hash and nonce of the last transaction that went out.
-    sent: Cell<Option<(B256, u64)>>,
+    sends: sends::Sends,
 }
 
 impl std::fmt::Debug for Context {
@@ -89,7 +89,7 @@ impl Context {
             names: RefCell::default(),
             values: RefCell::default(),
             clock: clock::Clock::default(),
-            sent: Cell::default(),
+            sends: sends::Sends::default(),
         }
     }
 
@@ -124,31 +124,6 @@ impl Context {
     /// Where the embedded chain and remembered addresses are kept.
     pub(crate) fn state_folder(&self) -> Result<PathBuf> {
         Ok(self.root()?.join(".abide"))
-    }
-
-    /// Notes that a transaction is out.
-    pub(crate) fn record_sent(&self, hash: B256, nonce: u64) {
-        self.sent.set(Some((hash, nonce)));
-    }
-
-    /// Exit statuses 1 and 2 promise that nothing was sent. Once something was, they become 4.
-    pub(crate) fn mark_if_sent(&self, error: Error) -> Error {
-        let error = match (self.sent.get(), error.kind()) {
-            (Some((hash, nonce)), Kind::Failed | Kind::Usage | Kind::Input) => Error::pending(
-                format!("{error}, after a transaction was sent"),
-                Some(hash),
-                Some(nonce),
-            ),
-            _ => error,
-        };
-        // Without them, the command that resumes a wait would look on another chain.
-        match (error.kind(), &self.flags.rpc_url, &self.flags.network) {
-            (Kind::Pending, Some(_), _) => error.with_further_hint("look with the same --rpc-url"),
-            (Kind::Pending, _, Some(name)) => {
-                error.with_further_hint(format!("look with --network {name}"))
-            }
-            _ => error,
-        }
     }
 
     fn folder(&self) -> Result<&Path> {

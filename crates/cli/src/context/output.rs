@@ -65,6 +65,7 @@ impl Context {
         };
         match answer.trim().to_ascii_lowercase().as_str() {
             "y" | "yes" => Ok(()),
+            _ if self.has_sent() => Err(Error::failed("declined")),
             _ => Err(Error::failed("declined; nothing was done")),
         }
     }

@@ -93,11 +93,11 @@ impl Cli {
         let context = context(Flags::from_matches(&shared)?, self.supplied.clone());
         plugin.arguments(&mut arguments)?;
         arguments.finish()?;
-        match plugin.run(&context) {
+        match context.conclude(plugin.run(&context)) {
             Err(error) if error.asks_for_help() => {
                 context.print(self.help(index, command, &[], &context)?)
             }
-            outcome => outcome.map_err(|error| context.mark_if_sent(error)),
+            outcome => outcome,
         }
     }
 

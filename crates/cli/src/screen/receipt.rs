@@ -3,7 +3,7 @@
 use abide_abi::Reading;
 use abide_chain::Receipt;
 use abide_explain::{Event, Registry};
-use abide_primitives::{B256, U256};
+use abide_primitives::B256;
 use serde::Serialize;
 
 use super::Rows;
@@ -23,6 +23,8 @@ pub(crate) struct ReceiptJson {
     to: Option<String>,
     block_number: u64,
     gas_used: u64,
+    /// All that was paid, in wei; null if the node gave no gas price.
+    fee: Option<String>,
     contract_address: Option<String>,
     events: Vec<Event>,
 }
@@ -42,6 +44,7 @@ impl ReceiptJson {
             to: receipt.to.map(|address| address.to_string()),
             block_number: receipt.block_number,
             gas_used: receipt.gas_used,
+            fee: receipt.fee().map(|fee| fee.to_string()),
             contract_address: receipt.contract_address.map(|address| address.to_string()),
             events: events(context, registry, receipt),
         })
@@ -58,12 +61,9 @@ pub(crate) fn receipt_text(
     if let Some(address) = receipt.contract_address {
         rows.add("address", address);
     }
-    match receipt.effective_gas_price {
-        Some(price) => {
-            let fee = coins(
-                U256::from(price) * U256::from(receipt.gas_used),
-                context.provider()?.chain_id()?,
-            );
+    match receipt.fee() {
+        Some(fee) => {
+            let fee = coins(fee, context.provider()?.chain_id()?);
             rows.add("gas", format_args!("{}, for {fee}", receipt.gas_used));
         }
         None => rows.add("gas", receipt.gas_used),

@@ -13,7 +13,7 @@ use crate::{Style, Target, Text};
 /// Every field that is signed. With a `target`, the call is decoded under its notice.
 pub(crate) fn summary(transaction: &Transaction, target: Option<&Target>) -> Text {
     let (mut text, mut rows) = essentials(transaction, target);
-    terms(transaction, &mut rows);
+    terms(transaction, transaction.fee_limit(), &mut rows);
     if let Ok(hash) = transaction.hash() {
         rows.add("hash", hash);
     }
@@ -53,8 +53,8 @@ pub(crate) fn essentials(transaction: &Transaction, target: Option<&Target>) -> 
     (text, rows)
 }
 
-/// Its fees, and what its type adds.
-pub(crate) fn terms(transaction: &Transaction, rows: &mut Rows) {
+/// Adds the transaction's fees, and the fields of its type. `max_fee` is the most that it can cost.
+pub(crate) fn terms(transaction: &Transaction, max_fee: U256, rows: &mut Rows) {
     let gwei = |wei: u128| format!("{} gwei", units::format(U256::from(wei), Unit::GWEI));
     let price = match transaction.kind {
         TransactionType::Legacy | TransactionType::Eip2930 => gwei(transaction.gas_price),
@@ -65,13 +65,17 @@ pub(crate) fn terms(transaction: &Transaction, rows: &mut Rows) {
         ),
     };
     rows.add("type", transaction.kind as u8);
-    let most = coins(
-        rounded_up(transaction.fee_limit()),
-        transaction.chain_id.unwrap_or(0),
-    );
+    let most = coins(rounded_up(max_fee), transaction.chain_id.unwrap_or(0));
+    let rollup = match max_fee > transaction.fee_limit() {
+        true => ", and the rollup's fees",
+        false => "",
+    };
     rows.add(
         "fee",
-        format_args!("at most {most}: {} gas at {price}", transaction.gas_limit),
+        format_args!(
+            "at most {most}: {} gas at {price}{rollup}",
+            transaction.gas_limit
+        ),
     );
     for item in &transaction.access_list {
         rows.add(

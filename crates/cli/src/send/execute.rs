@@ -4,8 +4,8 @@ use abide_chain::{NonceChoice, Outgoing, Pending, Receipt};
 use abide_explain::{Explainer, Registry};
 use abide_wallet::Transaction;
 
-use super::Proposal;
 use super::proposal::Subject;
+use super::{Proposal, gas};
 use crate::screen::{ReceiptJson, Rows, receipt_text};
 use crate::{Context, Error, Result};
 
@@ -36,25 +36,36 @@ impl Proposal<'_> {
                 receipt.hash
             ));
         }
-        self.report(context, registry, &receipt).map(|()| receipt)
+        self.report(context, registry, &receipt, pending.transaction().gas_limit)
+            .map(|()| receipt)
     }
 
     fn sign(&self, context: &Context, transaction: Transaction) -> Result<Outgoing> {
-        let provider = context.provider()?;
-        let nonce = if self.request.nonce.is_some() {
-            NonceChoice::Given
-        } else {
-            NonceChoice::Next
-        };
-        Ok(match self.signed {
-            Some(_) => provider.signed(transaction)?,
-            None => provider.sign(transaction, nonce, context.sender()?.as_ref())?,
-        })
+        let (provider, intent) = (
+            context.signing_provider()?,
+            context.intent(&self.request.data),
+        );
+        if self.signed.is_some() {
+            return Ok(provider.signed_with(transaction, &intent)?);
+        }
+        let (nonce, signer) = (NonceChoice::of(&self.request), context.sender()?);
+        Ok(provider.sign_with(transaction, nonce, signer.as_ref(), &intent)?)
     }
 
     /// Reports a mined transaction.
-    fn report(&self, context: &Context, registry: &Registry, receipt: &Receipt) -> Result<()> {
+    fn report(
+        &self,
+        context: &Context,
+        registry: &Registry,
+        receipt: &Receipt,
+        gas_limit: u64,
+    ) -> Result<()> {
         if !receipt.success {
+            if let Some(error) =
+                gas::after_mining(context.provider()?, &self.request, gas_limit, receipt)
+            {
+                return Err(error);
+            }
             let failure =
                 Explainer::new(context.provider()?, registry).mined_failure(&self.request, receipt);
             return Err(Error::from(failure).mined(receipt));
@@ -78,14 +89,32 @@ impl Proposal<'_> {
 }
 
 /// Sends it, with its hash shown first wherever that is known first.
-fn broadcast(context: &Context, outgoing: Outgoing) -> Result<Pending> {
+pub(crate) fn broadcast(context: &Context, outgoing: Outgoing) -> Result<Pending> {
     let announce = |hash| {
         let mut rows = Rows::default();
         rows.add("sending", hash);
         context.note(rows.text().clone());
     };
+    let (from, nonce) = (outgoing.sender(), outgoing.nonce());
+    if outgoing.is_retry() {
+        context.note(format!(
+            "An equal send was refused or dropped. This one takes its nonce, {nonce}, so only one can be mined."
+        ));
+    }
+    context.guard_broadcast(outgoing.hash(), nonce);
     let known = outgoing.hash().inspect(|&hash| announce(hash));
-    let pending = outgoing.broadcast()?;
+    let pending = outgoing.broadcast().map_err(|error| {
+        let provider = context
+            .journaled()
+            .ok()
+            .filter(|_| error.is_pool_conflict());
+        let holder = provider.and_then(|provider| provider.pending_with_nonce(from, nonce));
+        holder
+            .into_iter()
+            .fold(Error::from(error), |error, holder| {
+                error.with_further_hint(format!("nonce {nonce} is held by {}", holder.hash))
+            })
+    })?;
     if known.is_none() {
         announce(pending.hash());
     }

@@ -1,10 +1,9 @@
 //! The second step of a send: what it would do, for a person to read.
 
 use abide_abi::{NoticeValues, Reading, Value, Values};
-use abide_chain::BlockId;
+use abide_chain::{BlockId, Quote};
 use abide_explain::{Explainer, Explanation, Registry};
 use abide_primitives::{U256, hex};
-use abide_wallet::Transaction;
 
 use super::proposal::{Proposal, Subject};
 use crate::context::{chain_name, coins, rounded_up};
@@ -70,7 +69,7 @@ pub(super) fn preview(
     context: &Context,
     registry: &Registry,
     proposal: &Proposal<'_>,
-    transaction: &Transaction,
+    quote: &Quote,
 ) -> Result<Text> {
     let (mut text, mut rows) = describe(context, proposal)?;
     let chain_id = context.provider()?.chain_id()?;
@@ -78,13 +77,10 @@ pub(super) fn preview(
         rows.add("nonce", nonce);
     }
     match proposal.signed {
-        Some(_) => terms(transaction, &mut rows),
+        Some(_) => terms(&quote.transaction, quote.max_fee(), &mut rows),
         None => rows.add(
             "fee",
-            format_args!(
-                "at most {}",
-                coins(rounded_up(transaction.fee_limit()), chain_id)
-            ),
+            format_args!("at most {}", coins(rounded_up(quote.max_fee()), chain_id)),
         ),
     }
     match explain(context, registry, proposal, BlockId::Latest) {

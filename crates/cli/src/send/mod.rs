@@ -2,10 +2,14 @@
 
 mod execute;
 mod explain;
+mod gas;
 mod options;
 mod prepare;
 mod proposal;
 mod submission;
 
+pub(crate) use execute::broadcast;
+pub(crate) use gas::after_mining as out_of_gas;
 pub use options::SendOptions;
+pub(crate) use prepare::check_funds;
 pub use proposal::Proposal;

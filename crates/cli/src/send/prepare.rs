@@ -1,12 +1,12 @@
 //! The first step of a send: from a proposal to a whole transaction that the node would take.
 
-use abide_chain::{BlockId, Pending};
+use abide_chain::{BlockId, ChainError, Pending, Provider, Quote};
 use abide_explain::{Registry, returns_false};
-use abide_primitives::{Address, Bytes};
-use abide_wallet::{Custody, Transaction};
+use abide_primitives::Bytes;
+use abide_wallet::Custody;
 
 use super::proposal::Subject;
-use super::{Proposal, SendOptions};
+use super::{Proposal, SendOptions, gas};
 use crate::context::coins;
 use crate::error::Kind;
 use crate::{Context, Error, Result};
@@ -30,19 +30,36 @@ impl Proposal<'_> {
         self.choose_sender(context, options)
     }
 
-    /// Returns the transaction as it is to be signed.
+    /// Returns the transaction as it is to be signed, with all that it may cost.
     pub(super) fn prepare(
         &self,
         context: &Context,
         registry: &Registry,
         options: &SendOptions,
-    ) -> Result<Transaction> {
-        let verdict = self.call_on_node(context, registry, BlockId::Latest);
-        let transaction = self.populate(context, registry, verdict.map(drop), options.force)?;
-        if !options.populate {
-            check_funds(context, self.request.from.unwrap_or_default(), &transaction)?;
+    ) -> Result<Quote> {
+        if options.sends() {
+            // First, as a send that was mined unseen would make its repeat revert or lack funds.
+            self.check_unsettled(context)?;
         }
-        Ok(transaction)
+        let quote = self.quote(context, registry, options.force)?;
+        if !options.populate {
+            check_funds(context, &quote)?;
+        }
+        Ok(quote)
+    }
+
+    fn check_unsettled(&self, context: &Context) -> Result<()> {
+        let intent = context.intent(&self.request.data);
+        let checked = context
+            .signing_provider()?
+            .check_unsettled(&self.request, &intent);
+        match (checked, &self.signed) {
+            // The very same bytes cannot pay twice.
+            (Err(ChainError::Unsettled { hash, .. }), Some(own)) if hash == own.hash().ok() => {
+                Ok(())
+            }
+            (checked, _) => Ok(checked?),
+        }
     }
 
     /// Decides who it is from, and refuses an account that has no place on this chain.
@@ -51,7 +68,12 @@ impl Proposal<'_> {
             Some(signed) => {
                 let from = signed.from.unwrap_or_default();
                 context.refuse_stand_in(from)?;
-                context.provider()?.signed(signed.clone())?;
+                let actual = context.provider()?.chain_id()?;
+                if let Some(meant) = signed.chain_id.filter(|&meant| meant != actual) {
+                    return Err(Error::input(format!(
+                        "the transaction is for chain {meant}, and the node is on chain {actual}"
+                    )));
+                }
                 from
             }
             None => {
@@ -85,7 +107,10 @@ impl Proposal<'_> {
         let Some(hash) = hash else {
             return Ok(None);
         };
-        let pending = context.provider()?.pending(hash)?;
+        // A node that cannot look it up gets the same bytes again, which is harmless.
+        let pending = context.journaled()?.pending(hash).ok().flatten();
+        let is_out = |pending: &Pending| pending.status().is_ok_and(|s| s.hash().is_some());
+        let pending = pending.filter(is_out);
         Ok(pending.inspect(|_| {
             context.note(format!(
                 "{hash} was already broadcast, and is not sent again."
@@ -105,8 +130,17 @@ impl Proposal<'_> {
         if self.is_beyond_a_call() {
             return Ok(Bytes::new());
         }
-        let returned = context.provider()?.call(&self.request, block);
-        let returned = returned.map_err(|error| Error::decoded(error, registry))?;
+        let provider = context.provider()?;
+        let returned = provider
+            .call(&self.request, block)
+            .or_else(|error| match block {
+                BlockId::Latest => self.call_with_fees(provider, error),
+                _ => Err(error),
+            });
+        let returned = returned.map_err(|error| {
+            gas::before_mining(provider, &self.request, &error)
+                .unwrap_or_else(|| Error::decoded(error, registry))
+        })?;
         if let Subject::Call { function, .. } = self.subject
             && returns_false(function, &returned)
         {
@@ -116,40 +150,55 @@ impl Proposal<'_> {
         Ok(returned)
     }
 
-    fn populate(
-        &self,
-        context: &Context,
-        registry: &Registry,
-        verdict: Result<()>,
-        force: bool,
-    ) -> Result<Transaction> {
+    /// A call has no gas price, so a contract that reads `tx.gasprice` may refuse only the call.
+    fn call_with_fees(&self, provider: &Provider, error: ChainError) -> Result<Bytes, ChainError> {
+        if !matches!(error, ChainError::Reverted { .. }) {
+            return Err(error);
+        }
+        let transaction = self
+            .signed
+            .clone()
+            .map_or_else(|| provider.populate(&self.request), Ok);
+        let returned = transaction.and_then(|whole| provider.call_with_fees(&whole));
+        returned.map_err(|_| error)
+    }
+
+    fn quote(&self, context: &Context, registry: &Registry, force: bool) -> Result<Quote> {
         let provider = context.provider()?;
-        let complete = |request| match &self.signed {
-            Some(signed) => Ok(signed.clone()),
-            None => provider
-                .populate(request)
-                .map_err(|error| Error::decoded(error, registry)),
+        provider.prefetch_quote(&self.request);
+        let quote = |request| {
+            let quote = match &self.signed {
+                Some(signed) => provider.quote_transaction(signed),
+                None => provider.quote(request),
+            };
+            quote.map_err(|error| Error::decoded(error, registry))
         };
-        let doomed = match verdict.and_then(|()| complete(&self.request)) {
+        let verdict = self.call_on_node(context, registry, BlockId::Latest);
+        let doomed = match verdict.and_then(|_| quote(&self.request)) {
             Err(error) if error.kind() == Kind::Revert => error,
             other => return other,
         };
         if !force {
-            return Err(doomed.with_hint("nothing was sent; --force sends it all the same"));
+            return Err(doomed.with_hint(match context.has_sent() {
+                true => "this transaction was not sent, but an earlier one of the command was",
+                false => "nothing was sent; --force sends it all the same",
+            }));
         }
         context.warn(format!("going on because of --force, although it {doomed}"));
         let mut request = self.request.clone();
-        let estimate = || provider.estimate_gas(&self.request).ok();
+        let estimate = || provider.estimate_gas_with_fees(&self.request).ok();
         request.gas_limit = request.gas_limit.or_else(estimate).or(Some(FORCED_GAS));
-        complete(&request)
+        quote(&request)
     }
 }
 
 /// Says in plain words what the node would refuse.
-fn check_funds(context: &Context, from: Address, transaction: &Transaction) -> Result<()> {
-    let provider = context.provider()?;
-    let needs = transaction.fee_limit().saturating_add(transaction.value);
-    let has = provider.balance(from, BlockId::Latest)?;
+pub(crate) fn check_funds(context: &Context, quote: &Quote) -> Result<()> {
+    let (provider, from) = (
+        context.provider()?,
+        quote.transaction.from.unwrap_or_default(),
+    );
+    let (has, needs) = (quote.balance, quote.required_funds());
     if has >= needs
         || provider
             .balance(from, BlockId::Pending)

@@ -14,7 +14,7 @@ impl Proposal<'_> {
         self.check_settings(context, options)?;
         let registry = registry(self.target());
         if options.estimate {
-            let gas = context.provider()?.estimate_gas(&self.request);
+            let gas = context.provider()?.estimate_gas_with_fees(&self.request);
             let gas = gas.map_err(|error| Error::decoded(error, &registry))?;
             return context.dump("", &gas).map(|()| None);
         }
@@ -26,14 +26,15 @@ impl Proposal<'_> {
         if let Some(pending) = self.already_broadcast(context, options)? {
             return self.wait(context, &registry, &pending).map(Some);
         }
-        let transaction = self.prepare(context, &registry, options)?;
+        let quote = self.prepare(context, &registry, options)?;
         if options.populate {
-            return context.print_json(&transaction).map(|()| None);
+            return context.print_json(&quote.transaction).map(|()| None);
         }
-        context.note(explain::preview(context, &registry, &self, &transaction)?);
+        context.note(explain::preview(context, &registry, &self, &quote)?);
         if !context.network()?.is_local() {
             context.confirm("Send it?")?;
         }
-        self.execute(context, &registry, transaction).map(Some)
+        self.execute(context, &registry, quote.transaction)
+            .map(Some)
     }
 }

@@ -90,6 +90,9 @@ pub(crate) struct Flags {
     /// How long to wait for that before exiting with 4 (default: 300)
     #[arg(long, value_name = "SECONDS", help_heading = TRANSACTION)]
     pub(crate) timeout: Option<String>,
+    /// Send even while an equal send is unsettled; with --each, pay every row again
+    #[arg(long, help_heading = TRANSACTION)]
+    pub(crate) again: bool,
     /// Go on without asking
     #[arg(long, short, help_heading = TRANSACTION)]
     pub(crate) yes: bool,

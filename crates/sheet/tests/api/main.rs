@@ -9,7 +9,11 @@ use proptest::test_runner::RngSeed;
 
 fn parse(params: &str, args: &[&str], text: impl AsRef<[u8]>) -> Result<Sheet, SheetError> {
     let function: Function = format!("function f({params})").parse().unwrap();
-    Sheet::parse(text.as_ref(), Template::for_params(function.inputs(), args), None)
+    Sheet::parse(
+        text.as_ref(),
+        Template::for_params(function.inputs(), args),
+        None,
+    )
 }
 
 /// Each row's line and arguments, or its error.
@@ -44,13 +48,18 @@ fn a_sheet_reads_the_same_however_it_was_saved() {
         b"n,wallet,amount\nZo\xeb,a,12.5\nx,b,1250.75\n".to_vec(),
         utf16.flat_map(u16::to_le_bytes).collect::<Vec<u8>>(),
     ] {
-        assert_eq!(payments(&text), ["2 a 12.5ether", "3 b 1250.75ether"], "{text:?}");
+        assert_eq!(
+            payments(&text),
+            ["2 a 12.5ether", "3 b 1250.75ether"],
+            "{text:?}"
+        );
     }
 }
 
 #[test]
 fn lines_count_titles_blanks_and_breaks_inside_cells() {
-    let text = "sep=;\r\nMay, all;;\r\n\r\nnote;wallet;amount\r\n\"x\r\ny\";a;1\r\n\r\n;;\r\nz;b;2\r\n";
+    let text =
+        "sep=;\r\nMay, all;;\r\n\r\nnote;wallet;amount\r\n\"x\r\ny\";a;1\r\n\r\n;;\r\nz;b;2\r\n";
     let sheet = parse("address, uint", &["{wallet}", "{amount}"], text).unwrap();
     assert_eq!(lines(&sheet), ["5 a 1", "9 b 2"]);
     assert_eq!((sheet.skipped_lines(), sheet.row_count()), (&[1, 2][..], 2));
@@ -67,7 +76,10 @@ fn other_amounts_settle_an_ambiguous_one() {
         ("12.5", "1250"),
         ("1,25,000", "1250"),
     ] {
-        assert_eq!(amounts(&["1,250", other])[0], format!("2 a {expected}ether"));
+        assert_eq!(
+            amounts(&["1,250", other])[0],
+            format!("2 a {expected}ether")
+        );
     }
     assert_eq!(payments("wallet,amount\na,1.250\n"), ["2 a 1.250ether"]);
     let templates = vec![Template::new(&abide_abi::Type::Uint(256), "{1}gwei")];
@@ -91,7 +103,10 @@ fn a_doubtful_amount_is_refused_with_its_line() {
         (["1", "$5"], "not a number"),
     ] {
         let error = &amounts(&cells)[1];
-        assert!(error.starts_with("line 3, {amount}: ") && error.contains(words), "{error}");
+        assert!(
+            error.starts_with("line 3, {amount}: ") && error.contains(words),
+            "{error}"
+        );
     }
     let mixed = payments("wallet,amount\na,1.250\nb,\"1,250\"\n");
     assert!(mixed[1].contains("could be"), "{mixed:?}");
@@ -113,11 +128,20 @@ fn a_row_that_does_not_line_up_is_refused() {
 #[test]
 fn an_unusable_sheet_says_why() {
     for (text, expected) in [
-        ("wallet,amont\na,1\n", "there is no column `amount`; the header has `wallet`, `amont`"),
-        ("wallet,amount,Amount\n", "line 1: more than one column is called `amount`"),
+        (
+            "wallet,amont\na,1\n",
+            "there is no column `amount`; the header has `wallet`, `amont`",
+        ),
+        (
+            "wallet,amount,Amount\n",
+            "line 1: more than one column is called `amount`",
+        ),
         ("wallet,amount\n,\n", "it has no rows"),
         ("", "it has no rows"),
-        ("PK\x03\x04", "it is a workbook or an archive; save the sheet as CSV"),
+        (
+            "PK\x03\x04",
+            "it is a workbook or an archive; save the sheet as CSV",
+        ),
         (
             "wallet,amount,n\na,1,\"Big\nb,2,x\nc,3,\"Al\"\n",
             "line 2: a quotation mark opens a cell and does not close it",
@@ -126,18 +150,33 @@ fn an_unusable_sheet_says_why() {
         let error = parse("address, uint", &["{wallet}", "{amount}"], text).unwrap_err();
         assert_eq!(error.to_string(), expected);
     }
-    assert_eq!(parse("uint", &["1"], "a\n1\n").unwrap_err(), SheetError::NoPlaceholder);
+    assert_eq!(
+        parse("uint", &["1"], "a\n1\n").unwrap_err(),
+        SheetError::NoPlaceholder
+    );
 }
 
 #[test]
 fn a_cell_is_read_by_the_type_at_its_place() {
     for (param, template, expected) in [
         ("string", "{a} {{a}} {\"a\": 1}", "1,5 {a} {\"a\": 1}"),
-        ("(string s, uint n)[]", "[({a}, {a}ether)]", r#"[("1,5", "1.5ether")]"#),
-        ("(string s, uint n)", "{n: {a}@{t}, s: \"x {a}\"}", r#"{n: "1.5@usd", s: "x 1,5"}"#),
+        (
+            "(string s, uint n)[]",
+            "[({a}, {a}ether)]",
+            r#"[("1,5", "1.5ether")]"#,
+        ),
+        (
+            "(string s, uint n)",
+            "{n: {a}@{t}, s: \"x {a}\"}",
+            r#"{n: "1.5@usd", s: "x 1,5"}"#,
+        ),
         ("uint", "now+{a}days", "now+1.5days"),
         ("bytes", "text:{a}", "text:1,5"),
-        ("bytes", "call:f({t}, {a}ether)", r#"call:f("usd", "1.5ether")"#),
+        (
+            "bytes",
+            "call:f({t}, {a}ether)",
+            r#"call:f("usd", "1.5ether")"#,
+        ),
         ("uint[][]", "[{list}, [3]]", "[[1, 2], [3]]"),
         ("uint[]", "{list}", "[1, 2]"),
     ] {
@@ -159,7 +198,11 @@ fn a_cell_neither_names_a_file_nor_adds_an_item() {
         ("bytes", "call:f({a})", "1,250"),
     ] {
         let sheet = parse(param, &[template], format!("a;b\n{cell};\n")).unwrap();
-        assert!(lines(&sheet)[0].starts_with("line 2, {a}: "), "{:?}", lines(&sheet));
+        assert!(
+            lines(&sheet)[0].starts_with("line 2, {a}: "),
+            "{:?}",
+            lines(&sheet)
+        );
     }
 }
 

@@ -41,7 +41,11 @@ pub(super) struct Line {
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(tag = "status", rename_all = "lowercase", rename_all_fields = "camelCase")]
+#[serde(
+    tag = "status",
+    rename_all = "lowercase",
+    rename_all_fields = "camelCase"
+)]
 pub(super) enum Step {
     Sending {
         #[serde(serialize_with = "optional_text")]

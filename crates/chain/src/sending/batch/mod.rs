@@ -229,7 +229,14 @@ impl Batch {
                 Ok,
             )?;
             let from = self.header.from;
-            Ok((index, Receipt { from, to, ..receipt }))
+            Ok((
+                index,
+                Receipt {
+                    from,
+                    to,
+                    ..receipt
+                },
+            ))
         })
         .collect()
     }
@@ -237,11 +244,17 @@ impl Batch {
     fn check_header(&self, found: &Header) -> Result<(), BatchError> {
         let own = &self.header;
         Err(BatchError::OtherRun(if found.chain_id != own.chain_id {
-            format!("it was sent on chain {}, and this is chain {}", found.chain_id, own.chain_id)
+            format!(
+                "it was sent on chain {}, and this is chain {}",
+                found.chain_id, own.chain_id
+            )
         } else if !super::recent::is_same_chain(found.genesis, own.genesis) {
             format!("it was sent on another chain with the id {}", own.chain_id)
         } else if found.from != own.from {
-            format!("it was sent from {}, and the account is {}", found.from, own.from)
+            format!(
+                "it was sent from {}, and the account is {}",
+                found.from, own.from
+            )
         } else {
             return Ok(());
         }))

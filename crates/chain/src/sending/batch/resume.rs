@@ -36,7 +36,11 @@ enum Last {
 impl History {
     pub(super) fn new(chain_id: u64, from: Address) -> Self {
         let sends = BTreeMap::new();
-        Self { chain_id, from, sends }
+        Self {
+            chain_id,
+            from,
+            sends,
+        }
     }
 
     pub(super) fn add(&mut self, line: Line) {
@@ -47,7 +51,13 @@ impl History {
         let older = self.sends.remove(&id);
         let (mut since, mut is_attempt, mut others) = (0, older.is_none(), Vec::new());
         let last = match line.step {
-            Step::Sending { to, value, data, after_block, foreign } => {
+            Step::Sending {
+                to,
+                value,
+                data,
+                after_block,
+                foreign,
+            } => {
                 (transaction.to, transaction.value, transaction.data) = (to, value, data);
                 (since, is_attempt, others) = (after_block, true, foreign);
                 Last::Sending
@@ -120,7 +130,10 @@ impl Batch {
         }
         let mut proven = HashSet::new();
         for some in done.chunks(500) {
-            let requests: Vec<_> = some.iter().map(|d| crate::RpcRequest::receipt(d.1)).collect();
+            let requests: Vec<_> = some
+                .iter()
+                .map(|d| crate::RpcRequest::receipt(d.1))
+                .collect();
             let replies = some.iter().zip(self.provider.request_batch(&requests));
             let kept = replies.filter(|(_, reply)| !reply.as_ref().is_ok_and(|r| r.is_null()));
             proven.extend(kept.map(|((nonce, _), _)| *nonce));
@@ -130,7 +143,11 @@ impl Batch {
 
     /// What is left to do for a recorded send. `New` means that it paid nothing and never can.
     fn examine(&self, one: Recorded, is_proven: bool) -> Result<Slot, BatchError> {
-        let Recorded { line, mut send, last } = one;
+        let Recorded {
+            line,
+            mut send,
+            last,
+        } = one;
         let done = match last {
             Last::Void => return Ok(Slot::New),
             Last::Success(hash, mined) if is_proven => {
@@ -144,7 +161,14 @@ impl Batch {
         };
         let (hash, nonce) = (send.hashes().next(), send.nonce);
         let unknown = |reason: String| {
-            BatchError::call(line, ChainError::Unknown { hash, nonce, reason })
+            BatchError::call(
+                line,
+                ChainError::Unknown {
+                    hash,
+                    nonce,
+                    reason,
+                },
+            )
         };
         let status = self.provider.status_of(&send);
         Ok(match status.map_err(|error| unknown(error.to_string()))? {
@@ -159,7 +183,8 @@ impl Batch {
                 unknown("its nonce was used too long ago for this node to say by what".to_owned())
             })?,
             SendStatus::Displaced(_) => {
-                let reason = "another transaction is pending with its nonce, and either may be mined";
+                let reason =
+                    "another transaction is pending with its nonce, and either may be mined";
                 return Err(unknown(reason.to_owned()));
             }
         })

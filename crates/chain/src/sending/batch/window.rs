@@ -105,9 +105,15 @@ impl Run<'_> {
                 Slot::Out(hash, send) => {
                     let (provider, nonce) = (self.batch.provider.clone(), send.nonce);
                     let pending = Pending::new(provider, *hash, (**send).clone(), None);
-                    self.flight.insert(nonce, (index, pending, State::Accepted(*hash)));
+                    self.flight
+                        .insert(nonce, (index, pending, State::Accepted(*hash)));
                     let (hash, receipt) = (Some(*hash), None);
-                    (self.watch)(BatchEvent { index, hash, nonce, receipt });
+                    (self.watch)(BatchEvent {
+                        index,
+                        hash,
+                        nonce,
+                        receipt,
+                    });
                     nonce
                 }
                 Slot::Done(_, nonce, _) => *nonce,
@@ -155,7 +161,9 @@ impl Run<'_> {
             match self.broadcast(index, nonce, &standing) {
                 Ok(()) => drop(self.queue.pop_front()),
                 // The node takes fewer from this account, as geth does if it has delegated code.
-                Err(BatchError::Chain(error)) if error.is_pool_conflict() && !fills_gap && !self.flight.is_empty() => {
+                Err(BatchError::Chain(error))
+                    if error.is_pool_conflict() && !fills_gap && !self.flight.is_empty() =>
+                {
                     self.ceiling = self.flight.len();
                     self.window = self.ceiling;
                     break;
@@ -167,14 +175,37 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn broadcast(&mut self, index: usize, nonce: u64, standing: &Standing) -> Result<(), BatchError> {
+    fn broadcast(
+        &mut self,
+        index: usize,
+        nonce: u64,
+        standing: &Standing,
+    ) -> Result<(), BatchError> {
         let outgoing = self.sign(index, nonce, standing)?;
         let (mut send, hash) = (outgoing.record.send.clone(), outgoing.hash());
-        let Transaction { to, value, data, .. } = send.latest.transaction.clone();
+        let Transaction {
+            to, value, data, ..
+        } = send.latest.transaction.clone();
         let (after_block, foreign) = (standing.head, send.foreign.clone());
-        self.write(index, hash, nonce, Step::Sending { to, value, data, after_block, foreign })?;
+        self.write(
+            index,
+            hash,
+            nonce,
+            Step::Sending {
+                to,
+                value,
+                data,
+                after_block,
+                foreign,
+            },
+        )?;
         self.taken.insert(nonce);
-        (self.watch)(BatchEvent { index, hash, nonce, receipt: None });
+        (self.watch)(BatchEvent {
+            index,
+            hash,
+            nonce,
+            receipt: None,
+        });
         match outgoing.broadcast() {
             Ok(pending) => {
                 send.latest.hash = hash.or(Some(pending.hash()));
@@ -185,7 +216,10 @@ impl Run<'_> {
             }
             Err(error) => {
                 self.batch.slots[index] = Slot::Retry(Box::new(send));
-                if !matches!(error, ChainError::Unknown { .. } | ChainError::Replaced { .. }) {
+                if !matches!(
+                    error,
+                    ChainError::Unknown { .. } | ChainError::Replaced { .. }
+                ) {
                     self.write(index, hash, nonce, Step::Refused)?;
                 }
                 Err(error.into())
@@ -215,7 +249,9 @@ impl Run<'_> {
         };
         let mut recent = Recent::load(provider, from)?;
         recent.keep_chain(standing.genesis);
-        set_apart(&mut transaction, &recent, &|hash| older.is_some_and(|s| s.has_hash(hash)));
+        set_apart(&mut transaction, &recent, &|hash| {
+            older.is_some_and(|s| s.has_hash(hash))
+        });
         if self.signer.custody() != Custody::Node {
             transaction.sign(self.signer)?;
         }
@@ -282,7 +318,12 @@ impl Run<'_> {
         Ok(None)
     }
 
-    fn mined(&mut self, index: usize, pending: &Pending, receipt: Box<Receipt>) -> Result<(), BatchError> {
+    fn mined(
+        &mut self,
+        index: usize,
+        pending: &Pending,
+        receipt: Box<Receipt>,
+    ) -> Result<(), BatchError> {
         let (hash, nonce) = (receipt.hash, pending.nonce());
         let mined = Mined {
             block_number: receipt.block_number,
@@ -296,7 +337,12 @@ impl Run<'_> {
         self.write(index, Some(hash), nonce, step)?;
         self.batch.slots[index] = slot;
         self.batch.provider.conclude(&pending.send, hash);
-        (self.watch)(BatchEvent { index, hash: Some(hash), nonce, receipt: Some(&receipt) });
+        (self.watch)(BatchEvent {
+            index,
+            hash: Some(hash),
+            nonce,
+            receipt: Some(&receipt),
+        });
         self.window = (self.window + 1).min(self.ceiling);
         if !receipt.success && self.stop.is_none() {
             let line = self.batch.calls[index].line;
@@ -312,9 +358,17 @@ impl Run<'_> {
         nonce: u64,
         step: Step,
     ) -> Result<(), BatchError> {
-        let Batch { log, header, calls, .. } = &mut *self.batch;
+        let Batch {
+            log, header, calls, ..
+        } = &mut *self.batch;
         let (line, key) = (calls[index].line, calls[index].key());
-        let line = Line { line, step, hash, nonce, key };
+        let line = Line {
+            line,
+            step,
+            hash,
+            nonce,
+            key,
+        };
         log.as_mut().map_or(Ok(()), |log| log.append(header, &line))
     }
 }

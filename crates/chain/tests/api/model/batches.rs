@@ -20,7 +20,12 @@ fn calls(amounts: &[u64]) -> Vec<BatchCall> {
 }
 
 /// One process that sends the batch. `None` if it was killed.
-fn run(machine: &Machine, seed: u64, amounts: &[u64], mode: BatchMode) -> Option<Result<(), BatchError>> {
+fn run(
+    machine: &Machine,
+    seed: u64,
+    amounts: &[u64],
+    mode: BatchMode,
+) -> Option<Result<(), BatchError>> {
     machine.run(|provider, _| {
         let path = machine.disk().join("pay.sent");
         let mut batch = Batch::open(provider, DEV_ADDRESSES[0], calls(amounts), &path, mode)?;
@@ -67,7 +72,9 @@ fn whatever_happens_each_call_is_paid_once() {
         machine.world().drain();
         match (at_success, paid(&machine)) {
             (first, last) if first == amounts && last == amounts => Ok(()),
-            found => Err(failure(format!("paid at success and in the end: {found:?}"))),
+            found => Err(failure(format!(
+                "paid at success and in the end: {found:?}"
+            ))),
         }
     });
 }
@@ -80,7 +87,10 @@ fn calls_are_matched_by_count_and_a_changed_list_is_refused() {
     assert!(matches!(error, BatchError::Changed { lines, .. } if lines == [3]));
     resume(&machine, &[2, 1, 1, 1]).unwrap();
     assert_eq!(paid(&machine), [1, 1, 1, 2]);
-    assert_eq!(machine.run(|node, _| node.unsettled().unwrap()), Some(vec![]));
+    assert_eq!(
+        machine.run(|node, _| node.unsettled().unwrap()),
+        Some(vec![])
+    );
 
     let record = fs::read(machine.disk().join("pay.sent")).unwrap();
     run(&machine, 0, &[2], BatchMode::Again).unwrap().unwrap();
@@ -105,7 +115,10 @@ fn a_record_is_for_one_process_one_sender_and_one_format() {
     resume(&machine, &[1]).unwrap();
     let seen = open(DEV_ADDRESSES[0], BatchMode::Inspect).unwrap();
     assert_eq!(Vec::from_iter(seen.states()), [CallState::Done]);
-    assert!(matches!(open(DEV_ADDRESSES[1], BatchMode::Resume), Err(BatchError::OtherRun(_))));
+    assert!(matches!(
+        open(DEV_ADDRESSES[1], BatchMode::Resume),
+        Err(BatchError::OtherRun(_))
+    ));
     let text = fs::read_to_string(&path).unwrap();
     for (changed, words) in [
         (text.replace("\"version\":1", "\"version\":2"), "format 2"),
@@ -139,7 +152,10 @@ fn a_record_that_was_cut_short_or_saved_again_still_counts() {
 #[test]
 fn an_unsettled_send_from_outside_blocks_an_equal_call() {
     let machine = honest();
-    machine.run(|node, _| node.send(&payment(), &PrivateKey::dev(0).unwrap()).map(drop));
+    machine.run(|node, _| {
+        node.send(&payment(), &PrivateKey::dev(0).unwrap())
+            .map(drop)
+    });
     let error = resume(&machine, &[1, 5]).unwrap_err();
     assert!(matches!(error, BatchError::Call { line: 3, error, .. }
         if matches!(*error, ChainError::Unsettled { .. })));

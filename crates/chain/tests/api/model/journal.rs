@@ -59,7 +59,10 @@ fn an_unsettled_send_blocks_until_it_is_reported() {
     machine.world().chain.mine();
     assert_eq!(statuses(&machine), [SendStatus::Mined(hash)]);
     for reports in [false, true] {
-        assert!(matches!(abandon(&machine), Err(ChainError::Unsettled { nonce: 0, .. })));
+        assert!(matches!(
+            abandon(&machine),
+            Err(ChainError::Unsettled { nonce: 0, .. })
+        ));
         machine.run(|provider, journal| {
             provider.pending(hash).unwrap().unwrap().wait().unwrap();
             reports.then(|| journal.settle_mined())
@@ -163,7 +166,10 @@ fn a_record_is_private_and_a_newer_or_damaged_one_is_refused() {
     abandon(&machine).unwrap();
     let path = records(&machine).remove(0);
     #[cfg(unix)]
-    assert_eq!(std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o777, 0o600);
+    assert_eq!(
+        std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o777,
+        0o600
+    );
     let text = fs::read_to_string(&path).unwrap();
     for (changed, words) in [
         (text.replace("\"version\": 1", "\"version\": 2"), "format 2"),
@@ -182,7 +188,12 @@ fn a_journal_that_cannot_be_written_stops_a_send_unless_it_is_read_only() {
     let (machine, file) = (idle(), tempfile::NamedTempFile::new().unwrap());
     machine.run(|provider, _| {
         let journal = Journal::new(file.path());
-        let pay = |journal| provider.clone().with_journal(journal).send(&payment(), &key());
+        let pay = |journal| {
+            provider
+                .clone()
+                .with_journal(journal)
+                .send(&payment(), &key())
+        };
         assert!(matches!(pay(journal.clone()), Err(ChainError::Journal(_))));
         assert_eq!(pay(journal.read_only()).unwrap().nonce(), 0);
     });

@@ -93,7 +93,13 @@ impl Chain {
                 }
             },
             "eth_getTransactionByHash" => {
-                json!(self.mined.iter().chain(&self.pool).find(with_hash).map(info))
+                json!(
+                    self.mined
+                        .iter()
+                        .chain(&self.pool)
+                        .find(with_hash)
+                        .map(info)
+                )
             }
             "eth_getTransactionReceipt" => json!(self.mined.iter().find(with_hash).map(|one| {
                 json!({"blockNumber": one.nonce + 1, "gasUsed": 21_000, "status": "0x1"})
@@ -285,7 +291,9 @@ impl Transport for Gateway {
         let mut world = self.world.lock().unwrap();
         let answer = world.answer(method, &params);
         let shown = answer.as_ref().map(|answer| match answer {
-            Ok(value) => value["hash"].as_str().map_or(value.to_string(), str::to_owned),
+            Ok(value) => value["hash"]
+                .as_str()
+                .map_or(value.to_string(), str::to_owned),
             Err(error) => error.to_string(),
         });
         let subject = match method.starts_with("eth_send") {

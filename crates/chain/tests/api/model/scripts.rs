@@ -42,10 +42,16 @@ fn investigate(provider: &Provider) -> Result<Exit, ChainError> {
             Some(SendStatus::Replaced(by)) => send.hash.or(by),
             _ => send.hash,
         };
-        let Some(pending) = hash.map(|hash| provider.pending(hash)).transpose()?.flatten() else {
+        let Some(pending) = hash
+            .map(|hash| provider.pending(hash))
+            .transpose()?
+            .flatten()
+        else {
             continue;
         };
-        let mined = pending.wait().map(|receipt| SendStatus::Mined(receipt.hash));
+        let mined = pending
+            .wait()
+            .map(|receipt| SendStatus::Mined(receipt.hash));
         let status = mined.or_else(|_| pending.status())?;
         pending.settle(status);
         if let (SendStatus::Mined(hash), Some(PAYEE)) = (status, pending.transaction().to) {

@@ -1,5 +1,8 @@
 //! `abide tx`.
 
+mod list;
+mod outcome;
+mod replace;
 mod show;
 
 use abide_primitives::{U256, hex};
@@ -7,10 +10,11 @@ use abide_wallet::{Transaction, TransactionType};
 use clap::{Args, Subcommand};
 use serde_json::json;
 
+use self::replace::{Replacement, replace};
 use crate::screen::{decode_call, summary};
 use crate::{Context, Error, Proposal, Result, SendOptions, Target, Verb};
 
-/// Encode, sign, decode, broadcast and look up transactions
+/// Encode, sign, decode, broadcast, look up and replace transactions
 #[derive(Args)]
 pub(super) struct Tx {
     #[command(subcommand)]
@@ -74,11 +78,29 @@ enum Action {
         #[arg(long)]
         wait: bool,
     },
+    /// List the sends on this chain whose outcome was never reported
+    List,
+    /// Send a pending transaction again at a higher fee, and wait for it
+    Speedup {
+        /// Its hash
+        hash: String,
+        #[command(flatten)]
+        reader: Reader,
+    },
+    /// Replace a pending transaction with one that does nothing, and wait for that
+    Cancel {
+        /// Its hash
+        hash: String,
+    },
 }
 
 impl Verb for Tx {
     fn run(self, context: &Context) -> Result<()> {
-        context.refuse_overrides()?;
+        if !matches!(self.action, Action::Speedup { .. } | Action::Cancel { .. }) {
+            context.refuse_overrides()?;
+        }
+        let parse_hash =
+            |hash: &str| super::address::word(context, hash).map_err(|error| error.within("HASH"));
         let from_json = |file: &str| {
             Transaction::from_json(&context.read_text(file)?)
                 .map_err(|e| Error::input(e).within(file))
@@ -109,9 +131,16 @@ impl Verb for Tx {
                     .map(drop)
             }
             Action::Show { hash, reader, wait } => {
-                let hash =
-                    super::address::word(context, &hash).map_err(|error| error.within("HASH"))?;
+                let hash = parse_hash(&hash)?;
                 show::show(context, hash, reader.target(context)?.as_ref(), wait)
+            }
+            Action::List => list::list(context),
+            Action::Speedup { hash, reader } => {
+                let (hash, target) = (parse_hash(&hash)?, reader.target(context)?);
+                replace(context, hash, target.as_ref(), Replacement::Speedup)
+            }
+            Action::Cancel { hash } => {
+                replace(context, parse_hash(&hash)?, None, Replacement::Cancel)
             }
         }
     }

@@ -1,0 +1,114 @@
+//! `abide tx speedup` and `abide tx cancel`.
+
+use abide_chain::{ChainError, Intent, NonceChoice, Pending, Quote, Request, SendStatus};
+use abide_primitives::B256;
+use abide_wallet::Custody;
+
+use super::{outcome, show};
+use crate::screen::{essentials, terms};
+use crate::send::{broadcast, check_funds};
+use crate::{Context, Error, Result, Target};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Replacement {
+    Speedup,
+    Cancel,
+}
+
+pub(super) fn replace(
+    context: &Context,
+    hash: B256,
+    target: Option<&Target>,
+    replacement: Replacement,
+) -> Result<()> {
+    let mut fees = Request::default();
+    context.apply_settings(&mut fees)?;
+    if fees.nonce.is_some() || context.value()?.is_some() {
+        return Err(Error::input(
+            "a replacement has the nonce and value that follow from the transaction it replaces",
+        ));
+    }
+    let (confirmations, cancels) = (context.confirmations()?, replacement == Replacement::Cancel);
+    let old = outcome::known(context, hash)?;
+    match (old.status()?, cancels) {
+        (SendStatus::Mined(mined), true) => return Err(too_late(context, &old, mined)),
+        (SendStatus::Mined(_), false) => {
+            context.note(format!("{hash} is mined already, so nothing is sent."));
+            return show::show(context, hash, target, true);
+        }
+        (status @ SendStatus::Replaced(Some(by)), true) => {
+            context.note(format!("{hash} was replaced already, so nothing is sent."));
+            old.settle(status);
+            return show::show(context, by, None, false);
+        }
+        (status @ SendStatus::Replaced(_), _) => return Err(outcome::lost(&old, status)),
+        _ => {}
+    }
+
+    let signer = context.sender()?;
+    if signer.address() != old.sender() || signer.custody() == Custody::WatchOnly {
+        let message = format!("only its sender, {}, can replace {hash}", old.sender());
+        return Err(Error::input(message).with_hint("give that account's key with --account"));
+    }
+    let provider = context.signing_provider()?;
+    context.check_chain(provider.chain_id()?)?;
+    let new = if cancels {
+        old.cancellation(&fees)
+    } else {
+        old.speedup(&fees)
+    };
+    let quote = provider.quote_transaction(&new?)?;
+    check_funds(context, &quote)?;
+    confirm(context, &quote, hash, target.filter(|_| !cancels), cancels)?;
+
+    let mut intent = Intent::default();
+    intent.again = true;
+    let (new, given) = (quote.transaction, NonceChoice::Given);
+    let sent = broadcast(
+        context,
+        provider.sign_with(new, given, signer.as_ref(), &intent)?,
+    )?;
+    context.record_sent(sent.hash(), sent.nonce());
+    match sent.wait_for(confirmations) {
+        Ok(receipt) if cancels => {
+            old.settle(SendStatus::Replaced(Some(receipt.hash)));
+            context.note(format!("{hash} is cancelled."));
+            // It has taken the nonce even if the account's own code made it revert.
+            show::show(context, receipt.hash, None, false)
+        }
+        Ok(receipt) => show::show(context, receipt.hash, target, true),
+        Err(ChainError::Replaced { by, .. }) => {
+            sent.settle(SendStatus::Replaced(Some(by)));
+            match old.status() {
+                Ok(SendStatus::Mined(mined)) => Err(too_late(context, &old, mined).in_doubt(mined)),
+                _ => Err(outcome::lost(&old, SendStatus::Replaced(Some(by)))),
+            }
+        }
+        Err(error) => Err(error.into()),
+    }
+}
+
+fn confirm(
+    context: &Context,
+    quote: &Quote,
+    old: B256,
+    target: Option<&Target>,
+    cancels: bool,
+) -> Result<()> {
+    let (mut text, mut rows) = essentials(&quote.transaction, target);
+    terms(&quote.transaction, quote.max_fee(), &mut rows);
+    rows.add(if cancels { "cancels" } else { "replaces" }, old);
+    text.append(rows.text());
+    context.note(text);
+    context.confirm("Send it?")
+}
+
+/// Settles a transaction that was mined before it could be cancelled.
+fn too_late(context: &Context, old: &Pending, mined: B256) -> Error {
+    old.settle(SendStatus::Mined(mined));
+    context.settle_mined();
+    Error::failed(format!(
+        "it is too late to cancel: the transaction was mined as {mined}"
+    ))
+    .with_hint(format!("`abide tx show {mined}` shows what it did"))
+}
