@@ -5,8 +5,25 @@
 
 use std::slice;
 
-use abide_abi::{Param, Params, Reading};
+use abide_abi::{NestedCall, Param, Params, Reading, ResolveError, Resolver};
 use abide_primitives::{fixed::Fixed, integer::Integer, units};
+
+/// Has a clock, and takes the name of a nested call's function for the type of all its arguments.
+struct Calls;
+
+impl Resolver for Calls {
+    fn now(&self, offset: i64) -> Result<u64, ResolveError> {
+        Ok(1_800_000_000_u64.saturating_add_signed(offset))
+    }
+
+    fn calldata(&self, call: &NestedCall<'_>) -> Result<Vec<u8>, ResolveError> {
+        let params = Params::from(vec![
+            call.function().parse::<Param>()?;
+            call.argument_count()
+        ]);
+        Ok(params.encode(&call.parse_arguments(&params, self)?)?)
+    }
+}
 
 libfuzzer_sys::fuzz_target!(|input: &str| {
     let Some((param, text)) = input.split_once('\n') else {
@@ -19,8 +36,8 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     };
     let params = Params::from(vec![param.clone()]);
     let readings = [
-        param.parse_value(text, &()),
-        param.value_from_json(text, &()),
+        param.parse_value(text, &Calls),
+        param.value_from_json(text, &Calls),
     ];
     for value in readings.into_iter().flatten() {
         let values = slice::from_ref(&value);

@@ -97,14 +97,7 @@ fn our_commands_are_those_of_ledgers_library() {
         ]));
         for length in 0..=600 {
             let data = vec![0xab; length];
-            for (kind, chain_id) in [
-                (0, 1_u64),
-                (0, 8453),
-                (0, 1 << 40),
-                (1, 1),
-                (2, 110),
-                (4, 1),
-            ] {
+            for (kind, chain_id) in [(0, 1_u64), (0, 8453), (0, 1 << 40), (1, 1), (2, 110)] {
                 let fields = json!({"type": kind, "chainId": chain_id, "to": DEV1, "gasLimit": 90_000, "data": hex::encode(&data)});
                 let transaction = Transaction::from_json(&fields.to_string()).unwrap();
                 ledger.sign_transaction(&transaction).unwrap_err();

@@ -138,10 +138,7 @@ impl StorageVariable {
         self
     }
 
-    /// Records the id of its declaration in the syntax tree.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
+    /// Sets the id of the variable's declaration, which is `astId` in JSON.
     #[must_use]
     pub fn with_ast_id(mut self, ast_id: u64) -> Self {
         self.ast_id = Some(ast_id);
@@ -150,9 +147,6 @@ impl StorageVariable {
 
     /// Records the name and the type that `@custom:oz-renamed-from` and `@custom:oz-retyped-from`
     /// give it in the previous version.
-    ///
-    /// It serves abide's own crates, and is no part of the API.
-    #[doc(hidden)]
     #[must_use]
     pub fn with_former(mut self, name: Option<&str>, ty: Option<&str>) -> Self {
         self.renamed_from = name.map(str::to_owned);
