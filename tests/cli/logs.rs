@@ -356,3 +356,85 @@ fn a_cut_reason_is_not_called_an_unknown_selector() {
         assert!(!run.err.contains("no function or error"), "{}", run.err);
     }
 }
+
+#[test]
+fn an_anonymous_event_with_an_unpadded_tail_is_listed() {
+    let (sandbox, at) = emitter(
+        "contract E { event Note(uint indexed id, bytes call) anonymous; }",
+        &[
+            "mstore(0, 32)",
+            "mstore(32, 2)",
+            "mstore(64, shl(240, 0xabcd))",
+            "log1(0, 66, 1)",
+        ],
+    );
+    let logs = lines(&sandbox.ok(&format!("logs E.sol Note {at}")));
+    assert_eq!(logs[0]["args"], json!({"id": "1", "call": "0xabcd"}));
+}
+
+#[test]
+fn an_indexed_string_is_found_by_its_text_or_its_hash() {
+    // ethers' `id("hello")`.
+    let hash = "0x1c8aff950685c2ed4bc3174f3472287b56d9517b9c948127319a09a7a36deac8";
+    let log = format!(r#"log2(0, 0, {{{{= topichash("Named(string)") }}}}, {hash})"#);
+    let (sandbox, at) = emitter("contract E { event Named(string indexed name); }", &[&log]);
+    let count = |name| lines(&sandbox.ok(&format!("logs E.sol --where name={name} {at}"))).len();
+    assert_eq!(["hello", hash, "other"].map(count), [1, 1, 0]);
+}
+
+#[test]
+fn a_span_of_time_is_listed_as_csv_with_its_end_excluded() {
+    // Block N is mined at the start of the Nth day after 1 January 2027.
+    let node = Node::meddling(|method, params| {
+        if params[0]["blockHash"].is_string() {
+            return Some(json!({"result": []}));
+        }
+        let tag = params[0]
+            .as_str()
+            .filter(|_| method == "eth_getBlockByNumber")?;
+        let number = u64::from_str_radix(&tag[2..], 16).unwrap_or(4);
+        let time = 1_798_761_600 + number * 86_400;
+        let hash = format!("0x{number:064x}");
+        Some(json!({"result": {"number": number, "hash": hash, "timestamp": time}}))
+    });
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    sandbox.deploy("Token.json --account dev0 --yes");
+    let hashes = ["transfer dev1 2", "approve dev1 3", "transfer dev1 4"].map(|call| {
+        let receipt = sandbox.json(&format!("Token.json {call} --account dev0 --yes"));
+        receipt["hash"].as_str().unwrap().to_owned()
+    });
+    let csv = |rest: &str| sandbox.ok(&format!("logs Token.json {rest} --csv"));
+    let header = "time,block,transaction,event,from,to,amount";
+    assert_eq!(
+        csv("Transfer --since 2027-01-03 --until 2027-01-05"),
+        format!(
+            "{header}\n2027-01-03T00:00:00Z,2,{},Transfer,{DEV0},{DEV1},2",
+            hashes[0]
+        )
+    );
+    assert_eq!(csv("Transfer --since 2027-02-01"), header);
+    let all = csv("--since 2027-01-03T00:01");
+    let widths: Vec<usize> = all.lines().map(|line| line.split(',').count()).collect();
+    assert_eq!(widths, [widths[0]; 3], "{all}");
+    assert_says(&all, &["spender", &hashes[1], &hashes[2]]);
+    for (rest, words) in [
+        ("--since 2027-13-01", "not a time"),
+        ("--since 2027", "not a time"),
+        ("--since 2027-01-02 --until 2027-01-02", "excluded"),
+        ("--csv --json", "--json"),
+    ] {
+        let run = sandbox.run(&format!("logs Token.json {rest}"));
+        assert_eq!(run.status, 2, "{run:?}");
+        assert_says(&(run.err + &run.out), &[words]);
+    }
+}
+
+#[test]
+fn pruned_history_names_the_option_that_mends_it() {
+    let pruned = json!({"error": {"code": 4444, "message": "pruned history unavailable"}});
+    let node = Node::meddling(move |method, _| (method == "eth_getLogs").then(|| pruned.clone()));
+    for rest in ["", "--follow"] {
+        let line = format!("logs Token.json --at {DEV1} --rpc-url {} {rest}", node.url);
+        Sandbox::new().refused(&line, 1, &["pruned", "--from-block"]);
+    }
+}

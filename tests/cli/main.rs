@@ -21,6 +21,7 @@ mod lint;
 mod logs;
 mod manual;
 mod node;
+mod nodes;
 mod project;
 mod sandbox;
 mod screens;

@@ -1,11 +1,11 @@
-//! The command line against anvil, over every transport.
+//! The command line against anvil and Hardhat, over every transport.
 
 use std::io::{BufRead, BufReader};
 
 use abide::chain::Provider;
 use serde_json::{Value, json};
 
-use crate::peers::Anvil;
+use crate::peers::{Anvil, DevNode, on_each_node};
 use crate::sandbox::{DEV0, Sandbox};
 
 #[test]
@@ -61,11 +61,53 @@ fn the_nodes_account_signs_as_its_key_would() {
 
 #[test]
 #[ignore = "run by cargo xtask interop"]
+fn sends_previews_and_logs_are_the_same_on_each_node() {
+    on_each_node(|node| {
+        let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", node.url());
+        let socket = format!("--rpc-url {}", node.url().replace("http", "ws"));
+        sandbox.deploy("Token.json --account dev0 --yes");
+        for way in [
+            "--account dev0",
+            "--account-rpc dev0",
+            &format!("--account dev0 {socket}"),
+        ] {
+            let preview = sandbox.json(&format!("Token.json transfer dev1 7 {way} --dry-run"));
+            let receipt = sandbox.json(&format!("Token.json transfer dev1 7 {way} --yes"));
+            assert_eq!(preview["storage"].as_array().unwrap().len(), 2);
+            assert_eq!(preview["events"][0]["args"], receipt["events"][0]["args"]);
+            assert_eq!(preview["gasUsed"], receipt["gasUsed"]);
+            let too_much = format!("Token.json transfer dev1 max {way} --yes");
+            sandbox.refused(&too_much, 3, &["InsufficientBalance"]);
+        }
+        let before = sandbox.json("balance dev2")["wei"]
+            .as_str()
+            .unwrap()
+            .parse::<u128>();
+        sandbox.ok("send dev2 5wei --account dev0 --yes");
+        assert_eq!(
+            sandbox.json("balance dev2")["wei"],
+            (before.unwrap() + 5).to_string()
+        );
+        let forced = "Token.json transfer dev1 max --account dev0 --yes --force";
+        sandbox.refused(forced, 3, &["InsufficientBalance"]);
+
+        for range in ["", "--to-block pending", "--since 1days", &socket] {
+            let logs = sandbox.ok(&format!("logs Token.json Transfer --where to=dev1 {range}"));
+            assert_eq!(logs.lines().count(), 3, "{range}");
+        }
+    });
+}
+
+#[test]
+#[ignore = "run by cargo xtask interop"]
 fn follow_reports_what_a_reorganisation_removes() {
-    let anvil = Anvil::start(&[]);
+    on_each_node(follow_through_a_reorganisation);
+}
+
+fn follow_through_a_reorganisation(node: &DevNode) {
     let (sandbox, provider) = (
-        Sandbox::new().with_variable("ETH_RPC_URL", anvil.url()),
-        Provider::connect(anvil.url()).unwrap(),
+        Sandbox::new().with_variable("ETH_RPC_URL", node.url()),
+        Provider::connect(node.url()).unwrap(),
     );
     let send = |amount: u8| {
         sandbox.ok(&format!(

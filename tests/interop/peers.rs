@@ -15,12 +15,21 @@ pub(crate) fn folder() -> PathBuf {
 }
 
 /// A node on a free loopback port, ended on drop.
-pub(crate) struct Anvil {
+pub(crate) struct DevNode {
     process: Child,
     url: String,
 }
 
-impl Anvil {
+/// The node that most tests need.
+pub(crate) type Anvil = DevNode;
+
+/// Runs `test` on a new anvil, and then on a new Hardhat node.
+pub(crate) fn on_each_node(test: impl Fn(&DevNode)) {
+    test(&Anvil::start(&[]));
+    test(&DevNode::hardhat());
+}
+
+impl DevNode {
     /// Starts anvil with further arguments, such as `["--chain-id", "5"]`, and waits until it listens.
     pub(crate) fn start(arguments: &[&str]) -> Self {
         let system = if cfg!(target_os = "macos") {
@@ -34,28 +43,49 @@ impl Anvil {
             "amd64"
         };
         let program = format!("node_modules/@foundry-rs/anvil-{system}-{processor}/bin/anvil");
-        let process = Command::new(folder().join(program))
-            .args(["--host", "127.0.0.1", "--port", "0"])
-            .args(arguments)
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .spawn()
-            .expect("anvil starts");
-        let mut anvil = Self {
-            process,
+        let mut anvil = Command::new(folder().join(program));
+        anvil.args(["--host", "127.0.0.1", "--port", "0"]);
+        Self::listen(anvil.args(arguments), "Listening on ")
+    }
+
+    /// Starts `hardhat node`, which has the same accounts and chain id as anvil.
+    fn hardhat() -> Self {
+        std::fs::write(folder().join("hardhat.config.js"), "module.exports = {};").unwrap();
+        let mut hardhat = Command::new("node");
+        hardhat
+            .arg("node_modules/hardhat/internal/cli/cli.js")
+            .args(["node", "--hostname", "127.0.0.1", "--port", "0"])
+            .current_dir(folder())
+            // With this set, Hardhat asks nothing and reports nothing.
+            .env("CI", "true");
+        Self::listen(&mut hardhat, "server at http://")
+    }
+
+    /// Runs `command` until it prints `announcement` and then its address.
+    fn listen(command: &mut Command, announcement: &str) -> Self {
+        let process = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn();
+        let mut node = Self {
+            process: process.expect("the node starts"),
             url: String::new(),
         };
-
-        let mut log = BufReader::new(anvil.process.stdout.take().unwrap());
+        let mut log = BufReader::new(node.process.stdout.take().unwrap());
         let address = (&mut log)
             .lines()
             .map_while(Result::ok)
-            .find_map(|line| line.strip_prefix("Listening on ").map(str::to_owned))
-            .expect("anvil ended before it listened");
-        anvil.url = format!("http://{}", address.trim());
-        // anvil logs every request, and would block on a full pipe.
+            .find_map(|line| {
+                Some(
+                    line.split_once(announcement)?
+                        .1
+                        .split('/')
+                        .next()?
+                        .to_owned(),
+                )
+            })
+            .expect("the node ended before it listened");
+        node.url = format!("http://{}", address.trim());
+        // It logs every request, and would block on a full pipe.
         thread::spawn(move || io::copy(&mut log, &mut io::sink()));
-        anvil
+        node
     }
 
     /// Its JSON-RPC endpoint.
@@ -64,7 +94,7 @@ impl Anvil {
     }
 }
 
-impl Drop for Anvil {
+impl Drop for DevNode {
     fn drop(&mut self) {
         // Either fails only if the process has already gone.
         let _ = self.process.kill();

@@ -20,7 +20,7 @@ use anyhow::{Context, Result, bail, ensure};
 const USAGE: &str = "usage: cargo xtask CHORE
 
   alloy [VERSION]    check the library in a crate that has this alloy: 2.4.2 by default, or `newest`
-  bench [NAME...]    time abide beside its rivals: start, call, source, logs, derive, library
+  bench [NAME...]    time abide beside its rivals: start, call, far, source, logs, derive, library
   cases              record what solc says of each source in crates/solidity/tests/cases
   dist               pack the binary, man page, completions and licences into target/dist/
   example            compile examples/Token.sol and tests/fixtures/Lab.sol to the JSON beside them

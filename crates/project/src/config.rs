@@ -35,6 +35,9 @@ pub struct NetworkEntry {
     pub rpc_url: Option<Located>,
     /// The chain id that the node must have.
     pub chain_id: Option<Located<u64>>,
+    /// The name and value of each header for the node. A value may hold variables, and is a secret.
+    #[serde(default, deserialize_with = "crate::headers::read")]
+    pub headers: Vec<(String, Located)>,
 }
 
 /// A `[contracts.NAME]` table.

@@ -12,6 +12,7 @@
 mod config;
 mod deployments;
 mod error;
+mod headers;
 mod import;
 mod known;
 mod located;

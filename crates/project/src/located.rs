@@ -22,6 +22,11 @@ impl<T> Located<T> {
     pub fn span(&self) -> Range<usize> {
         self.0.span()
     }
+
+    /// Returns another value at the same position.
+    pub(crate) fn with_value(&self, value: T) -> Self {
+        Self(Spanned::new(self.span(), value))
+    }
 }
 
 impl Borrow<str> for Located {

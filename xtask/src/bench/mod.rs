@@ -2,22 +2,32 @@
 
 mod inputs;
 mod race;
+mod server;
 
 use std::fs;
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
 use self::race::Runner;
 pub(crate) use self::race::{PEAK, print_peak};
+use self::server::Server;
 use crate::{cargo, execute, peers, release, root};
 
-const RACES: [&str; 6] = ["start", "call", "source", "logs", "derive", "library"];
+const RACES: [&str; 7] = [
+    "start", "call", "far", "source", "logs", "derive", "library",
+];
 const HOLDER: &str = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
 /// Where anvil's first account deploys its first contract.
 const TOKEN: &str = "0x5FbDB2315678afecb367f032d93F642f64180aa3";
+/// The key of that account, which anvil prints at its start.
+const KEY: &str = "0xac0974bec39a17e36ba4a6b4d238ff944bacb478cbed5efcae784d7bf4f2ff80";
+/// Where it deploys its second.
+const SLOTS: &str = "0xe7f1725E7734CE288F8367e1Bb143E90bb3F0512";
+/// Creation code for a contract whose `fill(n)` sets each slot from 1 to `n` to its own number:
+/// `for (n = calldataload(4); n != 0; n--) sstore(n, n)`.
+const SLOTS_CODE: &str = "0x746004355b8015601357808055600190036003565b005f526015600bf3";
 
 struct Bench {
     abide: PathBuf,
@@ -40,6 +50,7 @@ pub(crate) fn run(names: &[String]) -> Result<()> {
         match name.as_str() {
             "start" => bench.start(),
             "call" => bench.call(),
+            "far" => bench.far(),
             "source" => bench.source(),
             "logs" => bench.logs(),
             "derive" => bench.derive(),
@@ -66,32 +77,67 @@ impl Bench {
     }
 
     fn call(&self) -> Result<()> {
+        let anvil = self.anvil_with_token()?;
+        let node = format!("--rpc-url {}", anvil.url);
+        let ours = |file| self.abide(&format!("{file} balanceOf {HOLDER} --at {TOKEN} {node}"));
+        let cast = self.runner(
+            &self.foundry("cast")?,
+            &format!("call {TOKEN} balanceOf(address)(uint256) {HOLDER} {node}"),
+        );
+        ours("Token.sol").race("a call from source / cast call", &cast, 51, 2.0)?;
+        ours("Token.sol").grow(&ours("Tenfold.sol:Token"), 51)
+    }
+
+    /// Races on a node that is 100 ms away.
+    fn far(&self) -> Result<()> {
+        let (anvil, cast) = (self.anvil_with_token()?, self.foundry("cast")?);
+        let deploy = format!(
+            "send --rpc-url {} --private-key {KEY} --create {SLOTS_CODE}",
+            anvil.url
+        );
+        self.runner(&cast, &deploy).seconds()?;
+        fs::write(
+            self.folder.join("slots.abi"),
+            "function fill(uint256 count)",
+        )?;
+        let script = root().join("xtask/rivals/far.cjs");
+        let far = Server::start(Command::new("node").arg(script).args([&anvil.url, "100"]))?;
+        let ours = |line: &str| {
+            self.abide(&format!(
+                "{line} --rpc-url {} --chain-id 31337 --account dev0 --yes",
+                far.url
+            ))
+        };
+        let theirs = |line: &str| self.runner(&cast, &format!("{line} --rpc-url {}", far.url));
+
+        ours(&format!("Token.sol transfer {HOLDER} 5 --at {TOKEN}")).race(
+            "a transfer with its preview / cast send, with none",
+            &theirs(&format!(
+                "send {TOKEN} transfer(address,uint256) {HOLDER} 5 --private-key {KEY}"
+            )),
+            7,
+            0.9,
+        )?;
+        let fill = |count: u32| ours(&format!("slots.abi fill {count} --at {SLOTS} --dry-run"));
+        let trace = theirs(&format!("call {SLOTS} fill(uint256) 150 --trace"));
+        fill(150).race(
+            "a dry run over 150 slots / cast call --trace",
+            &trace,
+            3,
+            25.0,
+        )?;
+        fill(70).grow(&fill(700), 3)
+    }
+
+    fn anvil_with_token(&self) -> Result<Server> {
         let mut anvil = Command::new(self.foundry("anvil")?);
-        let mut anvil = anvil
-            .args(["--host", "127.0.0.1", "--port", "0"])
-            .stdout(Stdio::piped())
-            .spawn()?;
-        let mut log = BufReader::new(anvil.stdout.take().context("anvil has no output")?)
-            .lines()
-            .map_while(Result::ok);
-        let host = log.find_map(|line| line.strip_prefix("Listening on ").map(str::to_owned));
-        // anvil logs every request, and would block on a full pipe.
-        std::thread::spawn(move || log.count());
-        let outcome = host.context("anvil did not start").and_then(|host| {
-            let node = format!("--rpc-url http://{host}");
-            self.abide(&format!("deploy Token.json --account dev0 --yes {node}"))
-                .seconds()?;
-            let ours = |file| self.abide(&format!("{file} balanceOf {HOLDER} --at {TOKEN} {node}"));
-            let cast = self.runner(
-                &self.foundry("cast")?,
-                &format!("call {TOKEN} balanceOf(address)(uint256) {HOLDER} {node}"),
-            );
-            ours("Token.sol").race("a call from source / cast call", &cast, 51, 2.0)?;
-            ours("Token.sol").grow(&ours("Tenfold.sol:Token"), 51)
-        });
-        anvil.kill()?;
-        anvil.wait()?;
-        outcome
+        let anvil = Server::start(anvil.args(["--host", "127.0.0.1", "--port", "0"]))?;
+        let deploy = format!(
+            "deploy Token.json --account dev0 --yes --rpc-url {}",
+            anvil.url
+        );
+        self.abide(&deploy).seconds()?;
+        Ok(anvil)
     }
 
     fn source(&self) -> Result<()> {

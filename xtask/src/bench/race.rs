@@ -26,7 +26,7 @@ impl Runner {
         let [ours, theirs] = self.medians(rival, runs)?;
         let (ratio, memory, their_memory) = (theirs / ours, self.peak()?, rival.peak()?);
         println!(
-            "{name}: {ours:.1} ms against {theirs:.1} ms, {ratio:.1}x (goal {goal}x); {memory} against {their_memory}"
+            "{name}: {ours:.1} ms against {theirs:.1} ms, {ratio:.2}x (goal {goal}x); {memory} against {their_memory}"
         );
         Ok(())
     }
@@ -71,7 +71,9 @@ impl Runner {
         command
             .args(self.line.split(' '))
             .current_dir(&self.folder)
-            .env("KEY_MNEMONIC", PHRASE);
+            .env("KEY_MNEMONIC", PHRASE)
+            // cast would otherwise ask a service for the names in a trace.
+            .env("FOUNDRY_OFFLINE", "true");
         command
     }
 }

@@ -49,6 +49,21 @@ pub(super) fn complete(
     page: &mut Page,
     head: u64,
 ) -> Result<(), ChainError> {
+    match complete_once(provider, filter, page, head) {
+        // A reorganisation may have replaced a block since its header was read.
+        Err(ChainError::Transport(TransportError::Rpc(error))) if error.is_lagging() => {
+            complete_once(provider, filter, page, head)
+        }
+        outcome => outcome,
+    }
+}
+
+fn complete_once(
+    provider: &Provider,
+    filter: &Filter,
+    page: &mut Page,
+    head: u64,
+) -> Result<(), ChainError> {
     let proven = page.logs.last().and_then(|log| log.block_number);
     let first = proven.map_or(page.first_block, |number| number.saturating_add(1));
     let numbers = first.max(head.saturating_sub(LAG - 1))..=page.last_block;

@@ -45,6 +45,7 @@ impl<'a> Place<'a> {
     }
 
     /// How many slots it takes in a row.
+    #[cfg(feature = "evm")]
     pub(super) fn slots(&self) -> U256 {
         self.ty.size().div_ceil(WORD)
     }
@@ -88,6 +89,7 @@ impl<'a> Place<'a> {
     }
 
     /// The items that have a part in `slot`, whatever the array's length.
+    #[cfg(feature = "evm")]
     pub(super) fn items_at(
         &self,
         base: &str,

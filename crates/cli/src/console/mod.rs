@@ -1,5 +1,6 @@
 //! The terminal: every byte that abide shows leaves through here.
 
+mod cell;
 mod dump;
 mod page;
 mod snippet;
@@ -9,6 +10,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 
 use abide_wallet::Zeroizing;
+pub(crate) use cell::csv_cell;
 pub(crate) use dump::dump;
 pub(crate) use page::Page;
 pub(crate) use snippet::snippet;

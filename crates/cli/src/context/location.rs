@@ -64,12 +64,13 @@ impl<'a> Locator<'a> {
     }
 
     /// Remembers that `code` was deployed at `address` on the chosen chain.
-    pub(crate) fn remember(self, address: Address, code: &[u8]) -> Result<()> {
+    pub(crate) fn remember(self, address: Address, code: &[u8], block: u64) -> Result<()> {
         let context = self.context;
         let mut deployment = Deployment::new(address, code);
         if let Some(source) = self.source {
             deployment = deployment.with_source(context.project()?, source, self.artifact.name());
         }
+        deployment.block = Some(block);
         deployment.entry = self.name.map(str::to_owned);
         // A node behind a load balancer may not have the block yet.
         let deployed = context.provider()?.code(address, BlockId::Latest).ok();
@@ -150,7 +151,7 @@ impl<'a> Locator<'a> {
         let address = address.ok_or_else(|| {
             Error::reverted(format!("deploying {name} reverted"), Default::default())
         })?;
-        self.remember(address, &code)?;
+        self.remember(address, &code, receipt.block_number)?;
         let why = if known.is_some() {
             " again, as its bytecode has changed,"
         } else {

@@ -3,6 +3,8 @@
 mod accounts;
 mod chain_name;
 mod clock;
+mod connection;
+mod ens;
 mod fees;
 mod input;
 mod interrupt;
@@ -13,6 +15,7 @@ mod output;
 mod project;
 mod sends;
 mod solc;
+mod verbose;
 
 use std::cell::{OnceCell, RefCell};
 use std::path::{Path, PathBuf};
@@ -54,6 +57,8 @@ pub struct Context {
     environment: OnceCell<Environment>,
     network: OnceCell<Network>,
     provider: OnceCell<Provider>,
+    /// Mainnet, where the chosen chain is another and a setting names a node there.
+    ens_provider: OnceCell<Option<Provider>>,
     accounts: OnceCell<Vec<accounts::Account>>,
     cast_account: OnceCell<Option<accounts::Account>>,
     /// The names that were resolved, to be shown beside their addresses.
@@ -84,6 +89,7 @@ impl Context {
             environment: OnceCell::new(),
             network: OnceCell::new(),
             provider: OnceCell::new(),
+            ens_provider: OnceCell::new(),
             accounts: OnceCell::new(),
             cast_account: OnceCell::new(),
             names: RefCell::default(),

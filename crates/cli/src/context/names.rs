@@ -1,7 +1,6 @@
 //! Whatever stands for an address.
 
 use abide_abi::{Param, ResolveError, Resolver, Type};
-use abide_chain::Ens;
 use abide_explain::Token;
 use abide_primitives::Address;
 use abide_wallet::DEV_ADDRESSES;
@@ -49,8 +48,7 @@ impl<'a> Names<'a> {
     fn look_up(self, name: &str) -> Result<Address> {
         let context = self.context;
         if name.contains('.') {
-            let provider = self.online("an ENS name's address")?.provider()?;
-            return Ok(Ens::new(provider.clone(), Ens::REGISTRY).resolve(name)?);
+            return self.online("an ENS name's address")?.resolve_ens(name);
         }
         if let Some(entry) = context.entry(name)? {
             let unknown = || {

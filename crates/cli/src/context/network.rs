@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use abide_chain::{Embedded, Provider, Transport};
+use abide_chain::{Embedded, Provider, ReadAhead, RpcRequest, Transport};
 use abide_primitives::U256;
+use abide_project::NetworkEntry;
 
 use super::Context;
 use super::fees::{count, flag};
@@ -81,22 +82,46 @@ impl Context {
 
     /// The connection to that chain. A node on another chain than the one asked for is refused.
     pub fn provider(&self) -> Result<&Provider> {
+        let provider = self.connection()?;
+        let checked = self.network()?.check(|| Ok(provider.chain_id()?));
+        checked.map(|()| provider).map_err(Error::general)
+    }
+
+    /// Begins a read-ahead for every user of [`provider`](Self::provider), if the chain is a node's.
+    /// It sends nothing, and leaves any bad setting to be reported where it is needed.
+    pub(crate) fn read_ahead(&self) -> Option<ReadAhead> {
+        self.network().ok().filter(|network| !network.is_local())?;
+        Some(self.connection().ok()?.read_ahead())
+    }
+
+    /// Names requests that the command is going to make. Within a read-ahead they travel with the
+    /// next one, which may be the check of the chain's id.
+    pub(crate) fn prefetch(&self, requests: impl IntoIterator<Item = RpcRequest>) {
+        if let Some(node) = self.read_ahead() {
+            node.prefetch(requests);
+        }
+    }
+
+    /// The provider, before the chain's id is checked.
+    fn connection(&self) -> Result<&Provider> {
         kept(&self.provider, || {
             let network = self.network()?;
             let provider = match &network.endpoint {
                 Endpoint::Embedded => {
                     network.check(|| Ok(Embedded::CHAIN_ID))?;
-                    return Ok(
-                        Provider::new(self.embedded_chain()?).with_lock_dir(self.lock_folder()?)
-                    );
+                    let provider = self.observed(Provider::new(self.embedded_chain()?));
+                    return Ok(provider.with_lock_dir(self.lock_folder()?));
                 }
-                Endpoint::Url(url) => Provider::connect(&url.value).map_err(|e| url.fault(e))?,
-                Endpoint::Supplied(transport) => Provider::from_arc(Arc::clone(transport)),
+                Endpoint::Url(url) => self.connect(url, self.credentials(self.own_network()?)?)?,
+                Endpoint::Supplied(transport) => {
+                    self.observed(Provider::from_arc(Arc::clone(transport)))
+                }
             };
             let seconds = flag("--timeout", &self.flags.timeout)
                 .map(count)
                 .transpose()?;
-            network.check(|| Ok(provider.chain_id()?))?;
+            // A clone of a read-ahead joins each later one, and so do its own clones.
+            let provider = Provider::clone(&provider.read_ahead());
             let provider = provider.with_lock_dir(self.lock_folder()?);
             Ok(seconds
                 .into_iter()
@@ -104,6 +129,15 @@ impl Context {
                 .fold(provider, Provider::with_timeout))
         })
         .map_err(Error::general)
+    }
+
+    /// The chosen network's entry, unless `--rpc-url` replaces the node that its headers are for.
+    fn own_network(&self) -> Result<Option<&NetworkEntry>> {
+        let Some(name) = &self.flags.network else {
+            return Ok(None);
+        };
+        let entry = self.project()?.network(name)?;
+        Ok(Some(entry).filter(|entry| entry.rpc_url.is_none() || self.flags.rpc_url.is_none()))
     }
 
     /// The project's embedded chain, whichever chain the settings choose.

@@ -1,5 +1,6 @@
 //! The project's named contracts, and their addresses on the chosen chain.
 
+use abide_chain::{ChainError, TransportError};
 use abide_primitives::{Address, address};
 use abide_project::{
     Chain, ContractEntry, Deployments, KnownContract, Located, Project, Source, is_contract_name,
@@ -59,7 +60,15 @@ impl Context {
     /// The chosen chain, as deployments are remembered under it.
     pub(crate) fn deployment_chain(&self) -> Result<Chain> {
         let provider = self.provider()?;
-        Ok(Chain::new(provider.chain_id()?).with_genesis_hash(provider.genesis_hash()?))
+        let chain = Chain::new(provider.chain_id()?);
+        match provider.genesis_hash() {
+            Ok(hash) => Ok(chain.with_genesis_hash(hash)),
+            // Some nodes have no block 0. The hash of each deployment's code is still checked.
+            Err(ChainError::Reply { .. } | ChainError::Transport(TransportError::Rpc(_))) => {
+                Ok(chain)
+            }
+            Err(error) => Err(error.into()),
+        }
     }
 
     /// Lists the contracts that `abide.toml` and remembered deployments place on the chosen chain.

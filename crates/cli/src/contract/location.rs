@@ -68,8 +68,14 @@ impl Target {
     }
 
     /// Remembers that `code` was deployed at `address` on the chosen chain.
-    pub(crate) fn remember(&self, context: &Context, address: Address, code: &[u8]) -> Result<()> {
-        self.locator(context).remember(address, code)
+    pub(crate) fn remember(
+        &self,
+        context: &Context,
+        address: Address,
+        code: &[u8],
+        block: u64,
+    ) -> Result<()> {
+        self.locator(context).remember(address, code, block)
     }
 
     pub(crate) fn locator<'a>(&'a self, context: &'a Context) -> Locator<'a> {

@@ -1,7 +1,7 @@
 //! Calling a function and showing what it returns.
 
 use abide_abi::{Function, Reading, Values};
-use abide_chain::Request;
+use abide_chain::{Request, RpcRequest};
 use abide_wallet::DEV_ADDRESSES;
 
 use crate::contract::{Target, print_values, read_outputs, registry};
@@ -23,6 +23,8 @@ pub(super) fn call(
         None if context.network()?.is_local() => Some(DEV_ADDRESSES[0]),
         None => None,
     };
+    let _ahead = context.read_ahead();
+    context.prefetch([RpcRequest::call(&request, block)]);
     let returned = context.provider()?.call(&request, block);
     let returned = returned.map_err(|error| Error::decoded(error, &registry(Some(target))))?;
     if returned.is_empty() {

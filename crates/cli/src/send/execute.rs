@@ -73,7 +73,7 @@ impl Proposal<'_> {
         if let Subject::Deploy { target, code, .. } = &self.subject
             && let Some(address) = receipt.contract_address
         {
-            if let Err(error) = target.remember(context, address, code) {
+            if let Err(error) = target.remember(context, address, code, receipt.block_number) {
                 context.warn(format!("the address could not be remembered: {error}"));
             } else if let Ok(Some(other)) = target.given_address(context) {
                 context.warn(format!(

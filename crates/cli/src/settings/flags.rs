@@ -103,6 +103,9 @@ pub(crate) struct Flags {
     /// Print results and errors as JSON
     #[arg(long, help_heading = GENERAL)]
     pub(crate) json: bool,
+    /// Print each request to the node, with its time
+    #[arg(long, help_heading = GENERAL)]
+    pub(crate) verbose: bool,
     /// Show help for a command, a contract or a function
     #[arg(long, short, help_heading = GENERAL)]
     help: bool,

@@ -1,5 +1,6 @@
 //! `abide balance`.
 
+use abide_chain::RpcRequest;
 use clap::Args;
 use serde::Serialize;
 
@@ -21,8 +22,10 @@ struct BalanceJson {
 impl Verb for Balance {
     fn run(self, context: &Context) -> Result<()> {
         let (address, block) = (context.address_or_zero(&self.address)?, context.block()?);
+        let (block, _ahead) = (block.unwrap_or_default(), context.read_ahead());
+        context.prefetch([RpcRequest::chain_id(), RpcRequest::balance(address, block)]);
         let provider = context.provider()?;
-        let wei = provider.balance(address, block.unwrap_or_default())?;
+        let wei = provider.balance(address, block)?;
         if context.json() {
             return context.print_json(&BalanceJson {
                 wei: wei.to_string(),

@@ -1,20 +1,27 @@
 //! `abide logs`.
 
+mod printer;
+mod range;
 mod selection;
+mod table;
 
 use std::io::IsTerminal;
 use std::time::Duration;
 
-use abide_abi::{Interface, Reading};
-use abide_chain::{BlockId, ChainError, FetchError, Log, Provider, TransportError};
-use abide_explain::LogWriter;
-use abide_primitives::hex;
+use abide_chain::{BlockId, ChainError, FetchError, Listener, Page, RpcRequest, TransportError};
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use self::printer::Printer;
+use self::range::{Blocks, Range, pruned};
 use self::selection::Selection;
-use crate::console::escape_json;
-use crate::{Context, Error, Result, Style, Target, Text, Verb};
+use self::table::Table;
+use crate::{Context, Error, Result, Target, Verb};
+
+/// A chain with more blocks than this is no development chain, whose records may outlive it.
+const TALL: u64 = 100_000;
+/// How much earlier than recorded a reorganisation may have put a deployment.
+const REORG_MARGIN: u64 = 256;
 
 /// Show a contract's events, past or as they come
 #[derive(Args)]
@@ -26,15 +33,14 @@ pub(super) struct Logs {
     /// Keep logs whose parameter has this value, by name or position from 0; repeat a name for "or"
     #[arg(long = "where", value_name = "NAME=VALUE")]
     conditions: Vec<String>,
-    /// The first block
-    #[arg(long, value_name = "BLOCK", default_value = "0")]
-    from_block: String,
-    /// The last block (default: latest)
-    #[arg(long, value_name = "BLOCK", conflicts_with = "follow")]
-    to_block: Option<String>,
+    #[command(flatten)]
+    range: Range,
     /// Go on as new blocks come, and report logs that a reorganisation removes
     #[arg(long)]
     follow: bool,
+    /// Print CSV: time, block, transaction, event, and a column for each parameter
+    #[arg(long, conflicts_with = "follow")]
+    csv: bool,
 }
 
 impl Verb for Logs {
@@ -44,192 +50,156 @@ impl Verb for Logs {
                 "logs takes --from-block and --to-block, not --block",
             ));
         }
+        if self.csv && context.json() {
+            return Err(Error::usage("--csv cannot be used with --json"));
+        }
         let target = Target::open(context, &self.contract)?;
         let declared = target.declared();
         let (own, event) = (target.abi(), self.event.as_deref());
-        let selection = Selection::new(context, own, &declared, event, &self.conditions)?;
-        let interface = selection.interface();
-        let (filter, provider) = (
-            selection.filter(target.address(context)?),
-            context.provider()?,
-        );
-        let first =
-            number(provider, &self.from_block).map_err(|error| error.within("--from-block"))?;
-        let mut printer = Printer {
+        let selection = Selection::new(context, &target, &declared, event, &self.conditions)?;
+        let address = target.address(context)?;
+        let (interface, filter) = (selection.interface(), selection.filter(address));
+        let ahead = context.read_ahead();
+        context.prefetch([RpcRequest::block_number()]);
+        let provider = context.provider()?;
+        let mut blocks = self.range.resolve(provider)?;
+        drop(ahead);
+        if blocks.may_skip && blocks.head > TALL {
+            // The record is only a short cut, which works where the node has no old state to search.
+            let record = target.locator(context).remembered().ok().flatten();
+            let born = record
+                .filter(|record| record.address == address)
+                .and_then(|r| r.block);
+            blocks.skip_to(born.unwrap_or(0).saturating_sub(REORG_MARGIN));
+        }
+        let table = self.csv.then(|| Table::new(selection.events(own)));
+        let mut search = Search {
             context,
-            interface: &interface,
-            writer: LogWriter::new(&interface),
-            count: 0,
+            selection: &selection,
+            printer: Printer::new(context, &interface, table),
+            bar: progress_bar(),
+            start: None,
+            blocks: &blocks,
         };
         if self.follow {
-            let pause = if context.network()?.is_local() {
-                200
-            } else {
-                1000
-            };
             // It may yet be deployed, but a wrong address or chain would only ever be silent.
             match target.address_with_code(context, BlockId::Latest) {
                 Err(error) if error.is_input() => context.warn(error),
                 other => other.map(drop)?,
             }
-            let logs = provider
-                .listen(&filter, first)
-                .with_interval(Duration::from_millis(pause));
-            return follow(
-                logs.filter(|log| log.as_ref().map_or(true, |log| selection.keeps(log))),
-                &mut printer,
-            );
+            let listener = provider.listen(&filter, blocks.first);
+            return search.follow(match blocks.may_skip {
+                true => listener.since_deployment(),
+                false => listener,
+            });
         }
-
-        let asked = self
-            .to_block
-            .as_deref()
-            .map(|block| number(provider, block));
-        let asked = asked
-            .transpose()
-            .map_err(|error| error.within("--to-block"))?;
-        if asked.is_some_and(|last| last < first) {
-            return Err(Error::input("--to-block is before --from-block"));
+        if let Some(last) = blocks.last {
+            let mut pages = provider.log_pages(&filter, blocks.first, last);
+            if blocks.may_skip {
+                pages = pages.since_deployment();
+            }
+            for page in pages.with_head(blocks.head) {
+                search.show(page.map_err(|error| pruned(provider, error))?)?;
+            }
         }
-        let last = provider.block_number()?.min(asked.unwrap_or(u64::MAX));
-        let bar = progress(last.saturating_sub(first));
-        for page in provider.log_pages(&filter, first, last) {
-            let page = page?;
-            bar.suspend(|| {
-                page.logs
-                    .iter()
-                    .filter(|log| selection.keeps(log))
-                    .try_for_each(|log| printer.print(log))
-            })?;
-            bar.set_position(page.last_block - first);
-        }
-        bar.finish_and_clear();
-        if printer.count == 0 {
+        search.bar.finish_and_clear();
+        if search.printer.count == 0 {
             // Finding nothing is an answer only if there is a contract to have logged anything.
             target.address_with_code(context, BlockId::Latest)?;
-            context.note(match first <= last {
-                true => format!("No logs in blocks {first} to {last}."),
-                false => format!("No logs: block {first} is past the latest, {last}."),
+            search.printer.print_header()?;
+            let (first, head) = (search.start.unwrap_or(blocks.first), blocks.head);
+            context.note(match blocks.last {
+                Some(last) => format!("No logs in blocks {first} to {last}."),
+                None if self.range.is_by_time() => "No logs: no block is of that time.".to_owned(),
+                None => format!("No logs: block {first} is past the latest, {head}."),
             });
         }
         Ok(())
     }
 }
 
-fn follow(
-    logs: impl Iterator<Item = Result<Log, ChainError>>,
-    printer: &mut Printer<'_>,
-) -> Result<()> {
-    let mut last_trouble = String::new();
-    for log in logs {
-        match log {
-            Ok(log) => {
-                last_trouble.clear();
-                printer.print(&log)?;
+/// A search under way.
+struct Search<'a> {
+    context: &'a Context,
+    selection: &'a Selection<'a>,
+    printer: Printer<'a>,
+    blocks: &'a Blocks,
+    bar: ProgressBar,
+    /// The first block that was read.
+    start: Option<u64>,
+}
+
+impl Search<'_> {
+    fn show(&mut self, page: Page) -> Result<()> {
+        if self.start.is_none() && page.first_block > self.blocks.first {
+            self.context.note(format!(
+                "Starting at block {}: the address has no code before it.",
+                page.first_block
+            ));
+        }
+        let start = *self.start.get_or_insert(page.first_block);
+        let logs = page.logs.into_iter();
+        let logs: Vec<_> = logs.filter_map(|log| self.selection.select(log)).collect();
+        if !logs.is_empty() {
+            self.bar.suspend(|| self.printer.print(&logs))?;
+        }
+        match self.blocks.last {
+            _ if self.bar.is_finished() => {}
+            Some(last) if page.last_block < last => {
+                self.bar.set_length(last.saturating_sub(start));
+                self.bar.set_position(page.last_block.saturating_sub(start));
             }
-            // Waiting would not mend a key that is refused.
-            Err(
-                error @ ChainError::Transport(TransportError::Fetch(FetchError::Status {
-                    status: 401 | 403,
-                    ..
-                })),
-            ) => {
-                return Err(error.into());
-            }
-            Err(error) if error.to_string() == last_trouble => {}
-            Err(error) => {
-                last_trouble = error.to_string();
-                printer
-                    .context
-                    .warn(format!("{}; trying again", Error::from(error)));
+            _ => self.bar.finish_and_clear(),
+        }
+        Ok(())
+    }
+
+    fn follow(&mut self, listener: Listener) -> Result<()> {
+        let (context, mut last_trouble) = (self.context, String::new());
+        let pause = if context.network()?.is_local() {
+            200
+        } else {
+            1000
+        };
+        let mut listener = listener.with_interval(Duration::from_millis(pause));
+        loop {
+            match listener.poll() {
+                Ok(None) => {}
+                Ok(Some(page)) => {
+                    last_trouble.clear();
+                    self.show(page)?;
+                }
+                Err(error) if is_lasting(&error) => return Err(pruned(context.provider()?, error)),
+                Err(error) if error.to_string() == last_trouble => {}
+                Err(error) => {
+                    last_trouble = error.to_string();
+                    let warning = format!("{}; trying again", Error::from(error));
+                    self.bar.suspend(|| context.warn(warning));
+                }
             }
         }
     }
-    Ok(())
 }
 
-fn number(provider: &Provider, block: &str) -> Result<u64> {
-    match block.parse()? {
-        BlockId::Number(number) => Ok(number),
-        named => Ok(provider
-            .block(named)?
-            .ok_or_else(|| Error::input("the node has no such block"))?
-            .number),
-    }
+/// Whether waiting would not mend it: a key that is refused, or history that is gone.
+fn is_lasting(error: &ChainError) -> bool {
+    use FetchError::Status;
+    error.is_pruned()
+        || matches!(
+            error,
+            ChainError::Transport(TransportError::Fetch(Status {
+                status: 401 | 403,
+                ..
+            }))
+        )
 }
 
-fn progress(blocks: u64) -> ProgressBar {
+fn progress_bar() -> ProgressBar {
     if !std::io::stderr().is_terminal() {
         return ProgressBar::hidden();
     }
     let style =
         ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} blocks, {eta} left");
-    let bar = ProgressBar::new(blocks).with_finish(indicatif::ProgressFinish::AndClear);
+    let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
     style.into_iter().fold(bar, ProgressBar::with_style)
-}
-
-struct Printer<'a> {
-    context: &'a Context,
-    interface: &'a Interface,
-    writer: LogWriter<'a>,
-    count: u64,
-}
-
-impl Printer<'_> {
-    fn print(&mut self, log: &Log) -> Result<()> {
-        self.count += 1;
-        let block = log.block_number.unwrap_or_default();
-        let (text, warnings) = if self.context.json() {
-            self.json(log)
-        } else {
-            self.text(log)
-        };
-        warnings
-            .iter()
-            .for_each(|warning| self.context.warn(format!("block {block}: {warning}")));
-        self.context.print(text)
-    }
-
-    fn json(&mut self, log: &Log) -> (Text, Vec<abide_abi::Warning>) {
-        let mut out = Vec::new();
-        let warnings = self.writer.write(&log.into(), &mut out);
-        (
-            escape_json(String::from_utf8_lossy(&out).trim_end())
-                .as_ref()
-                .into(),
-            warnings,
-        )
-    }
-
-    fn text(&self, log: &Log) -> (Text, Vec<abide_abi::Warning>) {
-        let (mut text, mut warnings) = (Text::new(), Vec::new());
-        text.styled(
-            Style::Dim,
-            format_args!("{}  ", log.block_number.unwrap_or_default()),
-        );
-        if log.removed {
-            text.styled(Style::Warning, "removed ");
-        }
-        match self
-            .interface
-            .parse_log(&log.topics, &log.data, Reading::Lenient)
-        {
-            Some((event, args)) => {
-                text.styled(Style::Name, event.name())
-                    .plain(format_args!("({args})"));
-                warnings = args.warnings().to_vec();
-            }
-            None => {
-                text.plain(format_args!(
-                    "unknown event, topics {:?}, data {}",
-                    log.topics,
-                    hex::encode(&log.data)
-                ));
-            }
-        }
-        if let Some(hash) = log.transaction_hash {
-            text.styled(Style::Dim, format_args!("  {hash}"));
-        }
-        (text, warnings)
-    }
 }

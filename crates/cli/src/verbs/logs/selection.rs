@@ -1,10 +1,12 @@
 //! Which logs EVENT and `--where` keep.
 
-use abide_abi::{Event, Fragment, Interface, LookupError, Param, Reading, Type, Value, closest};
+use abide_abi::{
+    Event, Fragment, Interface, LookupError, Param, Reading, Resolver, Type, Value, closest,
+};
 use abide_chain::{Filter, Log};
-use abide_primitives::{Address, B256};
+use abide_primitives::{Address, B256, hex};
 
-use crate::{Context, Error, Result};
+use crate::{Context, Error, Result, Target};
 
 /// The events that are wanted, or with none, every log.
 pub(super) struct Selection<'a> {
@@ -25,11 +27,12 @@ impl<'a> Selection<'a> {
     /// contract's `own` events are meant before any others that are `declared`.
     pub(super) fn new(
         context: &Context,
-        own: &'a Interface,
+        target: &'a Target,
         declared: &'a Interface,
         event: Option<&str>,
         conditions: &'a [String],
     ) -> Result<Self> {
+        let (own, resolver) = (target.abi(), target.resolver(context));
         let split = conditions.iter().map(|condition| {
             condition
                 .split_once('=')
@@ -52,7 +55,7 @@ impl<'a> Selection<'a> {
                     .ok_or_else(none)?
             }
         };
-        let wanted = |one: &&'a Event| match Wanted::new(context, one, &conditions) {
+        let wanted = |one: &&'a Event| match Wanted::new(&resolver, one, &conditions) {
             Err(error) if event.is_none() && error.is_input() => {
                 Err(error.within(one.signature()).with_hint(
                     "--where applies to every event with that parameter, unless one is named",
@@ -102,7 +105,37 @@ impl<'a> Selection<'a> {
         Filter::new([address], topics)
     }
 
-    pub(super) fn keeps(&self, log: &Log) -> bool {
+    /// The events that are wanted, or with no choice made, the contract's `own`.
+    pub(super) fn events(&self, own: &'a Interface) -> Vec<&'a Event> {
+        match self.wanted.is_empty() {
+            true => own.events().collect(),
+            false => self.wanted.iter().map(|wanted| wanted.event).collect(),
+        }
+    }
+
+    /// Returns `log` if it is wanted. An anonymous event is known only by fitting exactly, so the
+    /// padding that solc 0.4 left off the end of its data is put back.
+    pub(super) fn select(&self, mut log: Log) -> Option<Log> {
+        if self.keeps(&log) {
+            return Some(log);
+        }
+        let is_unpadded = |wanted: &Wanted<'_>| {
+            let event = wanted.event;
+            event.is_anonymous()
+                && event
+                    .decode_log(&log.topics, &log.data, Reading::Lenient)
+                    .is_ok()
+        };
+        if log.data.len().is_multiple_of(32) || !self.wanted.iter().any(is_unpadded) {
+            return None;
+        }
+        let mut data = log.data.to_vec();
+        data.resize(data.len().next_multiple_of(32), 0);
+        log.data = data.into();
+        self.keeps(&log).then_some(log)
+    }
+
+    fn keeps(&self, log: &Log) -> bool {
         // An anonymous event of the right shape fits another event's log too, topic and all.
         let has_a_name = || {
             let found = self
@@ -118,7 +151,11 @@ impl<'a> Selection<'a> {
 }
 
 impl<'a> Wanted<'a> {
-    fn new(context: &Context, event: &'a Event, conditions: &[(&'a str, &str)]) -> Result<Self> {
+    fn new(
+        resolver: &dyn Resolver,
+        event: &'a Event,
+        conditions: &[(&'a str, &str)],
+    ) -> Result<Self> {
         let inputs = event.inputs();
         let (mut indexed, mut others) = (
             vec![Vec::new(); inputs.len()],
@@ -126,9 +163,13 @@ impl<'a> Wanted<'a> {
         );
         for &(path, text) in conditions {
             let (place, param) = find(inputs, path).ok_or_else(|| missing(event, path))?;
-            let value = param
-                .parse_value(text, &context.resolver(false))
-                .map_err(|e| Error::from(e).within("--where"))?;
+            let value = param.parse_value(text, resolver);
+            // A log shows only the hash of such a value. A string may also look like one.
+            if let Some(hash) = hex::decode_array(text).ok().filter(|_| is_hashed(param)) {
+                indexed[place[0]].extend(value.into_iter().chain([Value::Hash(hash.into())]));
+                continue;
+            }
+            let value = value.map_err(|e| Error::from(e).within("--where"))?;
             match others.iter_mut().find(|(known, _)| *known == place) {
                 _ if param.indexed() => indexed[place[0]].push(value),
                 Some((_, values)) => values.push(value),
@@ -160,6 +201,13 @@ impl<'a> Wanted<'a> {
             Err(_) => self.others.is_empty() && !is_anonymous,
         }
     }
+}
+
+/// Whether a log keeps only the hash of this parameter.
+fn is_hashed(param: &Param) -> bool {
+    let ty = param.ty();
+    param.indexed()
+        && (ty != ty.innermost() || matches!(ty, Type::String | Type::Bytes | Type::Tuple(_)))
 }
 
 fn named<'a>(key: &str, own: &'a Interface, declared: &'a Interface) -> Result<&'a Event> {
