@@ -3,8 +3,10 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod accounts;
+mod artifacts;
 mod asm;
 mod calls;
+mod clones;
 mod completion;
 mod deploy;
 mod device;

@@ -7,6 +7,8 @@ mod asm;
 mod embedded;
 mod ens;
 mod example;
+#[cfg(unix)]
+mod forge;
 mod ledger;
 mod nodes;
 mod peers;

@@ -14,6 +14,23 @@ pub(crate) fn folder() -> PathBuf {
         .into()
 }
 
+/// The path of anvil or forge for this machine.
+pub(crate) fn foundry_program(name: &str) -> PathBuf {
+    let system = if cfg!(target_os = "macos") {
+        "darwin"
+    } else {
+        "linux"
+    };
+    let processor = if cfg!(target_arch = "aarch64") {
+        "arm64"
+    } else {
+        "amd64"
+    };
+    folder().join(format!(
+        "node_modules/@foundry-rs/{name}-{system}-{processor}/bin/{name}"
+    ))
+}
+
 /// A node on a free loopback port, ended on drop.
 pub(crate) struct DevNode {
     process: Child,
@@ -32,18 +49,7 @@ pub(crate) fn on_each_node(test: impl Fn(&DevNode)) {
 impl DevNode {
     /// Starts anvil with further arguments, such as `["--chain-id", "5"]`, and waits until it listens.
     pub(crate) fn start(arguments: &[&str]) -> Self {
-        let system = if cfg!(target_os = "macos") {
-            "darwin"
-        } else {
-            "linux"
-        };
-        let processor = if cfg!(target_arch = "aarch64") {
-            "arm64"
-        } else {
-            "amd64"
-        };
-        let program = format!("node_modules/@foundry-rs/anvil-{system}-{processor}/bin/anvil");
-        let mut anvil = Command::new(folder().join(program));
+        let mut anvil = Command::new(foundry_program("anvil"));
         anvil.args(["--host", "127.0.0.1", "--port", "0"]);
         Self::listen(anvil.args(arguments), "Listening on ")
     }

@@ -158,9 +158,12 @@ pub(crate) fn write_params(out: &mut dyn Write, params: &[Param], format: Format
 }
 
 fn write_param(out: &mut dyn Write, param: &Param, format: Format) -> fmt::Result {
-    param
-        .ty()
-        .write(out, &|out, members| write_params(out, members, format))?;
+    match param.library_type() {
+        Some(name) => out.write_str(name)?,
+        None => param
+            .ty()
+            .write(out, &|out, members| write_params(out, members, format))?,
+    }
     if format != Format::Sighash && param.indexed() {
         out.write_str(" indexed")?;
     }

@@ -69,10 +69,25 @@ impl RawParam<'_> {
                     .map_err(|error| format!("{}: {error}", unknown(&self.ty)))?,
             },
         };
+        let internal = self.internal_type.as_deref().unwrap_or_default();
+        let is_named = matches!(ty, Type::Opaque(_)) && !self.ty.ends_with(" storage");
+        let encoded = match internal.split([' ', '[']).next() {
+            Some("decimal") if *ty.innermost() == Type::Int(168) => Some(Type::Decimal),
+            Some("enum") if is_named => Some(Type::Uint(8)),
+            Some("contract") if is_named => Some(Type::Address),
+            _ => None,
+        };
+        let shape = || format!("bool{brackets}").parse().ok();
+        let encoded = encoded.and_then(|core| Some(with_core(shape()?, core)));
+        let library_type = (is_named && encoded.is_some()).then(|| self.ty.to_string());
+        let ty = encoded.unwrap_or(ty);
         if ty.depth() > MAX_DEPTH {
             return Err(format!("a type is nested past the limit of {MAX_DEPTH}"));
         }
         let param = Param::new(self.name.unwrap_or_default(), ty);
+        let param = library_type
+            .into_iter()
+            .fold(param, Param::with_library_type);
         let param = param.with_indexed(self.indexed.unwrap_or(false));
         Ok(self
             .internal_type
@@ -263,7 +278,10 @@ impl Serialize for Written<'_> {
             map.serialize_entry("internalType", internal)?;
         }
         map.serialize_entry("name", param.name())?;
-        let ty = fmt::from_fn(|f| param.ty().write(f, &|out, _| out.write_str("tuple")));
+        let ty = fmt::from_fn(|f| match param.library_type() {
+            Some(name) if !matches!(param.ty().innermost(), Type::Tuple(_)) => f.write_str(name),
+            _ => param.ty().write(f, &|out, _| out.write_str("tuple")),
+        });
         map.serialize_entry("type", &format_args!("{ty}"))?;
         map.end()
     }

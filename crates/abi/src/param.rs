@@ -15,6 +15,7 @@ pub struct Param {
     indexed: bool,
     internal_type: Option<String>,
     enum_members: Option<Arc<[String]>>,
+    library_type: Option<Box<str>>,
 }
 
 impl Param {
@@ -26,6 +27,7 @@ impl Param {
             indexed: false,
             internal_type: None,
             enum_members: None,
+            library_type: None,
         }
     }
 
@@ -41,6 +43,18 @@ impl Param {
     pub fn with_internal_type(mut self, internal_type: impl Into<String>) -> Self {
         self.internal_type = Some(internal_type.into());
         self
+    }
+
+    /// Sets the name, such as `Shop.Order[]`, that stands for its type in a library's signature.
+    #[must_use]
+    pub fn with_library_type(mut self, name: impl Into<String>) -> Self {
+        self.library_type = Some(name.into().into());
+        self
+    }
+
+    /// Returns the name that stands for its type in a library's signature, if it has one.
+    pub fn library_type(&self) -> Option<&str> {
+        self.library_type.as_deref()
     }
 
     /// Marks it as an enum, or an array of one, with these members.

@@ -33,6 +33,8 @@ pub enum Type {
         /// N.
         decimals: u8,
     },
+    /// Vyper's `decimal` since 0.4: `int168` in signatures, and a `fixed168x10` in value.
+    Decimal,
     /// `bytesN`, with its bytes.
     FixedBytes(u8),
     /// `bytes`.
@@ -131,6 +133,7 @@ impl Type {
             Self::Int(bits) => write!(out, "int{bits}"),
             Self::Fixed { bits, decimals } => write!(out, "fixed{bits}x{decimals}"),
             Self::Ufixed { bits, decimals } => write!(out, "ufixed{bits}x{decimals}"),
+            Self::Decimal => out.write_str("int168"),
             Self::FixedBytes(size) => write!(out, "bytes{size}"),
             Self::Bytes => out.write_str("bytes"),
             Self::String => out.write_str("string"),

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use abide_abi::{Interface, NatSpec, StorageLayout};
 use abide_primitives::Address;
 
-use crate::Bytecode;
 use crate::related::Related;
 use crate::source::Source;
+use crate::{Bytecode, Caveat};
 
 /// A contract's ABI, with whatever else its file gave: documentation, layout, code and addresses.
 #[derive(Clone, Debug)]
 pub struct Artifact {
     name: String,
-    interface: Interface,
+    pub(crate) interface: Interface,
     natspec: NatSpec,
     pub(crate) source_path: Option<String>,
     pub(crate) storage_layout: Option<StorageLayout>,
@@ -22,6 +22,7 @@ pub struct Artifact {
     pub(crate) addresses: BTreeMap<u64, Address>,
     pub(crate) related: Arc<Related>,
     pub(crate) source: Option<Arc<Source>>,
+    pub(crate) caveats: Vec<Caveat>,
 }
 
 impl Artifact {
@@ -37,6 +38,7 @@ impl Artifact {
             addresses: BTreeMap::new(),
             related: Arc::default(),
             source: None,
+            caveats: Vec::new(),
         }
     }
 
@@ -121,6 +123,11 @@ impl Artifact {
         self.addresses
             .iter()
             .map(|(chain_id, address)| (*chain_id, *address))
+    }
+
+    /// Returns what was skipped or guessed in reading the file, for a person to be warned of.
+    pub fn caveats(&self) -> &[Caveat] {
+        &self.caveats
     }
 
     /// Returns the errors and events of the file's other contracts, to decode what the ABI lacks.

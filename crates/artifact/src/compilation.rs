@@ -1,4 +1,4 @@
-//! Files that hold many contracts: combined JSON, standard JSON output and build-info.
+//! Files that hold many contracts: combined JSON, standard JSON output, build-info and Ape's manifest.
 
 use crate::contract::{self, Build, Contract};
 use crate::error::{ArtifactError, Result};
@@ -23,7 +23,10 @@ impl<'a> Compilation<'a> {
         check_compiler_errors(output)?;
 
         let file = root.json.file();
-        let contracts = match output.object("contracts")? {
+        let contracts = match output
+            .object("contracts")?
+            .or(output.object("contractTypes")?)
+        {
             Some(contracts) => read_contracts(&contracts.members)?,
             None => {
                 // Vyper's combined JSON has its files at the top, beside `version`.

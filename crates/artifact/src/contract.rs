@@ -1,5 +1,7 @@
 //! One contract's JSON object. Tools name the same parts differently, and all the names are tried.
 
+mod library;
+
 use std::collections::BTreeMap;
 
 use abide_abi::{Interface, NatSpec, StorageLayout};
@@ -9,7 +11,7 @@ use serde_json::Value;
 use crate::error::Result;
 use crate::json::{Json, Object};
 use crate::name::{QualifiedName, stem};
-use crate::{Artifact, Bytecode};
+use crate::{Artifact, Bytecode, Caveat, entries, vyper};
 
 /// Foundry's `metadata` object drops most of the NatSpec that its `rawMetadata` keeps.
 const METADATA: &[&str] = &["rawMetadata", "metadata"];
@@ -67,8 +69,10 @@ impl<'a> Contract<'a> {
 
     /// Parses every part.
     pub(crate) fn artifact(&self, build: &Build<'_>) -> Result<Artifact> {
-        let mut artifact =
-            Artifact::new(&self.label.name, self.interface()?).with_natspec(self.natspec()?);
+        let (interface, caveats) = self.entries()?;
+        let interface = self.with_library_selectors(interface);
+        let mut artifact = Artifact::new(&self.label.name, interface).with_natspec(self.natspec()?);
+        artifact.caveats = caveats;
         artifact.source_path.clone_from(&self.label.path);
         artifact.storage_layout = self.storage_layout()?;
         artifact.addresses = self.addresses(build.chain_id)?;
@@ -93,7 +97,11 @@ impl<'a> Contract<'a> {
     }
 
     pub(crate) fn interface(&self) -> Result<Interface> {
-        self.output(&["abi", "interface"], interface)?
+        Ok(self.entries()?.0)
+    }
+
+    fn entries(&self) -> Result<(Interface, Vec<Caveat>)> {
+        self.output(&["abi", "interface"], entries::read)?
             .ok_or_else(|| {
                 self.fields.json.error(format!(
                     "{} has no `abi`; ask the compiler for it",
@@ -131,6 +139,13 @@ impl<'a> Contract<'a> {
                     .transpose()
             })
         };
+        if let Some(layout) = self
+            .fields
+            .get("layout")
+            .filter(|layout| layout.is_object())
+        {
+            return vyper::layout(layout).map(Some);
+        }
         let transient = read(&["transientStorageLayout", "transient-storage-layout"])?;
         Ok(
             match (read(&["storageLayout", "storage-layout"])?, transient) {
@@ -158,30 +173,36 @@ impl<'a> Contract<'a> {
                 .find(|(key, value)| keys.contains(&key.as_str()) && value.text() != "null");
             member.map(|(_, value)| *value)
         };
-        let mut code = None;
+        let mut places = Vec::new();
         // Waffle has both, and only `evm` has the link references. `data` is Remix's name for it.
         for key in ["evm", "data"] {
-            code = code.or(self
-                .fields
-                .object(key)?
-                .and_then(|evm| find(&evm, &["bytecode"])));
+            places.extend(
+                self.fields
+                    .object(key)?
+                    .and_then(|evm| find(&evm, &["bytecode"])),
+            );
         }
-        let own = ["bytecode", "bin", "unlinked_binary", "deploymentBytecode"];
-        let Some(code) = code.or_else(|| find(&self.fields, &own)) else {
-            return Ok(None);
-        };
-        if !code.is_object() {
-            return Ok(Some(Code {
-                hex: code,
-                link_references: self.fields.get("linkReferences"),
-            }));
+        places.extend(find(
+            &self.fields,
+            &["bytecode", "bin", "unlinked_binary", "deploymentBytecode"],
+        ));
+        for code in places {
+            let (hex, link_references) =
+                match code.is_object().then(|| code.object()).transpose()? {
+                    Some(code) => (
+                        find(&code, &["object", "bytecode"]),
+                        code.get("linkReferences"),
+                    ),
+                    None => (Some(code), self.fields.get("linkReferences")),
+                };
+            if let Some(hex) = hex {
+                return Ok(Some(Code {
+                    hex,
+                    link_references,
+                }));
+            }
         }
-        let code = code.object()?;
-        let link_references = code.get("linkReferences");
-        Ok(find(&code, &["object", "bytecode"]).map(|hex| Code {
-            hex,
-            link_references,
-        }))
+        Ok(None)
     }
 
     fn bytecode(&self, build: &Build<'_>) -> Result<Option<Bytecode>> {
@@ -226,24 +247,6 @@ impl<'a> Contract<'a> {
         Ok(Some(bytecode))
     }
 
-    /// Whether the code has the guard by which a library knows its own address.
-    pub(crate) fn is_library(&self) -> bool {
-        // PUSH20 0, ADDRESS, EQ; and what the IR pipeline leaves of it when nothing is public.
-        const GUARDS: [&str; 2] = [
-            "7300000000000000000000000000000000000000003014",
-            "823930815050f3",
-        ];
-        // A contract that merely holds such code has it further in.
-        const MAX_OFFSET: usize = 300;
-        let Ok(Some(code)) = self.code() else {
-            return false;
-        };
-        let hex = code.hex.text();
-        GUARDS
-            .iter()
-            .any(|guard| hex.get(..MAX_OFFSET).unwrap_or(hex).contains(guard))
-    }
-
     /// The addresses that the object itself ties to a chain.
     fn addresses(&self, file_chain_id: Option<u64>) -> Result<BTreeMap<u64, Address>> {
         let mut addresses = BTreeMap::new();
@@ -275,11 +278,6 @@ impl<'a> Contract<'a> {
         )?;
         Ok(addresses)
     }
-}
-
-/// Reads a JSON ABI, which may be inside a string.
-pub(crate) fn interface(abi: Json<'_>) -> Result<Interface> {
-    abi.unquoted(|abi| abi.parse("ABI"))
 }
 
 pub(crate) fn read_address(json: Json<'_>) -> Result<Address> {

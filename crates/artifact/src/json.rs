@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 use crate::error::{ArtifactError, Result};
 
 /// How deep a value may nest if it is built as a tree.
-const MAX_DEPTH: usize = 64;
+pub(crate) const MAX_DEPTH: usize = 64;
 
 /// One value in a file.
 #[derive(Clone, Copy)]

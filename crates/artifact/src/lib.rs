@@ -6,7 +6,8 @@
 //! - a JSON ABI of any age, bare or under `abi`, or a human-readable one;
 //! - combined JSON of solc, zksolc and Vyper; standard JSON output; solc's metadata; build-info files;
 //! - artifacts of Foundry, Hardhat, hardhat-deploy, Truffle, Waffle, Brownie, Ape and Remix;
-//! - Etherscan's replies to `getabi` and `getsourcecode`.
+//! - an ABI as a constant in TypeScript or JavaScript;
+//! - replies of Etherscan, Blockscout and Sourcify, whose source gives NatSpec and a layout.
 //!
 //! ```
 //! use abide_artifact::Artifact;
@@ -23,26 +24,34 @@ mod artifact;
 mod ast;
 mod builtin;
 mod bytecode;
+mod caveat;
 mod choice;
 mod compilation;
 mod contract;
+mod entries;
 mod error;
-mod etherscan;
+mod explorer;
 mod file;
 mod json;
 mod load;
 mod name;
+mod namespace;
 mod project;
 mod references;
 mod related;
+mod script;
 mod sibling;
 mod solc;
 mod source;
+mod typescript;
+mod verified;
+mod vyper;
 
 pub use artifact::Artifact;
 pub use bytecode::{Bytecode, BytecodeError, LinkError};
+pub use caveat::{Caveat, CodePage};
 pub use error::ArtifactError;
 pub use file::{ReadError, read_text};
 pub use load::split_contract_name;
-pub use project::{Project, Remapping, RemappingError, solidity_files};
+pub use project::{Endpoint, Project, Remapping, RemappingError, solidity_files};
 pub use solc::{Compiled, Solc, SolcError};

@@ -7,14 +7,14 @@ use abide_abi::Interface;
 
 use crate::choice;
 use crate::compilation::Compilation;
-use crate::contract::{self, Build, Contract};
+use crate::contract::{Build, Contract};
 use crate::error::{ArtifactError, Result};
 use crate::file::{self, MIB};
 use crate::json::{Json, Object};
 use crate::name::{QualifiedName, stem};
 use crate::references;
 use crate::related::Related;
-use crate::{Artifact, etherscan, sibling, source};
+use crate::{Artifact, entries, explorer, sibling, source, typescript, vyper};
 
 const MAX_SIZE: u64 = 512 * MIB;
 
@@ -24,9 +24,9 @@ impl Artifact {
     /// `name` is `Name` or `path/Source.sol:Name`. Without it, the contract named like the file is
     /// meant, or else the only concrete one that no other inherits from.
     ///
-    /// Source is read with all that it imports. Two kinds of file beside an artifact are read too:
-    /// hardhat-deploy's record of the chain that an
-    /// address belongs to, and Hardhat's build-info, which has the NatSpec that its artifacts lack.
+    /// Source is read with all that it imports. Some files beside an artifact are read too:
+    /// hardhat-deploy's records of the chain and of a proxy's implementation, and
+    /// Hardhat's build-info, which has the NatSpec that its artifacts lack.
     ///
     /// # Errors
     ///
@@ -81,6 +81,9 @@ pub fn split_contract_name(argument: &str) -> (&Path, Option<&str>) {
 
 fn read(text: &str, file: &str, path: Option<&Path>, name: Option<&str>) -> Result<Artifact> {
     let json = Json::root(file, text);
+    if !json.is_object() && !json.is_array() {
+        vyper::reject_source(file)?;
+    }
     let artifact = if json.text().is_empty() {
         return Err(ArtifactError::unusable(file, "the file is empty"));
     } else if json.is_object() {
@@ -90,7 +93,9 @@ fn read(text: &str, file: &str, path: Option<&Path>, name: Option<&str>) -> Resu
         }
         read_object(root, path)?
     } else if json.is_array() || json.is_string() {
-        Artifact::new(stem(file), contract::interface(json)?)
+        entries::artifact(stem(file), json)?
+    } else if !file.ends_with(".sol") && typescript::is_script(text, file) {
+        return typescript::read(text, file, name);
     } else if source::is_solidity(text) {
         return source::read(text, file, path, name);
     } else {
@@ -130,6 +135,9 @@ fn read_compilation(
 /// Reads an object that describes one contract.
 fn read_object(root: Object<'_>, path: Option<&Path>) -> Result<Artifact> {
     let file = root.json.file();
+    if explorer::is_verification(&root) {
+        return explorer::read_verification(root);
+    }
     if let Some(contract) = Contract::in_metadata(&root)? {
         return contract.artifact(&Build::default());
     }
@@ -141,13 +149,14 @@ fn read_object(root: Object<'_>, path: Option<&Path>) -> Result<Artifact> {
         let mut artifact = contract.artifact(&Build::default())?;
         if let Some(path) = path {
             sibling::add_address(&mut artifact, &contract.fields, path)?;
+            sibling::add_implementation(&mut artifact, &contract.fields, path);
             sibling::add_build_info(&mut artifact, &contract, path);
             references::follow_beside(&mut artifact, path);
         }
         return Ok(artifact);
     }
     if root.has("result") {
-        return etherscan::read(&root);
+        return explorer::read_etherscan(&root);
     }
     let message = if root.has("buildInfo") {
         "this is Hardhat's debug file; use the artifact beside it, without `.dbg` in its name"
@@ -172,7 +181,10 @@ fn read_lines(text: &str, file: &str) -> Result<Interface> {
         .parse::<Interface>()
         .map_err(|error| ArtifactError::unusable(file, error.to_string()))?;
     if interface.fragments().next().is_none() {
-        return Err(ArtifactError::unusable(file, "the file has only comments"));
+        return Err(ArtifactError::unusable(
+            file,
+            "the file is empty except for comments",
+        ));
     }
     Ok(interface)
 }

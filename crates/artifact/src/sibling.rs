@@ -3,7 +3,6 @@
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 
-use crate::Artifact;
 use crate::compilation::Compilation;
 use crate::contract::{self, Contract};
 use crate::error::Result;
@@ -11,6 +10,7 @@ use crate::file::{MIB, read_text};
 use crate::json::{Json, Object};
 use crate::references;
 use crate::related::Related;
+use crate::{Artifact, Caveat};
 
 /// A larger build-info would slow every command, for the sake of help texts alone.
 const MAX_BUILD_INFO: u64 = 64 * MIB;
@@ -43,6 +43,46 @@ pub(crate) fn add_address(artifact: &mut Artifact, fields: &Object<'_>, path: &P
         .addresses
         .insert(chain_id, contract::read_address(address)?);
     Ok(())
+}
+
+/// For a proxied contract, hardhat-deploy's `Name.json` has the proxy's layout and NatSpec. Those of
+/// the contract are in `Name_Implementation.json`, if that is still the recorded implementation.
+pub(crate) fn add_implementation(
+    artifact: &mut Artifact,
+    fields: &Object<'_>,
+    path: &Path,
+) -> Option<()> {
+    let implementation = contract::read_address(fields.get("implementation")?).ok()?;
+    let sibling = path.with_file_name(format!(
+        "{}_Implementation.json",
+        path.file_stem()?.to_str()?
+    ));
+    let read = || {
+        let text = read_regular_file(&sibling, MAX_BUILD_INFO)?;
+        let fields = Json::root("implementation", &text).object().ok()?;
+        let is_current = contract::read_address(fields.get("address")?).ok()? == implementation;
+        let contract = Contract::from_artifact(fields)
+            .ok()
+            .filter(|_| is_current)?;
+        contract.artifact(&Default::default()).ok()
+    };
+    let Some(behind) = read() else {
+        let file = path.display().to_string();
+        artifact.caveats.push(Caveat::Proxy {
+            file,
+            implementation,
+        });
+        return None;
+    };
+    let own = artifact.interface().fragments();
+    let added = behind
+        .interface()
+        .fragments()
+        .filter(|fragment| fragment.signature().is_some());
+    artifact.interface = own.chain(added).cloned().collect();
+    *artifact.natspec_mut() = behind.natspec().clone();
+    artifact.storage_layout = behind.storage_layout;
+    Some(())
 }
 
 /// Adds NatSpec, layout and the siblings' errors from the build that made a Hardhat artifact.

@@ -13,7 +13,7 @@ use serde_json::json;
 use crate::choice;
 use crate::error::{ArtifactError, Result};
 use crate::name::QualifiedName;
-use crate::{Artifact, Bytecode, Project, Solc, SolcError, file};
+use crate::{Artifact, Bytecode, Caveat, CodePage, Project, Solc, SolcError, file, namespace};
 
 /// What an artifact was read from, kept for the work that few commands need.
 #[derive(Debug)]
@@ -70,6 +70,12 @@ pub(crate) fn read(
         None => (Project::detached()?, Sources::from_texts(&[(file, text)])?),
     };
     let (mut artifact, position) = describe(&sources, file, name)?;
+    if let Some(layout) = artifact.storage_layout() {
+        artifact.caveats = namespace::unconfirmed(layout, &sources);
+    }
+    let on_disk = sources.files().iter().filter(|_| path.is_some());
+    let code_pages = on_disk.filter_map(|file| CodePage::detect(file.origin().path(), file.text()));
+    artifact.caveats.extend(code_pages.map(Caveat::CodePage));
     artifact.source = Some(Arc::new(Source {
         project,
         sources,
@@ -202,6 +208,16 @@ pub(crate) fn is_solidity(text: &str) -> bool {
                 ]
         )
     })
+}
+
+/// Whether text declares a contract, interface or library called `name`.
+pub(crate) fn declares(text: &str, name: &str) -> bool {
+    let mut before = "";
+    text.contains(name)
+        && tokens(text).any(|token| {
+            let keyword = std::mem::replace(&mut before, token);
+            token == name && matches!(keyword, "contract" | "interface" | "library")
+        })
 }
 
 /// Words and single other characters, without comments.

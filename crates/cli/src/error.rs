@@ -496,7 +496,7 @@ impl From<SolcError> for Error {
         match error {
             SolcError::NoneFits { .. } => Self::input(error)
                 .with_hint("a compiler that is installed elsewhere is named by --solc or SOLC"),
-            SolcError::Refused { .. } => Self::input(error),
+            SolcError::Refused { .. } | SolcError::Settings { .. } => Self::input(error),
             _ => Self::failed(error),
         }
     }

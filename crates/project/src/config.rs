@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use abide_artifact::CodePage;
 use abide_primitives::address;
 use serde::Deserialize;
 use zeroize::Zeroizing;
@@ -140,6 +141,11 @@ impl Project {
         &self.root
     }
 
+    /// Returns a warning if `abide.toml` is not Unicode, so that its text was read by a guess.
+    pub fn code_page(&self) -> Option<CodePage> {
+        CodePage::detect(&self.root.join(FILE), &self.text)
+    }
+
     /// Returns the addresses that `abide deploy` remembers for this project.
     pub fn deployments(&self) -> Deployments {
         Deployments::in_folder(self.root.join(".abide"))
@@ -163,16 +169,14 @@ impl Project {
         entry.ok_or_else(|| self.unknown_network(name))
     }
 
-    /// Returns the name of the only network that can have this chain id.
+    /// Returns the name of the network that states this chain id, unless several do.
     pub fn network_with_id(&self, chain_id: u64) -> Option<&str> {
-        let mut possible = self.networks().filter(|(_, entry)| {
+        let mut stating = self.networks().filter(|(_, entry)| {
             let own = entry.chain_id.as_ref();
-            own.is_none_or(|own| *own.get_ref() == chain_id)
+            own.is_some_and(|own| *own.get_ref() == chain_id)
         });
-        let only = possible
-            .next()
-            .filter(|(_, entry)| entry.chain_id.is_some() && possible.next().is_none());
-        only.map(|(name, _)| name)
+        let (only, _) = stating.next().filter(|_| stating.next().is_none())?;
+        Some(only)
     }
 
     /// Returns the contracts, sorted by name.

@@ -77,6 +77,13 @@ pub enum ProjectError {
     /// `abide.toml` exists already.
     #[error("abide.toml exists, and is never overwritten")]
     ConfigExists,
+    /// The sources import git submodules or packages that have not been fetched.
+    #[error("the project's dependencies are missing; run `{command}`")]
+    #[non_exhaustive]
+    MissingDependencies {
+        /// The shell command that fetches them.
+        command: String,
+    },
     /// The folder is not the root of a Foundry or Hardhat project.
     #[error("there is no src or contracts folder here")]
     NoSources,

@@ -67,6 +67,18 @@ impl Source {
         }
     }
 
+    /// Returns whether both name one contract of one file, without opening it. A source with no
+    /// `:Name` is taken for the contract that is named like its file.
+    pub fn is_same_contract(&self, other: &Self) -> bool {
+        let identity = |source: &Self| {
+            let path = source.path()?.canonicalize().ok()?;
+            let name = source.name().and_then(|name| name.rsplit(':').next());
+            let name = name.or_else(|| path.file_stem()?.to_str())?.to_owned();
+            Some((path, name))
+        };
+        self == other || identity(self).is_some_and(|own| Some(own) == identity(other))
+    }
+
     /// Returns the `Name` of `FILE:Name`, as it was written.
     pub(crate) fn name(&self) -> Option<&str> {
         match self {

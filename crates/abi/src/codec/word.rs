@@ -31,6 +31,7 @@ impl Word {
             Type::Int(bits) if is_width(bits) => Self::Int(bits),
             Type::Fixed { bits, decimals } if is_width(bits) => Self::Fixed(bits, decimals),
             Type::Ufixed { bits, decimals } if is_width(bits) => Self::Ufixed(bits, decimals),
+            Type::Decimal => Self::Fixed(168, 10),
             Type::FixedBytes(size @ 1..=32) => Self::Bytes(size),
             Type::Function => Self::Function,
             _ => return None,

@@ -3,7 +3,9 @@
 use abide_primitives::Selector;
 
 use super::signature::Signature;
-use crate::{DecodeError, EncodeError, Mutability, Params, Reading, Type, Value, Values, Warning};
+use crate::{
+    DecodeError, EncodeError, Mutability, Param, Params, Reading, Type, Value, Values, Warning,
+};
 
 /// A function of a contract.
 ///
@@ -39,6 +41,34 @@ impl Function {
             mutability,
             gas: None,
         }
+    }
+
+    /// Returns the function as a library would have it, if that differs: a library's selector is
+    /// made from the names of structs, and not from their members.
+    ///
+    /// ```
+    /// let abi = r#"[{ "name": "area", "inputs": [{ "type": "tuple", "internalType": "struct Geo.Box",
+    ///     "components": [{ "type": "uint256" }] }] }]"#;
+    /// let area = abide_abi::Interface::from_json(abi)?.function("area")?.in_library().unwrap();
+    /// assert_eq!(area.signature(), "area(Geo.Box)");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn in_library(&self) -> Option<Self> {
+        let struct_name = |input: &Param| {
+            let name = input.internal_type()?.strip_prefix("struct ");
+            name.filter(|_| input.library_type().is_none())
+                .map(str::to_owned)
+        };
+        self.inputs().iter().find_map(struct_name)?;
+        let inputs = self.inputs().iter().map(|input| {
+            struct_name(input)
+                .into_iter()
+                .fold(input.clone(), Param::with_library_type)
+        });
+        Some(Self {
+            signature: Signature::new(self.name().to_owned(), inputs.collect()),
+            ..self.clone()
+        })
     }
 
     pub(crate) fn with_gas(self, gas: Option<u64>) -> Self {

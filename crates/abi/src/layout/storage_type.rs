@@ -44,6 +44,7 @@ pub struct StorageType {
     kind: StorageKind,
     enum_members: Option<Vec<String>>,
     underlying: Option<Type>,
+    is_vyper: bool,
 }
 
 impl StorageType {
@@ -55,7 +56,21 @@ impl StorageType {
             kind,
             enum_members: None,
             underlying: None,
+            is_vyper: false,
         }
+    }
+
+    /// Marks it as laid out by Vyper: the content of an array or string follows its length, and a
+    /// mapping hashes its slot before the key.
+    #[must_use]
+    pub fn in_vyper(mut self) -> Self {
+        self.is_vyper = true;
+        self
+    }
+
+    /// Returns whether it is [laid out by Vyper](Self::in_vyper).
+    pub fn is_vyper(&self) -> bool {
+        self.is_vyper
     }
 
     /// Names an enum's members, in order.

@@ -112,7 +112,9 @@ impl<'a> Reader<'a> {
             Type::Tuple(fields) => self.by_position(fields, depth).map(Value::Tuple),
             Type::String => Ok(Value::String(self.text(&[])?.into_owned())),
             Type::Bytes => self.bytes(depth),
-            Type::Uint(_) | Type::Int(_) | Type::Fixed { .. } if self.is_at_thousands() => {
+            Type::Uint(_) | Type::Int(_) | Type::Fixed { .. } | Type::Decimal
+                if self.is_at_thousands() =>
+            {
                 Err(ValueError::new(
                     "a comma before a leading zero could mean thousands or another item; write 1_000, or 1, 0",
                 ))

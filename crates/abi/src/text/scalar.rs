@@ -26,6 +26,9 @@ pub(super) fn parse(
         return parse_bytes(ty, text, resolver);
     }
     let text = text.trim();
+    if *ty == Type::Decimal {
+        require_point(text)?;
+    }
     match (Word::of(ty), members) {
         (None, _) => Err(ValueError::new(format!(
             "the ABI has no encoding for the type {ty}"
@@ -40,6 +43,25 @@ pub(super) fn parse(
         },
         (Some(Word::Uint(_)), Some(members)) => parse_member(members, text),
         (Some(word), _) => parse_number(word, text, resolver),
+    }
+}
+
+/// Other tools take a Vyper `decimal` as an integer scaled by 10^10, so `2` could be either scale.
+fn require_point(text: &str) -> Result<()> {
+    let scaled = text.parse::<Decimal>().and_then(|number| number.scale(10));
+    match scaled {
+        Ok((_, size)) if !size.is_zero() && !text.contains('.') => {
+            let example = if text.contains(char::is_alphabetic) {
+                "2"
+            } else {
+                text
+            };
+            Err(ValueError::new(format!(
+                "{} could be a Vyper decimal or its value scaled by 10^10; write it with a point, as in {example}.0",
+                excerpt(text)
+            )))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -41,10 +41,22 @@ impl Loader for Project {
             return Ok(self.located(wanted.to_owned(), &path));
         }
         if remapped.is_none() {
-            for name in self.inferred_names(importer.name(), wanted) {
-                if let Some(path) = under(&self.root, &name) {
-                    return Ok(self.located(name, &path));
-                }
+            let inferred = self.inferred_names(importer.name(), wanted);
+            // forge knows a package's files by their path from the root.
+            let is_library = self.foundry.exists() && self.foundry.libs().contains(&"node_modules");
+            let installed = is_library.then(|| format!("node_modules/{wanted}"));
+            let mut found = inferred
+                .chain(installed)
+                .filter_map(|name| Some((under(&self.root, &name)?, name)));
+            if let Some(first) = found.next() {
+                let is_ambiguous = self.foundry.exists() && found.any(|(path, _)| path != first.0);
+                let forge = is_ambiguous
+                    .then(|| remap(self.forge_remappings(), importer.name(), wanted))
+                    .flatten();
+                let (path, name) = forge
+                    .and_then(|name| Some((under(&self.root, &name)?, name)))
+                    .unwrap_or(first);
+                return Ok(self.located(name, &path));
             }
         }
         if let Some(path) = in_node_modules(folder, wanted) {
@@ -55,6 +67,9 @@ impl Loader for Project {
             remapped.as_ref(),
         ) {
             (Some(path), None) => Ok(self.origin(path)),
+            _ if let Some(command) = self.install_command() => Err(format!(
+                "the project's dependencies are missing; run `{command}`"
+            )),
             (_, Some(name)) => Err(format!(
                 "it is remapped to `{name}`, and {} has no such file",
                 self.root.display()
@@ -89,9 +104,25 @@ impl Project {
         names.into_iter().map(|(name, _)| name)
     }
 
+    fn forge_remappings(&self) -> &[Remapping] {
+        self.forge_remappings
+            .get_or_init(|| self.foundry.all_remappings(&self.root))
+    }
+
+    /// A file of `foundry.toml`'s `libraries`, by the name that solc knows it by.
+    pub(crate) fn library_file(&self, file: &str) -> String {
+        remap(self.forge_remappings(), "", file).unwrap_or_else(|| file.to_owned())
+    }
+
     /// The remappings with which solc comes to the same file for each import as this project did.
     pub(crate) fn remappings_for(&self, sources: &Sources) -> Vec<String> {
-        let mut all = self.remappings.clone();
+        let (stated, added) = self.remappings.split_at(self.stated);
+        let own = if self.foundry.exists() {
+            self.forge_remappings()
+        } else {
+            stated
+        };
+        let mut all = [own, added].concat();
         for file in sources.files() {
             let importer = file.origin();
             for (import, target) in file.imports() {

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::fs;
 use std::path::Path;
 
-use super::{Foundry, Remapping, listed_remappings};
+use super::{Foundry, Remapping, remapping};
 
 /// How far libraries of libraries are followed. A link could otherwise lead round for ever.
-const MAX_DEPTH: usize = 4;
+pub(super) const MAX_DEPTH: usize = 4;
 
 /// Every remapping that could be meant, those of the nearest libraries first.
 pub(super) fn infer(root: &Path, foundry: &Foundry) -> Vec<Remapping> {
@@ -24,7 +24,11 @@ pub(super) fn infer(root: &Path, foundry: &Foundry) -> Vec<Remapping> {
             let library = format!("{libs}/{name}/");
             // Another project's broken configuration only means that nothing is inferred from it.
             let own = Foundry::read(&root.join(&library)).unwrap_or_default();
-            for source in own.src().into_iter().chain(["src", "contracts", ""]) {
+            for source in own
+                .folder("src")
+                .into_iter()
+                .chain(["src", "contracts", ""])
+            {
                 let target = format!("{library}{}/", source.trim_matches('/')).replace("//", "/");
                 remappings.push(Remapping {
                     context: String::new(),
@@ -32,7 +36,7 @@ pub(super) fn infer(root: &Path, foundry: &Foundry) -> Vec<Remapping> {
                     target,
                 });
             }
-            let declared = [listed_remappings(&root.join(&library)), own.remappings()];
+            let declared = [remapping::listed_in(&root.join(&library)), own.remappings()];
             for Remapping { prefix, target, .. } in declared.into_iter().flatten().flatten() {
                 let target = format!("{library}{target}");
                 for context in [library.clone(), String::new()] {

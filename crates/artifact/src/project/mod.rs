@@ -1,6 +1,9 @@
 //! The folder that source belongs to, and how its imports are found.
 
+mod dependencies;
+mod endpoints;
 mod foundry;
+mod hardhat;
 mod imports;
 mod libraries;
 mod paths;
@@ -14,22 +17,16 @@ use std::sync::OnceLock;
 
 use abide_solidity::{Origin, Sources};
 
+pub use endpoints::Endpoint;
 pub(crate) use foundry::Foundry;
+pub(crate) use remapping::remap;
 pub use remapping::{Remapping, RemappingError};
 pub use walk::solidity_files;
 
 use crate::error::{ArtifactError, Result};
-use crate::file::{self, MIB};
 
 /// Files that say where a project's root is, and how to find its imports.
-const CONFIGURATIONS: &[&str] = &[
-    "foundry.toml",
-    "remappings.txt",
-    "hardhat.config.ts",
-    "hardhat.config.js",
-    "hardhat.config.cjs",
-    "truffle-config.js",
-];
+const CONFIGURATIONS: &[&str] = &["foundry.toml", "remappings.txt", "truffle-config.js"];
 /// What marks a root where none of those does.
 const ROOT_MARKERS: &[&str] = &["package.json", "abide.toml", ".git"];
 
@@ -59,6 +56,10 @@ pub struct Project {
     pub(crate) foundry: Foundry,
     /// Those that Foundry would infer. Few imports need them, and they take a walk to find.
     inferred: OnceLock<Vec<Remapping>>,
+    /// Exactly those that forge would use, which take a far longer walk.
+    forge_remappings: OnceLock<Vec<Remapping>>,
+    /// How many of `remappings` come from the project's files. They come first.
+    stated: usize,
 }
 
 impl Project {
@@ -69,7 +70,12 @@ impl Project {
         let shown = paths::relative(&project.current_folder, &project.root);
         project.foundry = Foundry::read(shown)?;
         project.remappings = project.foundry.remappings()?;
-        project.remappings.extend(listed_remappings(shown)?);
+        project.remappings.extend(remapping::listed_in(shown)?);
+        if project.foundry.exists() {
+            let stated = std::mem::take(&mut project.remappings).into_iter();
+            project.remappings = stated.map(Remapping::without_leading_dot).collect();
+        }
+        project.stated = project.remappings.len();
         Ok(project)
     }
 
@@ -83,6 +89,8 @@ impl Project {
             include_paths: Vec::new(),
             foundry: Foundry::default(),
             inferred: OnceLock::new(),
+            forge_remappings: OnceLock::new(),
+            stated: 0,
         })
     }
 
@@ -213,41 +221,11 @@ impl Roots {
         let has = |names: &[&str]| names.iter().any(|name| folder.join(name).exists());
         let has_root_marker = has(ROOT_MARKERS);
         let marks = Marks {
-            is_configured: has(CONFIGURATIONS),
+            is_configured: has(CONFIGURATIONS) || has(&hardhat::FILES),
             has_root_marker,
             is_repository: has_root_marker && has(&[".git"]),
         };
         self.0.insert(folder.into(), marks);
         marks
     }
-}
-
-/// The lines of a folder's `remappings.txt`.
-fn listed_remappings(folder: &Path) -> Result<Vec<Remapping>> {
-    let path = folder.join("remappings.txt");
-    if !path.is_file() {
-        return Ok(Vec::new());
-    }
-    let text = file::read_text(&path, MIB)?;
-    let (mut remappings, mut offset) = (Vec::new(), 0);
-    for whole_line in text.split_inclusive(['\n', '\r']) {
-        let line = whole_line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}');
-        if !line.is_empty() && !line.starts_with('#') && !line.starts_with("//") {
-            let refusal = |error: RemappingError| {
-                ArtifactError::at(
-                    &path.display().to_string(),
-                    &text,
-                    offset,
-                    error.to_string(),
-                )
-            };
-            remappings.push(
-                line.parse()
-                    .map(Remapping::with_foundry_slashes)
-                    .map_err(refusal)?,
-            );
-        }
-        offset += whole_line.len();
-    }
-    Ok(remappings)
 }

@@ -72,3 +72,11 @@ pub(super) fn with_slashes(path: &Path) -> String {
     path.to_string_lossy()
         .replace(std::path::MAIN_SEPARATOR, "/")
 }
+
+/// A configured folder without its leading `./` and trailing slash.
+pub(super) fn tidy_folder(folder: &str) -> &str {
+    folder
+        .strip_prefix("./")
+        .unwrap_or(folder)
+        .trim_end_matches('/')
+}

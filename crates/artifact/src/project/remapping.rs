@@ -1,9 +1,13 @@
 //! Rules that turn the start of an import's path into another.
 
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
 
 use abide_primitives::excerpt;
+
+use crate::ArtifactError;
+use crate::file::{self, MIB};
 
 /// `prefix=target`, or `context:prefix=target` for imports in files whose names begin with `context`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,6 +35,37 @@ impl Remapping {
         self
     }
 
+    /// forge takes each side for a folder unless it ends in `.sol`.
+    pub(super) fn with_forge_slashes(mut self) -> Self {
+        for side in [&mut self.prefix, &mut self.target] {
+            if !side.is_empty() && !side.ends_with('/') && !side.ends_with(".sol") {
+                side.push('/');
+            }
+        }
+        self
+    }
+
+    /// `name/=folder/`.
+    pub(super) fn of_folder(name: &str, folder: &str) -> Self {
+        Self {
+            context: String::new(),
+            prefix: format!("{name}/"),
+            target: format!("{}/", folder.trim_end_matches('/')),
+        }
+    }
+
+    /// Drops a leading `./` from the target, as forge does in the project's own remappings.
+    pub(super) fn without_leading_dot(mut self) -> Self {
+        if let Some(target) = self
+            .target
+            .strip_prefix("./")
+            .filter(|rest| !rest.is_empty())
+        {
+            self.target = target.to_owned();
+        }
+        self
+    }
+
     /// What `import` becomes in the file `importer`, and how closely this rule matches it.
     pub(super) fn apply(&self, importer: &str, import: &str) -> Option<(String, (usize, usize))> {
         let rest = import
@@ -44,7 +79,7 @@ impl Remapping {
 }
 
 /// solc's rule: the longest context wins, then the longest prefix, then the last.
-pub(super) fn remap(remappings: &[Remapping], importer: &str, import: &str) -> Option<String> {
+pub(crate) fn remap(remappings: &[Remapping], importer: &str, import: &str) -> Option<String> {
     let matches = remappings
         .iter()
         .filter_map(|remapping| remapping.apply(importer, import));
@@ -79,4 +114,34 @@ impl fmt::Display for Remapping {
         }
         write!(f, "{}={}", self.prefix, self.target)
     }
+}
+
+/// The lines of a folder's `remappings.txt`.
+pub(super) fn listed_in(folder: &Path) -> Result<Vec<Remapping>, ArtifactError> {
+    let path = folder.join("remappings.txt");
+    if !path.is_file() {
+        return Ok(Vec::new());
+    }
+    let text = file::read_text(&path, MIB)?;
+    let (mut remappings, mut offset) = (Vec::new(), 0);
+    for whole_line in text.split_inclusive(['\n', '\r']) {
+        let line = whole_line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}');
+        if !line.is_empty() && !line.starts_with('#') && !line.starts_with("//") {
+            let invalid = |error: RemappingError| {
+                ArtifactError::at(
+                    &path.display().to_string(),
+                    &text,
+                    offset,
+                    error.to_string(),
+                )
+            };
+            remappings.push(
+                line.parse()
+                    .map(Remapping::with_foundry_slashes)
+                    .map_err(invalid)?,
+            );
+        }
+        offset += whole_line.len();
+    }
+    Ok(remappings)
 }

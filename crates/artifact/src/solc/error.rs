@@ -29,8 +29,15 @@ pub enum SolcError {
         /// What went wrong.
         reason: String,
     },
+    /// `foundry.toml` asks for settings that cannot be met.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Settings {
+        /// The file, and what is wrong.
+        message: String,
+    },
     /// The compiler found errors in the source.
-    #[error("solc {version} refuses the source:\n{}", .errors.join("\n\n"))]
+    #[error("solc {version} found errors in the source:\n{}", .errors.join("\n\n"))]
     #[non_exhaustive]
     Refused {
         /// The compiler's version.

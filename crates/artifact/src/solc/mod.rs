@@ -111,14 +111,19 @@ impl Solc {
         sources: &Sources,
         selection: Value,
     ) -> Result<Compiled, SolcError> {
-        let compiler = self.choose(project, &sources.versions())?;
+        let profile = project.foundry.profile(self.profile.as_deref(), sources);
+        let profile = profile.map_err(|message| SolcError::Settings { message })?;
+        let compiler = self.choose(project, &sources.versions().intersection(&profile.versions))?;
         let texts = sources.files().iter().map(|file| {
             (
                 file.origin().name().to_owned(),
                 json!({ "content": file.text() }),
             )
         });
-        let mut settings = project.foundry.settings(self.profile.as_deref());
+        let mut settings = profile.settings(&compiler.version);
+        for (file, name, address) in profile.libraries() {
+            settings["libraries"][project.library_file(file)][name] = json!(address);
+        }
         settings["remappings"] = json!(project.remappings_for(sources));
         settings["outputSelection"] = selection;
         let input = json!({ "language": "Solidity", "sources": Map::from_iter(texts), "settings": settings }).to_string();

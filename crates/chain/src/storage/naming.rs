@@ -153,10 +153,12 @@ impl<'a> Namer<'a> {
             .filter(|root| matches!(root.ty.kind(), StorageKind::Mapping { .. }));
         let entries = mappings.flat_map(|root| {
             keys.iter().map(|&key| {
-                [key, root.slot]
-                    .map(|word| word.to_be_bytes::<32>())
-                    .concat()
-                    .into()
+                let words = if root.ty.is_vyper() {
+                    [root.slot, key]
+                } else {
+                    [key, root.slot]
+                };
+                words.map(|word| word.to_be_bytes::<32>()).concat().into()
             })
         });
         let inputs = constant
@@ -196,7 +198,13 @@ impl<'a> Namer<'a> {
             .inputs
             .range(slot.saturating_sub(REACH)..=slot)
             .next_back();
-        let origin = nearest.and_then(|(_, input)| input.split_last_chunk::<32>());
+        let is_vyper = self.roots.first().is_some_and(|root| root.ty.is_vyper());
+        let origin = nearest.and_then(|(_, input)| match is_vyper {
+            true => input
+                .split_first_chunk::<32>()
+                .map(|(parent, key)| (key, parent)),
+            false => input.split_last_chunk::<32>(),
+        });
         let Some((key, parent)) = origin.filter(|_| found.is_empty() && depth < MAX_DEPTH) else {
             return found;
         };
@@ -207,6 +215,11 @@ impl<'a> Namer<'a> {
             .filter(|owner| owner.slot == parent)
         {
             let parts = match owner.ty.kind() {
+                // Vyper hashes a string before it hashes it with the slot.
+                StorageKind::Mapping { key: ty, value } if is_vyper && owner.has_string_keys() => {
+                    let text = U256::try_from_be_slice(key).and_then(|hash| self.inputs.get(&hash));
+                    Vec::from_iter(text.and_then(|text| entry(&owner, ty, value, text)))
+                }
                 StorageKind::Mapping { key: ty, value } => {
                     entry(&owner, ty, value, key).into_iter().collect()
                 }
@@ -251,6 +264,9 @@ fn inside<'a>(place: Place<'a>, slot: U256, depth: usize, found: &mut Vec<Place<
             .filter_map(|member| place.member(member).ok())
             .collect(),
         StorageKind::FixedArray { base, length } => items(&place, base, slot, *length),
+        StorageKind::Array { base } if place.ty.is_vyper() && slot != place.slot => {
+            items(&place, base, slot, U256::MAX)
+        }
         _ => return found.push(place),
     };
     parts

@@ -52,7 +52,10 @@ impl<'a> Place<'a> {
 
     /// Where the items of a dynamic array, or long bytes, start.
     pub(super) fn data_slot(&self) -> U256 {
-        keccak256(self.slot.to_be_bytes::<32>()).into()
+        match self.ty.is_vyper() {
+            true => self.slot.wrapping_add(U256::ONE),
+            false => keccak256(self.slot.to_be_bytes::<32>()).into(),
+        }
     }
 
     pub(super) fn length(&self) -> Self {
@@ -103,7 +106,12 @@ impl<'a> Place<'a> {
 
     /// The entry under a key, given as its text and as the bytes that are hashed.
     pub(super) fn entry(&self, value: &str, key: &str, hashed: &[u8]) -> Result<Self> {
-        let slot = keccak256([hashed, &self.slot.to_be_bytes::<32>()].concat());
+        let own = self.slot.to_be_bytes::<32>();
+        let slot = keccak256(match self.ty.is_vyper() {
+            true if self.has_string_keys() => [own, keccak256(hashed).0].concat(),
+            true => [&own, hashed].concat(),
+            false => [hashed, &own].concat(),
+        });
         Self::at(
             self.layout,
             format!("{}[{key}]", self.path),
@@ -111,6 +119,16 @@ impl<'a> Place<'a> {
             0,
             value,
         )
+    }
+
+    /// Whether it is a mapping whose keys are strings or bytes.
+    pub(super) fn has_string_keys(&self) -> bool {
+        let StorageKind::Mapping { key, .. } = self.ty.kind() else {
+            return false;
+        };
+        self.layout
+            .ty(key)
+            .is_some_and(|key| *key.kind() == StorageKind::Bytes)
     }
 
     /// A mapping's key as a parameter. Where its type is not known, it is the word that is hashed.

@@ -64,15 +64,16 @@ impl<'a> Reader<'a> {
     }
 
     /// Up to 31 bytes lie in the slot with twice their length. More lie elsewhere, and the slot
-    /// has twice their length plus one.
+    /// has twice their length plus one. Vyper keeps the plain length, and the bytes after it.
     fn bytes(&self, place: &Place<'_>, header: B256) -> Result<Stored> {
-        let is_long = header[31] % 2 == 1;
-        let length = if is_long {
-            U256::from_be_bytes(header.0) >> 1
-        } else {
-            U256::from(header[31] / 2)
+        let word = U256::from_be_bytes(header.0);
+        let is_long = place.ty.is_vyper() || header[31] % 2 == 1;
+        let (length, is_valid) = match is_long {
+            _ if place.ty.is_vyper() => (word, word < place.ty.size()),
+            true => (word >> 1, word >= U256::from(64)),
+            false => (U256::from(header[31] / 2), header[31] < 64),
         };
-        if is_long != (length >= U256::from(32)) {
+        if !is_valid {
             return Err(StorageError::Layout(format!(
                 "{} holds {header}, which is no string or bytes",
                 place.path
@@ -91,9 +92,9 @@ impl<'a> Reader<'a> {
             )?);
         }
         bytes.truncate(wanted);
-        Ok(match (place.label(), str::from_utf8(&bytes)) {
+        Ok(match (place.ty.abi_type(), str::from_utf8(&bytes)) {
             _ if U256::from(wanted) < length => Stored::Start(bytes, length),
-            ("string", Ok(text)) => Stored::Value(Type::String.into(), text.into()),
+            (Some(Type::String), Ok(text)) => Stored::Value(Type::String.into(), text.into()),
             _ => Stored::Value(Type::Bytes.into(), Value::Bytes(bytes)),
         })
     }

@@ -1,6 +1,7 @@
 //! The terminal: every byte that abide shows leaves through here.
 
 mod cell;
+mod code_page;
 mod dump;
 mod page;
 mod snippet;
@@ -11,6 +12,7 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 
 use abide_wallet::Zeroizing;
 pub(crate) use cell::csv_cell;
+pub(crate) use code_page::watch_code_page;
 pub(crate) use dump::dump;
 pub(crate) use page::Page;
 pub(crate) use snippet::snippet;
@@ -82,6 +84,10 @@ fn write_lines(stream: &mut impl Write, text: &Text, colour: bool) -> io::Result
     let mut rendered = text.render(colour);
     if !rendered.ends_with('\n') {
         rendered.push('\n');
+    }
+    let warnings = code_page::warnings_for(&rendered);
+    if !warnings.is_empty() {
+        remark(&warnings);
     }
     stream.write_all(rendered.as_bytes())?;
     stream.flush()

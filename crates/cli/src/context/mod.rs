@@ -15,6 +15,7 @@ mod output;
 mod project;
 mod sends;
 mod solc;
+mod source;
 mod verbose;
 
 use std::cell::{OnceCell, RefCell};

@@ -21,7 +21,11 @@ impl Context {
     }
 
     pub(crate) fn project(&self) -> Result<&Project> {
-        kept(&self.project, || Ok(Project::open(self.root()?)?))
+        kept(&self.project, || {
+            let project = Project::open(self.root()?)?;
+            project.code_page().inspect(crate::console::watch_code_page);
+            Ok(project)
+        })
     }
 
     /// The entry that `word` names. The file is read only if the word could be a name.
@@ -119,8 +123,8 @@ impl Context {
         }
     }
 
-    /// The network in `abide.toml` that the chosen chain is. A bare URL is taken for one only if
-    /// every network states its chain id, and that one alone has the node's.
+    /// The network in `abide.toml` that the chosen chain is. A bare URL is taken for the
+    /// one network that states the node's chain id.
     fn network_name(&self, offline: bool) -> Result<Option<&str>> {
         let (network, project) = (self.network()?, self.project()?);
         if network.name().is_some() || network.is_local() {

@@ -51,23 +51,26 @@ impl From<Artifact> for Target {
 
 impl Target {
     /// Opens a CONTRACT argument: a name from `abide.toml`, a file, `FILE:Name`, `-` for standard
-    /// input, or a built-in interface.
+    /// input, a built-in interface, or the name of a contract in the project's source.
     pub fn open(context: &Context, contract: &str) -> Result<Self> {
         if contract == "-" {
-            return Ok(
-                Artifact::from_bytes(&context.read(contract)?, "standard input", None)?.into(),
-            );
+            let artifact = Artifact::from_bytes(&context.read(contract)?, "standard input", None)?;
+            context.warn_of_caveats(&artifact);
+            return Ok(artifact.into());
         }
         let Some(entry) = context.entry(contract)? else {
-            return Self::load(Source::parse(contract, ""));
+            return match context.find_source(contract)? {
+                (_, Some(name)) => Self::open(context, name),
+                (source, None) => Self::load(context, source),
+            };
         };
-        let mut target = Self::load(context.entry_source(contract, entry)?)?;
+        let mut target = Self::load(context, context.entry_source(contract, entry)?)?;
         target.name = Some(contract.to_owned());
         target.tailor(context.project()?, entry).map(|()| target)
     }
 
-    fn load(source: Source) -> Result<Self> {
-        let mut target = Self::from(source.load()?);
+    fn load(context: &Context, source: Source) -> Result<Self> {
+        let mut target = Self::from(context.load(&source)?);
         target.source = Some(source);
         Ok(target)
     }

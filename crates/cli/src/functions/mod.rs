@@ -265,7 +265,16 @@ impl Plugin for Functions {
 /// A first word that is no file may be a misspelt command.
 fn misspelt(error: Error, word: &str, context: &Context) -> Error {
     let is_named = !matches!(context.entry(word), Ok(None));
-    if is_named || Path::new(word).exists() || word.contains(['.', '/', '\\', ':']) || word == "-" {
+    let is_in_source = error.is_general()
+        || context
+            .find_source(word)
+            .is_ok_and(|(source, _)| source.path().is_some_and(Path::is_file));
+    if is_named
+        || is_in_source
+        || Path::new(word).exists()
+        || word.contains(['.', '/', '\\', ':'])
+        || word == "-"
+    {
         return error;
     }
     let builtins = Artifact::BUILTINS.iter().copied();

@@ -4,16 +4,19 @@ use abide_project::Import;
 use clap::Args;
 use serde::Serialize;
 
-use crate::{Context, Result, Verb};
+use crate::{Context, Result, Style, Text, Verb};
 
 /// Write a first abide.toml for the Foundry or Hardhat project in this folder
 #[derive(Args)]
 pub(super) struct Init {}
 
 #[derive(Serialize)]
-struct Written {
+#[serde(rename_all = "camelCase")]
+struct Written<'a> {
     contracts: usize,
     networks: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    left_out: Option<Vec<&'a str>>,
 }
 
 impl Verb for Init {
@@ -26,7 +29,17 @@ impl Verb for Init {
         let written = Written {
             contracts: import.contracts().count(),
             networks: import.networks().count(),
+            left_out: context.json().then(|| import.left_out().collect()),
         };
-        context.dump("Wrote abide.toml", &written)
+        context.dump("Wrote abide.toml", &written)?;
+        if !context.json() && import.left_out().next().is_some() {
+            let mut text = Text::new();
+            text.styled(Style::Heading, "Left out").newline();
+            for line in import.left_out() {
+                text.plain(format_args!("  {line}")).newline();
+            }
+            context.note(text);
+        }
+        Ok(())
     }
 }

@@ -32,6 +32,7 @@ impl Verb for Variables {
     fn run(self, context: &Context) -> Result<()> {
         let target = Target::open(context, &self.contract)?;
         let layout = layout_of(&target, &self.contract)?;
+        context.warn_of_namespaces(target.artifact(), self.path.as_deref());
         if let Some(old) = &self.upgrade_from {
             let old_target = Target::open(context, old)?;
             let comparison = layout_of(&old_target, old)?.compare_upgrade(layout);

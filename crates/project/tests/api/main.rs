@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod deployments;
+mod import;
 mod known;
 
 use tempfile::TempDir;

@@ -166,7 +166,8 @@ impl Encoder<'_, '_> {
             } else {
                 self.encoded(&typed.ty, depth)?
             };
-            let param = Param::new(*name, ty)
+            let param = self
+                .param(name, ty, &typed.ty)
                 .with_indexed(*is_indexed)
                 .with_internal_type(self.program.label(&typed.ty));
             params.push(match self.program.enum_members(&typed.ty) {
@@ -175,6 +176,22 @@ impl Encoder<'_, '_> {
             });
         }
         Ok(params)
+    }
+
+    /// A parameter that a library's signature has by name is still encoded as any other is.
+    fn param(&mut self, name: &str, spelt: Type, ty: &Ty) -> Param {
+        let is_named =
+            matches!(spelt.innermost(), Type::Opaque(name) if !name.ends_with(" storage"));
+        if self.naming != Naming::LibrarySignature || !is_named {
+            return Param::new(name, spelt);
+        }
+        self.naming = Naming::Encoded;
+        let encoded = self.encoded(ty, 0);
+        self.naming = Naming::LibrarySignature;
+        match encoded {
+            Ok(encoded) => Param::new(name, encoded).with_library_type(spelt.to_string()),
+            Err(_) => Param::new(name, spelt),
+        }
     }
 
     fn encoded(&mut self, ty: &Ty, depth: usize) -> Result<Type> {

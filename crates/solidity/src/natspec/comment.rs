@@ -11,6 +11,8 @@ pub(super) struct Rules {
     pub(super) takes_banners: bool,
     /// Before 0.6.9, `///` went on across blank lines, and the character after a marker went unseen.
     pub(super) is_loose: bool,
+    /// To a person, a no-break space is a space. To every compiler it is text.
+    pub(super) takes_any_space: bool,
 }
 
 impl Rules {
@@ -19,6 +21,7 @@ impl Rules {
         Self {
             takes_banners,
             is_loose: takes_banners && file.is_compiled_before(6, 9),
+            takes_any_space: false,
         }
     }
 
@@ -68,6 +71,9 @@ impl Comment {
 
     fn new(file: &File, span: Span, rules: Rules) -> Self {
         let written = file.slice(span);
+        let spaced =
+            (rules.takes_any_space && !written.is_ascii()).then(|| with_plain_spaces(written));
+        let written = spaced.as_deref().unwrap_or(written);
         let mut comment = Self {
             text: String::with_capacity(written.len()),
             span,
@@ -121,4 +127,16 @@ impl Comment {
         let place = |offset: usize| (in_file + offset - in_text).min(self.span.bytes().end);
         Span::new(self.span.file, place(start)..place(end))
     }
+}
+
+/// Replaces each Unicode space with as many plain ones as it has bytes, so that offsets stay true.
+fn with_plain_spaces(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    for c in text.chars() {
+        match !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')) {
+            true => plain.extend(std::iter::repeat_n(' ', c.len_utf8())),
+            false => plain.push(c),
+        }
+    }
+    plain
 }

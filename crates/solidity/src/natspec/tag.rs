@@ -165,18 +165,20 @@ impl Program<'_> {
         if reading == Reading::Exact {
             return read(Rules::of(file)).unwrap_or_default();
         }
+        let prose = Rules {
+            takes_any_space: true,
+            ..Rules::default()
+        };
         // A banner of stars is no notice, but tags in one were written to be read.
         let in_banner = || {
             let mut tags = read(Rules {
                 takes_banners: Rules::of(file).takes_banners,
-                ..Rules::default()
+                ..prose
             })?;
             tags.0.retain(|tag| file.slice(tag.span).starts_with('@'));
             Some(tags)
         };
-        read(Rules::default())
-            .or_else(in_banner)
-            .unwrap_or_default()
+        read(prose).or_else(in_banner).unwrap_or_default()
     }
 
     pub(super) fn has_comment(&self, id: Id) -> bool {
