@@ -11,6 +11,7 @@ mod completion;
 mod deploy;
 mod device;
 mod docs;
+mod exports;
 mod files;
 mod framework;
 mod help;

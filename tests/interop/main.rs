@@ -7,6 +7,7 @@ mod asm;
 mod embedded;
 mod ens;
 mod example;
+mod exports;
 #[cfg(unix)]
 mod forge;
 mod ledger;

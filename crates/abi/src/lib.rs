@@ -7,10 +7,12 @@
 //! | encode or decode bare values | [`Params`] |
 //! | turn text or JSON into values, and back | [`Param::parse_value`], [`Values::to_json`] |
 //! | hash as Solidity packs, or as EIP-712 does | [`Params::encode_packed`], [`TypedData`] |
+//! | write an ABI as source code | [`Interface::to_solidity`], [`Interface::to_typescript`] |
 //! | look up documentation or storage | [`NatSpec`], [`StorageLayout`] |
 //! | check that an upgrade keeps its storage | [`StorageLayout::compare_upgrade`] |
 
 mod codec;
+mod export;
 mod format;
 mod fragment;
 mod interface;
@@ -31,6 +33,7 @@ mod value;
 
 pub use codec::checksums::checksummed_digits;
 pub use codec::{DecodeError, EncodeError, Reading, Warning};
+pub use export::SolidityInterface;
 pub use format::Format;
 pub use fragment::{Constructor, CustomError, Event, Fragment, Function, Mutability};
 pub use interface::Interface;

@@ -67,6 +67,8 @@ enum Form {
     Full,
     Minimal,
     Sighash,
+    Solidity,
+    Typescript,
 }
 
 /// A list of types, bare or as a function's or error's inputs.
@@ -178,12 +180,24 @@ impl Verb for Abi {
 
 fn format(context: &Context, contract: &str, form: Form) -> Result<()> {
     let target = Target::open(context, contract)?;
-    let interface = &*target.artifact().full_interface()?;
+    let artifact = target.artifact();
+    let interface = &*artifact.full_interface()?;
     let format = match form {
         Form::Json if context.json() => return context.print_json(interface),
         Form::Json => {
             let json = serde_json::to_string_pretty(interface).map_err(Error::failed)?;
             return context.print(Text::new().lines(&escape_json(&json)).clone());
+        }
+        Form::Solidity => {
+            let source = interface.to_solidity(artifact.name(), artifact.natspec());
+            for entry in source.omitted() {
+                context.warn(format_args!("left out {entry}"));
+            }
+            return print_source(context, &source.to_string());
+        }
+        Form::Typescript => {
+            let module = interface.to_typescript(artifact.name());
+            return print_source(context, &escape_json(&module));
         }
         Form::Full => Format::Full,
         Form::Minimal => Format::Minimal,
@@ -197,4 +211,11 @@ fn format(context: &Context, contract: &str, form: Form) -> Result<()> {
         return context.print_json(&lines);
     }
     lines.into_iter().try_for_each(|line| context.print(line))
+}
+
+fn print_source(context: &Context, source: &str) -> Result<()> {
+    match context.json() {
+        true => context.print_json(&source),
+        false => context.print(Text::new().lines(source).clone()),
+    }
 }

@@ -51,15 +51,9 @@ impl Verb for Variables {
                     "{address} is an EIP-1967 proxy for {implementation}."
                 ));
             }
-            let read = |place| Ok((storage.read(&place, self.limit.unwrap_or(10))?, place));
-            return list(
-                context,
-                &storage
-                    .variables()?
-                    .into_iter()
-                    .map(read)
-                    .collect::<Result<Vec<_>>>()?,
-            );
+            let places = storage.variables()?;
+            let values = storage.read_all(&places, self.limit.unwrap_or(10))?;
+            return list(context, &Vec::from_iter(values.into_iter().zip(places)));
         };
         let place = storage.locate(path, &target.resolver(context))?;
         match storage.read(&place, self.limit.unwrap_or(100))? {
