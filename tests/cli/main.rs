@@ -16,6 +16,7 @@ mod files;
 mod framework;
 mod help;
 mod inspect;
+mod journal;
 mod keys;
 mod layers;
 mod ledger;

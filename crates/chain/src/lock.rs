@@ -12,8 +12,12 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
 
 /// An exclusive lock on a file, released when it is dropped or its process dies.
 ///
-/// It serves abide's own crates, and is no part of the API.
-#[doc(hidden)]
+/// ```
+/// let folder = tempfile::tempdir()?;
+/// let lock = abide_chain::FileLock::acquire(&folder.path().join("lock"))?;
+/// drop(lock);
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct FileLock {
     _file: File,

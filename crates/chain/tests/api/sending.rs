@@ -1,8 +1,10 @@
 //! Sending through a node that misbehaves.
 
 use abide_chain::{BlockId, ChainError, NodeAccount, Provider, Receipt, Request, Transport};
-use abide_primitives::{Address, U256};
-use abide_wallet::{DEV_ADDRESSES, PrivateKey, TransactionType};
+use abide_primitives::{Address, B256, U256, hex};
+use abide_wallet::{
+    DEV_ADDRESSES, PrivateKey, Transaction, TransactionType, UnsignedAuthorization,
+};
 use serde_json::{Value, json};
 
 use crate::meddler::{dropped, meddled, refusal};
@@ -250,4 +252,75 @@ fn a_blank_is_not_zero() {
     assert!(provider.balance(address, block).is_err());
     assert!(provider.nonce(address, block).is_err());
     assert!(provider.storage(address, U256::ZERO, block).is_err());
+}
+
+#[test]
+fn a_receipt_counts_only_once_its_block_is_sealed() {
+    let (sealed, zero) = (B256::repeat_byte(1), B256::ZERO);
+    for (block_hash, head, is_mined) in [(zero, 5, false), (sealed, 4, false), (sealed, 5, true)] {
+        let provider = meddled(move |method, _, _| match method {
+            "eth_blockNumber" => Ok(json!(head)),
+            _ => Ok(json!({"blockNumber": 5, "blockHash": block_hash, "gasUsed": 1})),
+        });
+        assert_eq!(provider.receipt(sealed).unwrap().is_some(), is_mined);
+    }
+}
+
+#[test]
+fn a_cancelled_delegation_is_replaced_and_a_repriced_one_is_not() {
+    let key = PrivateKey::dev(0).unwrap();
+    let revocation = UnsignedAuthorization::new(U256::from(31337), Address::ZERO, 1);
+    let signed = |delegates: bool, max_fee| {
+        let mut transaction = Transaction::default();
+        (transaction.chain_id, transaction.to) = (Some(31337), Some(DEV_ADDRESSES[0]));
+        (transaction.gas_limit, transaction.max_fee) = (90_000, max_fee);
+        if delegates {
+            transaction.kind = TransactionType::Eip7702;
+            transaction.authorizations = vec![revocation.sign(&key).unwrap()];
+        }
+        transaction.sign(&key).unwrap();
+        transaction
+    };
+    for is_repriced in [false, true] {
+        let other = hex::encode(signed(is_repriced, 20_000_000_000).encode().unwrap());
+        let provider = meddled(move |method, params, chain| match method {
+            "eth_sendRawTransaction" => chain.request(method, json!([other])),
+            _ => chain.request(method, params),
+        });
+        let sent = provider
+            .signed(signed(true, 10_000_000_000))
+            .unwrap()
+            .broadcast();
+        match sent.unwrap().wait() {
+            Ok(_) => assert!(is_repriced),
+            Err(error) => assert!(!is_repriced && matches!(error, ChainError::Replaced { .. })),
+        }
+    }
+}
+
+#[test]
+fn a_refusal_that_cannot_be_looked_up_is_no_proof() {
+    let provider = meddled(|method, params, chain| match method {
+        "eth_sendRawTransaction" => refusal("insufficient funds"),
+        "eth_getTransactionByHash" => refusal("transaction indexing is in progress"),
+        _ => chain.request(method, params),
+    });
+    assert!(matches!(pay(&provider), Err(ChainError::Unknown { .. })));
+}
+
+#[test]
+fn gas_is_estimated_with_fees_unless_funds_are_short_and_stays_within_a_block() {
+    for (is_short, expected) in [(false, 8_000_000), (true, 60_000)] {
+        let provider = meddled(move |method, params, chain| match method {
+            "eth_estimateGas" if params[0]["maxFeePerGas"].is_null() => Ok(json!(50_000)),
+            "eth_estimateGas" if is_short => refusal("gas required exceeds allowance (0)"),
+            "eth_estimateGas" => Ok(json!(7_000_000)),
+            "eth_getBalance" => Ok(json!(5)),
+            "eth_getBlockByNumber" => {
+                Ok(json!({"number": 1, "baseFeePerGas": 7, "gasLimit": 8_000_000}))
+            }
+            _ => chain.request(method, params),
+        });
+        assert_eq!(provider.populate(&payment()).unwrap().gas_limit, expected);
+    }
 }

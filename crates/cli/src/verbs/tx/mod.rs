@@ -158,7 +158,13 @@ fn unsigned(context: &Context, argument: &str) -> Result<Transaction> {
     } else {
         let text = context.read_text(argument)?;
         if !is_hex(&text) {
-            return Transaction::from_json(&text).map_err(|e| Error::input(e).within(argument));
+            let read =
+                Transaction::from_json(&text).map_err(|e| Error::input(e).within(argument))?;
+            let fields = serde_json::from_str::<abide_abi::RawObject<'_>>(&text);
+            if fields.is_ok_and(|mut fields| fields.take("nonce").is_none()) {
+                context.warn("nonce is missing, so it is 0, which fits only an account that has never sent anything");
+            }
+            return Ok(read);
         }
         let digits: String = text.split_whitespace().collect();
         let digits = digits.strip_prefix("0x").unwrap_or(&digits);
