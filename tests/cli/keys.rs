@@ -59,7 +59,6 @@ fn a_password_in_place_of_its_file_is_not_repeated() {
 }
 
 #[test]
-#[ignore = "sends have no warnings yet"]
 fn a_variable_that_is_ignored_is_named_beside_what_wins() {
     let node = Node::start();
     let warnings = |variable: (&str, &str)| -> Vec<String> {

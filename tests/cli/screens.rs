@@ -3,7 +3,8 @@
 //! A line that starts with `$ ` is a shell command, and one that starts with `#` is a comment.
 //! The rest is what the command printed: standard error after `! `, then standard output after two
 //! spaces, then `? N` for an exit status other than 0. `[..]` stands for text that differs between
-//! runs. `$URL` is a node on loopback, and the folder holds `Token` and `Lab` as `.json` and `.sol`.
+//! runs. `$URL` is a node on loopback, and the folder holds `Token` and `Lab` as `.json` and `.sol`,
+//! and `Protocol.json`.
 //!
 //! To add a screen, write its `$ ` line. To renew them all, or with `SCREENS=WORD` only the files
 //! whose names have that word:
@@ -68,6 +69,7 @@ fn replay(transcript: &str) -> String {
         .with_variable("COLUMNS", "80")
         .with_variable("PATH", &format!("{}:/usr/bin:/bin", binaries.display()));
     sandbox.write("Token.sol", include_str!("../../examples/Token.sol"));
+    sandbox.write("Protocol.json", include_str!("../fixtures/Protocol.json"));
     sandbox.write("Lab.sol", include_str!("../fixtures/Lab.sol"));
 
     let mut printed = String::new();

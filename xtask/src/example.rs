@@ -1,4 +1,4 @@
-//! `cargo xtask example`: compiles the example contract, and the one that the tests use.
+//! `cargo xtask example`: compiles the example contract, and those that the tests use.
 
 use std::fs;
 use std::process::Command;
@@ -31,8 +31,12 @@ pub(crate) fn run() -> Result<()> {
         format!("{artifact:#}\n"),
     )?;
 
-    let lab = json!({ "contracts": compile("tests/fixtures", "Lab.sol")?["contracts"] });
-    fs::write(root().join("tests/fixtures/Lab.json"), format!("{lab}\n"))?;
+    for name in ["Lab", "Protocol"] {
+        let output = compile("tests/fixtures", &format!("{name}.sol"))?;
+        let fixture = json!({ "contracts": output["contracts"] });
+        let path = root().join(format!("tests/fixtures/{name}.json"));
+        fs::write(path, format!("{fixture}\n"))?;
+    }
     Ok(())
 }
 

@@ -6,7 +6,7 @@ use std::io;
 use abide_abi::{DecodeError, EncodeError, LookupError, ParseError, ValueError};
 use abide_artifact::{ArtifactError, SolcError};
 use abide_chain::{ChainError, EnsError, Receipt, StorageError};
-use abide_explain::{Failure, Registry, TokenError};
+use abide_explain::{Failure, Registry, TokenError, Warning};
 use abide_primitives::units::UnitsError;
 use abide_primitives::{B256, Bytes};
 use abide_solidity::SourceError;
@@ -64,6 +64,9 @@ struct Parts {
 #[serde(untagged, rename_all_fields = "camelCase")]
 enum Detail {
     None {},
+    Denied {
+        warnings: Vec<Warning>,
+    },
     Revert {
         #[serde(flatten)]
         failure: Failure,
@@ -171,9 +174,45 @@ impl Error {
     /// A chain's error, with the reason decoded if it is a revert.
     pub(crate) fn decoded(error: ChainError, registry: &Registry) -> Self {
         match error {
-            ChainError::Reverted { data, message, .. } => registry.failure(&data, &message).into(),
+            ChainError::Reverted { data, message, .. } => {
+                registry.failure(None, &data, &message).into()
+            }
             other => other.into(),
         }
+    }
+
+    /// The refusal of `--deny-warnings`.
+    pub(crate) fn denied(warnings: &[Warning]) -> Self {
+        let mut kinds: Vec<String> = warnings.iter().map(|one| one.kind.to_string()).collect();
+        kinds.dedup();
+        let message = format!(
+            "--deny-warnings refuses this, because of {}; nothing was signed",
+            kinds.join(", ")
+        );
+        Self::failed(message).with_detail(Detail::Denied {
+            warnings: warnings.to_vec(),
+        })
+    }
+
+    /// Takes what a local run found of the same revert: its cause, and an inner contract's reading.
+    pub(crate) fn with_traced(mut self, traced: Failure) -> Self {
+        if let Detail::Revert { failure, .. } = &mut self.0.detail
+            && failure.data == traced.data
+        {
+            // With no data, the node's words may say more than ours.
+            if traced.name.is_some()
+                || traced
+                    .cause
+                    .as_ref()
+                    .is_some_and(|cause| cause.place.is_some())
+            {
+                self.0.message = revert_message(&traced);
+                *failure = traced;
+            } else {
+                failure.cause = traced.cause;
+            }
+        }
+        self
     }
 
     /// Adds to a revert that its transaction was mined.
@@ -321,7 +360,8 @@ impl Error {
         if matches!(self.0.kind, Kind::Help | Kind::ClosedPipe) {
             return 0;
         }
-        let mut text = labelled(Style::Bad, "error", &self.0.message);
+        let columns = console::columns().filter(|_| self.0.kind == Kind::Revert);
+        let mut text = labelled_within(Style::Bad, "error", &self.0.message, columns);
         if let Some(hint) = &self.0.hint {
             text.append(&labelled(Style::Name, "hint", hint));
         }
@@ -344,14 +384,24 @@ impl Error {
 
 /// `label: message`. Further lines are indented, so that none can pass for a line of its own.
 pub(crate) fn labelled(style: Style, label: &str, message: &str) -> Text {
-    let mut text = Text::new();
-    text.styled(style, format_args!("{label}:"));
-    for (indent, line) in [" "]
-        .into_iter()
-        .chain(std::iter::repeat("  "))
-        .zip(message.lines())
-    {
-        text.plain(indent).plain(line).newline();
+    labelled_within(style, label, message, None)
+}
+
+/// Also breaks lines at `columns`, which suits no message that holds a command to copy.
+fn labelled_within(style: Style, label: &str, message: &str, columns: Option<usize>) -> Text {
+    let (mut text, mut lead) = (Text::new(), Text::new());
+    lead.styled(style, format_args!("{label}:")).plain(" ");
+    for line in message.lines() {
+        match columns {
+            Some(_) => text.append(&console::wrap(
+                &lead,
+                "    ",
+                &[(Style::Plain, line.to_owned())],
+                columns,
+            )),
+            None => text.append(&lead).plain(line).newline(),
+        };
+        lead = "  ".into();
     }
     text
 }
@@ -412,12 +462,29 @@ impl From<ChainError> for Error {
     }
 }
 
+/// The reason and its notice, and then those of an inner call that led to it.
+fn revert_message(failure: &Failure) -> String {
+    let mut lines = vec![format!("reverted: {}", failure.reason)];
+    lines.extend(failure.notice.clone());
+    if let Some(cause) = &failure.cause
+        && let Some(place) = &cause.place
+    {
+        if cause.failure.data == failure.data {
+            lines.push(format!("raised by {place}"));
+        } else {
+            lines.push(format!(
+                "because {place} reverted: {}",
+                cause.failure.reason
+            ));
+            lines.extend(cause.failure.notice.clone());
+        }
+    }
+    Vec::from_iter(lines.iter().map(|line| escape(line))).join("\n")
+}
+
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
-        let mut message = format!("reverted: {}", escape(&failure.reason));
-        if let Some(notice) = &failure.notice {
-            message = format!("{message}\n{}", escape(notice));
-        }
+        let message = revert_message(&failure);
         Self::new(Kind::Revert, message).with_detail(Detail::Revert {
             failure,
             hash: None,

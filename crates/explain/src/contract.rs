@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::iter::{once, once_with};
 
-use abide_abi::{Fragment, Interface};
+use abide_abi::{Event, Fragment, Interface};
 use abide_artifact::Artifact;
 
 #[derive(Debug)]
@@ -18,6 +19,17 @@ impl Contract {
     pub(crate) fn new(artifact: Artifact) -> Self {
         let reached = OnceCell::new();
         Self { artifact, reached }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.artifact.name()
+    }
+
+    /// Whether its layout is known, and has anything in it. A proxy's has not.
+    pub(crate) fn has_variables(&self) -> bool {
+        let layout = self.artifact.storage_layout();
+        layout
+            .is_some_and(|layout| !layout.variables().is_empty() || !layout.namespaces().is_empty())
     }
 
     /// What it declares, what its code can reach, and what its neighbours declare. Each is worked
@@ -63,4 +75,29 @@ pub fn merged_interface<'a>(artifacts: impl IntoIterator<Item = &'a Artifact>) -
         .flat_map(|artifact| artifact.related().fragments())
         .filter(|other| anonymous_topics(other).is_none_or(|count| !taken.contains(&count)));
     own().chain(related).cloned().collect()
+}
+
+/// Returns each pair of events that one log may fit, and that read it differently: they have the
+/// same signature and as many topics, and index different parameters.
+pub fn rival_events<'a>(
+    artifacts: impl IntoIterator<Item = &'a Artifact>,
+) -> Vec<[(&'a Artifact, &'a Event); 2]> {
+    let indexed =
+        |event: &Event| Vec::from_iter(event.inputs().iter().map(|input| input.indexed()));
+    let (mut first, mut rivals) = (HashMap::new(), Vec::new());
+    for artifact in artifacts {
+        for event in artifact
+            .interface()
+            .events()
+            .filter(|event| !event.is_anonymous())
+        {
+            let earlier = *first
+                .entry((event.topic(), event.topic_count()))
+                .or_insert((artifact, event));
+            if indexed(earlier.1) != indexed(event) {
+                rivals.push([earlier, (artifact, event)]);
+            }
+        }
+    }
+    rivals
 }

@@ -1,9 +1,10 @@
 //! A revert, decoded.
 
 use std::fmt::{self, Display};
+use std::rc::Rc;
 
 use abide_abi::{NoticeValues, Revert, Values};
-use abide_primitives::Bytes;
+use abide_primitives::{Address, Bytes};
 use serde::Serialize;
 
 use crate::contract::Contract;
@@ -20,12 +21,31 @@ pub struct Failure {
     pub args: Option<Values>,
     /// The revert data.
     pub data: Bytes,
+    /// The innermost revert that led to it, if the call was traced.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<Box<Cause>>,
     /// The reason in words.
     #[serde(skip)]
     pub reason: String,
     /// The error's notice, filled in.
     #[serde(skip)]
     pub notice: Option<String>,
+}
+
+/// The innermost revert that led to a failure.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Cause {
+    /// The contract that reverted. Behind a proxy, it is the proxy.
+    #[serde(serialize_with = "json::optional_text")]
+    pub address: Option<Address>,
+    /// What it reverted with.
+    #[serde(flatten)]
+    pub failure: Failure,
+    /// The call that reverted, such as `transferFrom at 0x… (coin)`; `None` if that is the
+    /// outermost one.
+    #[serde(skip)]
+    pub place: Option<String>,
 }
 
 impl Failure {
@@ -39,16 +59,17 @@ impl Failure {
     }
 }
 
-impl Registry {
-    /// Decodes revert `data`. `message` is the node's, which may be all there is to go on.
-    pub fn failure(&self, data: &[u8], message: &str) -> Failure {
-        let fit = |contract: &Contract| {
+impl Registry<'_> {
+    /// Decodes the revert `data` of a call to `address`. `message` is the node's, which may be all
+    /// there is to go on.
+    pub fn failure(&self, address: Option<Address>, data: &[u8], message: &str) -> Failure {
+        let fit = |contract: Rc<Contract>| {
             let mut reverts = contract.interfaces().map(|abi| abi.parse_revert(data));
             let revert = reverts.find(|revert| !matches!(revert, Revert::Unknown(_)))?;
-            Some((notice(contract, &revert), revert))
+            Some((notice(&contract, &revert), revert))
         };
         let data = Bytes::copy_from_slice(data);
-        let known = self.subject.iter().chain(self.standards()).find_map(fit);
+        let known = self.at(address).chain(self.guesses()).find_map(fit);
         let (notice, revert) = known.unwrap_or((None, Revert::Unknown(data.clone())));
         let mut reason = revert.to_string();
         if data.is_empty() && !matches!(message.trim(), "" | "execution reverted") {
@@ -58,6 +79,7 @@ impl Registry {
             name: revert.name().map(str::to_owned),
             args: revert.args(),
             data,
+            cause: None,
             reason,
             notice,
         }

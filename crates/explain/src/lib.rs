@@ -5,11 +5,13 @@
 //!
 //! | To | Start from |
 //! | --- | --- |
-//! | read calldata, a log or revert data, offline | [`Registry::call`], [`Registry::event`], [`Registry::failure`] |
-//! | see what a transaction would do (feature `chain`) | `Explainer` |
-//! | turn a dump of logs into JSON Lines | [`LogStream`] |
-//! | write one log as JSON | [`LogWriter`] |
+//! | read calldata, a log or revert data, offline | [`Registry::decode`], [`Registry::event`], [`Registry::failure`] |
+//! | find what is dangerous in calldata or a permit, offline | [`Registry::explain`], [`Registry::explain_permit`] |
+//! | see what a transaction would do, or did (feature `chain`) | `Explainer` |
+//! | turn logs into JSON Lines | [`LogStream`], [`LogWriter`] |
 
+mod approval;
+mod balance;
 mod call;
 mod contract;
 mod event;
@@ -17,22 +19,30 @@ mod event;
 mod explainer;
 mod explanation;
 mod failure;
+mod frame;
 mod guard;
 mod json;
 mod logs;
+mod nested;
+mod permit;
 mod registry;
 mod token;
+mod warning;
 
-pub use call::{Call, Decoded};
-pub use contract::merged_interface;
+pub use approval::{Allowance, Approval};
+pub use balance::{BalanceChange, net_balances};
+pub use call::{Call, CallKind, Decoded};
+pub use contract::{merged_interface, rival_events};
 pub use event::Event;
 #[cfg(feature = "chain")]
-pub use explainer::{ExplainError, Explainer};
-pub use explanation::{Explanation, StorageChange, Transfer};
-pub use failure::Failure;
+pub use explainer::Explainer;
+pub use explanation::{Explanation, StorageChange};
+pub use failure::{Cause, Failure};
+pub use frame::Frame;
 pub use guard::{read_outputs, returns_false};
 pub use logs::{LogChunk, LogLine, LogProblem, LogStream, LogWriter};
 pub use registry::Registry;
 #[cfg(feature = "chain")]
 pub use token::TokenError;
 pub use token::{AmountOf, Token};
+pub use warning::{Warning, WarningKind};

@@ -6,6 +6,7 @@ mod dump;
 mod page;
 mod snippet;
 mod text;
+mod wrap;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
@@ -18,6 +19,7 @@ pub(crate) use page::Page;
 pub(crate) use snippet::snippet;
 pub use text::{Style, Text};
 pub(crate) use text::{escape, escape_json};
+pub(crate) use wrap::{columns, wrap};
 
 /// Longer lines of prose are hard to read, however wide the terminal.
 const WIDEST: usize = 100;

@@ -144,7 +144,7 @@ impl<'a> Locator<'a> {
             .and_then(|pending| pending.wait())
             .map_err(|error| {
                 let mut registry = Registry::new();
-                registry.set_subject(self.artifact.clone());
+                registry.set_subject(None, self.artifact.clone());
                 Error::decoded(error, &registry).within(format!("deploying {name}"))
             })?;
         let address = receipt.contract_address.filter(|_| receipt.success);

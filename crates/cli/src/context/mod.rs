@@ -17,6 +17,7 @@ mod sends;
 mod solc;
 mod source;
 mod verbose;
+mod warnings;
 
 use std::cell::{OnceCell, RefCell};
 use std::path::{Path, PathBuf};
@@ -27,7 +28,7 @@ use abide_primitives::Address;
 use abide_wallet::Signer;
 
 pub(crate) use accounts::{dev_key, keystores};
-pub(crate) use chain_name::{chain_name, coins, name_of, rounded_up};
+pub(crate) use chain_name::{chain_name, coin_name, coins, name_of, rounded_up};
 pub(crate) use location::Locator;
 pub(crate) use names::{DEV_CHAINS, Names};
 pub use network::Network;

@@ -156,13 +156,27 @@ impl Context {
         )?)
     }
 
+    /// Whether the chosen chain is one for development.
+    pub(crate) fn is_dev_chain(&self) -> Result<bool> {
+        Ok(DEV_CHAINS.contains(&self.provider()?.chain_id()?))
+    }
+
+    /// Whether the command line itself chooses a chain, as a variable does not.
+    pub(crate) fn names_a_node(&self) -> bool {
+        self.flags.network.is_some() || self.flags.rpc_url.is_some()
+    }
+
+    /// The name given to `--network`, which may not resolve.
+    pub(crate) fn network_flag(&self) -> Option<&str> {
+        self.flags.network.as_deref()
+    }
+
     /// Every name resolved so far, with its address.
     pub(crate) fn resolved_names(&self) -> Vec<(String, Address)> {
         self.names.borrow().clone()
     }
 
     /// Every constant and time resolved so far, with its value.
-    #[allow(dead_code)]
     pub(crate) fn resolved_values(&self) -> Vec<(String, String)> {
         self.values.borrow().clone()
     }

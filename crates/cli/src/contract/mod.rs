@@ -13,7 +13,7 @@ mod values;
 
 pub(crate) use help::{constructor_help, form, param_key, quoted, summary, title, type_name};
 pub(crate) use nested::Undeployed;
-pub(crate) use registry::registry;
+pub(crate) use registry::{offline_registry, registry};
 pub use target::Target;
 pub(crate) use token::Tokens;
 pub(crate) use values::{listed, print_values, read_outputs};

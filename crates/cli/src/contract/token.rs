@@ -1,7 +1,7 @@
 //! Amounts of a token, where it is certain which token that is.
 
 use abide_abi::{Function, NestedCall, ResolveError, Resolver};
-use abide_explain::{AmountOf, Token};
+use abide_explain::AmountOf;
 use abide_primitives::units::Amount;
 use abide_primitives::{Address, B256};
 
@@ -30,17 +30,6 @@ impl Target {
 }
 
 impl Tokens<'_> {
-    /// The token that the function's amount is in, if that is certain and the token answers.
-    pub(crate) fn token(&self, contract: Address) -> Option<Token> {
-        let context = self.names.context;
-        let (provider, block) = (
-            context.provider().ok()?,
-            context.block().ok()?.unwrap_or_default(),
-        );
-        let address = self.counts()?.address(provider, contract, block).ok()?;
-        Token::read(provider, address, block).ok()
-    }
-
     /// What to write in place of a bare `1.5` among `args`. The codec suggests `1.5ether`, which
     /// is far too much of a token with fewer decimals.
     pub(crate) fn advice(&self, args: &[String]) -> Option<String> {

@@ -1,10 +1,15 @@
 //! Calling a function and showing what it returns.
 
+use std::cell::LazyCell;
+
 use abide_abi::{Function, Reading, Values};
-use abide_chain::{Request, RpcRequest};
+use abide_chain::{ChainError, Request, RpcRequest};
+use abide_explain::{Explainer, WarningKind};
+use abide_primitives::Bytes;
 use abide_wallet::DEV_ADDRESSES;
 
-use crate::contract::{Target, print_values, read_outputs, registry};
+use crate::contract::{Target, offline_registry, print_values, read_outputs, registry};
+use crate::screen::show_trace;
 use crate::{Context, Error, Result};
 
 pub(super) fn call(
@@ -23,10 +28,10 @@ pub(super) fn call(
         None if context.network()?.is_local() => Some(DEV_ADDRESSES[0]),
         None => None,
     };
-    let _ahead = context.read_ahead();
-    context.prefetch([RpcRequest::call(&request, block)]);
-    let returned = context.provider()?.call(&request, block);
-    let returned = returned.map_err(|error| Error::decoded(error, &registry(Some(target))))?;
+    if context.wants_trace() {
+        return traced(context, target, function, &request);
+    }
+    let returned = checked_call(context, target, &request)?;
     if returned.is_empty() {
         target.address_with_code(context, block)?;
     }
@@ -38,4 +43,88 @@ pub(super) fn call(
         ));
     }
     print_values(context, &outputs)
+}
+
+/// Makes the call. A revert gets its cause, and a read of a proxy's implementation a warning.
+fn checked_call(context: &Context, target: &Target, request: &Request) -> Result<Bytes> {
+    let (block, _ahead) = (context.block()?.unwrap_or_default(), context.read_ahead());
+    let suspect = request
+        .to
+        .filter(|_| may_be_implementation(context, target));
+    // Built with no node, so that its requests share the call's round trip.
+    let known = suspect.map(|_| offline_registry(context, None, None, None));
+    context.prefetch([RpcRequest::call(request, block)]);
+    context.prefetch(known.iter().flat_map(|known| known.proxy_requests(block)));
+    let provider = context.provider()?;
+    let returned = provider.call(request, block);
+    let registry = LazyCell::new(|| registry(context, Some(target), request.to));
+    let explainer = || Explainer::new(provider, &registry).at(block);
+    let warning = suspect.and_then(|address| explainer().implementation_warning(address));
+    warning.iter().for_each(|warning| context.warn(warning));
+    context.check_warnings(warning.as_slice())?;
+    returned.map_err(|error| match error {
+        ChainError::Reverted { .. } => {
+            let traced = explainer().preview(request).ok();
+            if let Some(traced) = traced.as_ref().filter(|_| warning.is_none()) {
+                // The revert matters more than a failure to describe it.
+                let _ = show_trace(context, &registry, traced);
+            }
+            let failure = traced.and_then(|explanation| explanation.failure);
+            failure
+                .into_iter()
+                .fold(Error::decoded(error, &registry), Error::with_traced)
+        }
+        other => other.into(),
+    })
+}
+
+/// Finding out takes a request for each contract of the project, which most reads can do without.
+fn may_be_implementation(context: &Context, target: &Target) -> bool {
+    let is_telling = |name: &str| name.contains("nitialize") || name.starts_with("upgradeTo");
+    let has_proxy = || {
+        let keys = context.deployments().and_then(|all| Ok(all.keys()?));
+        keys.is_ok_and(|keys| keys.iter().any(|key| key.contains("Proxy")))
+    };
+    let is_elsewhere = || context.at().is_ok_and(|at| at.is_some());
+    target
+        .artifact()
+        .interface()
+        .functions()
+        .any(|one| is_telling(one.name()))
+        || has_proxy()
+        || is_elsewhere()
+}
+
+/// Makes the call with its call tree, which `--json` prints as a dry run's object.
+fn traced(
+    context: &Context,
+    target: &Target,
+    function: &Function,
+    request: &Request,
+) -> Result<()> {
+    let (provider, block) = (context.provider()?, context.block()?.unwrap_or_default());
+    target.address_with_code(context, block)?;
+    let registry = registry(context, Some(target), request.to);
+    let mut explanation = Explainer::new(provider, &registry)
+        .at(block)
+        .preview(request)?;
+    explanation
+        .warnings
+        .retain(|one| one.kind != WarningKind::NoEffect);
+    // A `false` is a call's answer like any other.
+    let failure = explanation
+        .failure
+        .take()
+        .filter(|failure| failure.data != explanation.output || failure.data.is_empty());
+    if failure.is_some() || !context.json() {
+        show_trace(context, &registry, &explanation)?;
+    }
+    match failure {
+        Some(failure) => Err(failure.into()),
+        None if context.json() => context.print_json(&explanation),
+        None => print_values(
+            context,
+            &read_outputs(function, &explanation.output, Reading::Lenient)?,
+        ),
+    }
 }

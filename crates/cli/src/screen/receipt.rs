@@ -1,13 +1,11 @@
 //! What a mined transaction did.
 
-use abide_abi::Reading;
 use abide_chain::Receipt;
-use abide_explain::{Event, Registry};
+use abide_explain::{Event, Explainer, Registry};
 use abide_primitives::B256;
 use serde::Serialize;
 
-use super::Rows;
-use super::effects::event_text;
+use super::{Rows, Screen};
 use crate::context::coins;
 use crate::{Context, Result, Style, Text};
 
@@ -46,7 +44,7 @@ impl ReceiptJson {
             gas_used: receipt.gas_used,
             fee: receipt.fee().map(|fee| fee.to_string()),
             contract_address: receipt.contract_address.map(|address| address.to_string()),
-            events: events(context, registry, receipt),
+            events: events(context, registry, receipt)?,
         })
     }
 }
@@ -69,9 +67,9 @@ pub(crate) fn receipt_text(
         None => rows.add("gas", receipt.gas_used),
     }
     let home = receipt.to.or(receipt.contract_address);
-    for event in events(context, registry, receipt) {
-        rows.add("emitted", event_text(&event, home, registry.has_subject()));
-    }
+    let screen = Screen::new(context, registry, context.provider()?.chain_id()?);
+    screen.emitted(&events(context, registry, receipt)?, home, &mut rows);
+    screen.folded(&mut rows);
     let mut text = Text::new();
     match receipt.success {
         true => text.styled(Style::Good, "Success"),
@@ -89,16 +87,14 @@ pub(crate) fn receipt_text(
 }
 
 /// Decodes a receipt's logs, and warns of the flaws that were let pass.
-fn events(context: &Context, registry: &Registry, receipt: &Receipt) -> Vec<Event> {
-    let decode = |log: &abide_chain::Log| {
-        let event = registry.event(log.address, &log.topics, &log.data, Reading::Lenient);
+fn events(context: &Context, registry: &Registry, receipt: &Receipt) -> Result<Vec<Event>> {
+    let explainer = Explainer::new(context.provider()?, registry);
+    let events = explainer.events(&receipt.logs, receipt.contract_address);
+    for event in &events {
+        let name = event.name.as_deref().unwrap_or_default();
         for flaw in event.args.warnings() {
-            context.warn(format!(
-                "{}: {flaw}",
-                event.name.as_deref().unwrap_or_default()
-            ));
+            context.warn(format!("{name}: {flaw}"));
         }
-        event
-    };
-    receipt.logs.iter().map(decode).collect()
+    }
+    Ok(events)
 }

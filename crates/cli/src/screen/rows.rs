@@ -1,18 +1,27 @@
 //! The labelled lines of a preview or a receipt.
 
-use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use abide_abi::Value;
-use abide_primitives::Address;
-
+use crate::console::{columns, wrap};
 use crate::{Style, Text};
 
-#[derive(Default)]
+/// The columns that a label takes, with the spaces around it.
+const MARGIN: &str = "            ";
+
 pub(crate) struct Rows {
     text: Text,
     last_label: &'static str,
-    whole: BTreeSet<Address>,
+    columns: Option<usize>,
+}
+
+impl Default for Rows {
+    fn default() -> Self {
+        Self {
+            text: Text::new(),
+            last_label: "",
+            columns: columns(),
+        }
+    }
 }
 
 impl Rows {
@@ -22,27 +31,37 @@ impl Rows {
     }
 
     pub(crate) fn styled(&mut self, style: Style, label: &'static str, value: impl Display) {
-        let shown = if label == self.last_label { "" } else { label };
+        self.branch(label, "", "  ", &[(style, value.to_string())]);
+    }
+
+    /// Adds a line of a tree. `first` stands before it, and `rest` before any that it wraps to.
+    pub(super) fn branch(
+        &mut self,
+        label: &'static str,
+        first: &str,
+        rest: &str,
+        spans: &[(Style, String)],
+    ) {
+        // Each warning has its label, so that none passes for part of another.
+        let shown = if label == self.last_label && label != "warning" {
+            ""
+        } else {
+            label
+        };
         self.last_label = label;
-        self.text.styled(Style::Dim, format_args!("  {shown:9} "));
-        self.text.styled(style, value).newline();
+        let mut lead = Text::new();
+        lead.styled(Style::Dim, format_args!("  {shown:9} {first}"));
+        self.text.append(&wrap(
+            &lead,
+            &format!("{MARGIN}{rest}"),
+            spans,
+            self.columns,
+        ));
     }
 
-    /// Notes addresses that a row shows whole, so that later rows may shorten them.
-    pub(crate) fn shown_whole(&mut self, addresses: impl IntoIterator<Item = Address>) {
-        self.whole.extend(addresses);
-    }
-
-    /// Does the same for every address among `values`.
-    pub(crate) fn values_shown_whole(&mut self, values: &[Value]) {
-        for value in values {
-            self.shown_whole(value.as_address());
-            self.values_shown_whole(value.as_slice().unwrap_or_default());
-        }
-    }
-
-    pub(super) fn addresses(&self) -> BTreeSet<Address> {
-        self.whole.clone()
+    pub(crate) fn append(&mut self, other: &Self) {
+        self.text.append(&other.text);
+        self.last_label = other.last_label;
     }
 
     pub(crate) fn text(&self) -> &Text {

@@ -1,56 +1,71 @@
-//! A transaction described from its own fields, with no chain to ask.
+//! A whole transaction: the fields that are signed, around its explanation.
 
-use abide_explain::Call;
+use abide_explain::{Call, Explanation, Registry, Warning};
+use abide_primitives::U256;
 use abide_primitives::units::{self, Unit};
-use abide_primitives::{U256, hex};
 use abide_wallet::{Transaction, TransactionType};
 
-use super::Rows;
+use super::{Rows, Screen};
 use crate::context::{coins, name_of, rounded_up};
-use crate::contract::registry;
-use crate::{Style, Target, Text};
+use crate::contract::offline_registry;
+use crate::{Context, Style, Target, Text};
 
-/// Every field that is signed. With a `target`, the call is decoded under its notice.
-pub(crate) fn summary(transaction: &Transaction, target: Option<&Target>) -> Text {
-    let (mut text, mut rows) = essentials(transaction, target);
-    terms(transaction, transaction.fee_limit(), &mut rows);
-    if let Ok(hash) = transaction.hash() {
-        rows.add("hash", hash);
-    }
-    text.append(rows.text());
-    text
+/// Returns every field of a transaction and what its calldata means, with no chain to ask, and the
+/// warnings among that. `more` adds rows after its fees, of which `max_fee` is the total.
+pub(crate) fn summary(
+    context: &Context,
+    transaction: &Transaction,
+    target: Option<&Target>,
+    max_fee: U256,
+    more: impl FnOnce(&mut Rows),
+) -> (Text, Vec<Warning>) {
+    let registry = offline_registry(
+        context,
+        target,
+        transaction.to,
+        transaction.chain_id.or(Some(0)),
+    );
+    let mut explanation = registry.explain(Call::from(transaction));
+    note_other_contract(&mut explanation.call, target);
+    let mut rows = Rows::default();
+    terms(transaction, max_fee, &mut rows);
+    more(&mut rows);
+    (
+        transaction_text(context, &registry, transaction, &explanation, &rows),
+        explanation.warnings,
+    )
 }
 
-/// The notice, and what the transaction does.
-pub(crate) fn essentials(transaction: &Transaction, target: Option<&Target>) -> (Text, Rows) {
-    let (mut text, mut rows) = (Text::new(), Rows::default());
+/// Says so if a call is not one of the contract that was named for it.
+pub(crate) fn note_other_contract(call: &mut Call, target: Option<&Target>) {
+    if let Some(name) = target.map(|target| target.artifact().name())
+        && call
+            .decoded
+            .as_ref()
+            .is_none_or(|decoded| decoded.contract != name)
+    {
+        call.note
+            .get_or_insert_with(|| format!("it calls no function of {name}"));
+    }
+}
+
+/// Renders a transaction's explanation, with its chain, its nonce and then `terms`.
+pub(crate) fn transaction_text(
+    context: &Context,
+    registry: &Registry<'_>,
+    transaction: &Transaction,
+    explanation: &Explanation,
+    terms: &Rows,
+) -> Text {
+    let (mut chain, mut rows) = (Rows::default(), Rows::default());
     let chain_id = transaction.chain_id.unwrap_or(0);
     match chain_id {
-        0 => rows.styled(Style::Warning, "chain", "none: it can be replayed on any"),
-        id => rows.add("chain", name_of(id)),
+        0 => chain.styled(Style::Warning, "chain", "none: it can be replayed on any"),
+        id => chain.add("chain", name_of(id)),
     }
-    if let Some(from) = transaction.from {
-        rows.add("from", from);
-    }
-    match transaction.to {
-        Some(to) => rows.add("to", to),
-        None => rows.styled(Style::Warning, "to", "a new contract"),
-    }
-    let call = decode_call(target, transaction);
-    if let Some(notice) = call.notice(None) {
-        text.styled(Style::Heading, notice).newline().newline();
-    }
-    if let Some(cause) = &call.note {
-        rows.styled(Style::Warning, "call", format_args!("not decoded: {cause}"));
-    }
-    match &call.decoded {
-        Some(decoded) => rows.add("call", format_args!("{}({})", decoded.name, decoded.args)),
-        None if call.data.is_empty() => {}
-        None => rows.add("data", hex::encode(&call.data)),
-    }
-    rows.add("value", coins(transaction.value, chain_id));
     rows.add("nonce", transaction.nonce);
-    (text, rows)
+    rows.append(terms);
+    Screen::new(context, registry, chain_id).render(explanation, &chain, &rows)
 }
 
 /// Adds the transaction's fees, and the fields of its type. `max_fee` is the most that it can cost.
@@ -105,12 +120,4 @@ pub(crate) fn terms(transaction: &Transaction, max_fee: U256, rows: &mut Rows) {
             format_args!("{who} to the code of {code}, on {chain}, at nonce {nonce}"),
         );
     }
-}
-
-/// Decodes a transaction's call by `target`.
-pub(crate) fn decode_call(target: Option<&Target>, transaction: &Transaction) -> Call {
-    let Transaction {
-        from, to, value, ..
-    } = *transaction;
-    registry(target).call(from, to, value, transaction.data.clone())
 }

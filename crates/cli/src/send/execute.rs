@@ -1,7 +1,7 @@
 //! The last step of a send: sign, broadcast, wait and report.
 
 use abide_chain::{NonceChoice, Outgoing, Pending, Receipt};
-use abide_explain::{Explainer, Registry};
+use abide_explain::Registry;
 use abide_wallet::Transaction;
 
 use super::proposal::Subject;
@@ -66,9 +66,7 @@ impl Proposal<'_> {
             {
                 return Err(error);
             }
-            let failure =
-                Explainer::new(context.provider()?, registry).mined_failure(&self.request, receipt);
-            return Err(Error::from(failure).mined(receipt));
+            return Err(self.mined_error(context, registry, receipt, gas_limit)?);
         }
         if let Subject::Deploy { target, code, .. } = &self.subject
             && let Some(address) = receipt.contract_address

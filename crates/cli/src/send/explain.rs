@@ -1,197 +1,162 @@
 //! The second step of a send: what it would do, for a person to read.
 
-use abide_abi::{NoticeValues, Reading, Value, Values};
-use abide_chain::{BlockId, Quote};
-use abide_explain::{Explainer, Explanation, Registry};
-use abide_primitives::{U256, hex};
+use abide_abi::Reading;
+use abide_chain::{BlockId, Quote, Receipt};
+use abide_explain::{Explainer, Explanation, Registry, Warning};
+use abide_wallet::Transaction;
 
+use super::prepare::not_sent;
 use super::proposal::{Proposal, Subject};
 use crate::context::{chain_name, coins, rounded_up};
-use crate::contract::{Tokens, read_outputs};
-use crate::screen::{Rows, effects, terms};
+use crate::contract::read_outputs;
+use crate::error::Kind;
+use crate::screen::{Rows, Screen, show_trace, terms};
 use crate::{Context, Error, Result, Style, Text};
 
-fn explain(
-    context: &Context,
-    registry: &Registry,
-    proposal: &Proposal<'_>,
-    block: BlockId,
-) -> Result<Explanation> {
-    if proposal.is_beyond_a_call() {
-        return Err(Error::failed("blobs and authorisations are not simulated"));
-    }
-    let explainer = Explainer::new(context.provider()?, registry);
-    explainer
-        .preview(&proposal.request, block)
-        .map_err(Error::failed)
-}
-
-/// Prints what a transaction would do. `returned` is the node's own answer to it as a call.
-pub(super) fn dry_run(
-    context: &Context,
-    registry: &Registry,
-    proposal: &Proposal<'_>,
-    returned: &[u8],
-    block: BlockId,
-) -> Result<()> {
-    let outputs = match proposal.subject {
-        Subject::Call { function, .. } => read_outputs(function, returned, Reading::Strict)?,
-        _ => Values::default(),
-    };
-    outputs
-        .warnings()
-        .iter()
-        .for_each(|flaw| context.warn(flaw));
-    let mut explanation = explain(context, registry, proposal, block)?;
-    explanation.outputs = outputs;
-    if context.json() {
-        return context.print_json(&explanation);
-    }
-    let (mut text, mut rows) = describe(context, proposal)?;
-    if !explanation.outputs.is_empty() {
-        rows.add("returns", &explanation.outputs);
-        rows.values_shown_whole(&explanation.outputs);
-    }
-    rows.add("gas", explanation.gas_used);
-    effects(
-        &explanation,
-        registry.has_subject(),
-        context.provider()?.chain_id()?,
-        &mut rows,
-    );
-    text.append(rows.text())
-        .styled(Style::Dim, "A dry run: nothing was signed or kept.");
-    context.print(text)
-}
-
-/// Returns what a person sees before agreeing to a transaction.
-pub(super) fn preview(
-    context: &Context,
-    registry: &Registry,
-    proposal: &Proposal<'_>,
-    quote: &Quote,
-) -> Result<Text> {
-    let (mut text, mut rows) = describe(context, proposal)?;
-    let chain_id = context.provider()?.chain_id()?;
-    if let Some(nonce) = proposal.request.nonce {
-        rows.add("nonce", nonce);
-    }
-    match proposal.signed {
-        Some(_) => terms(&quote.transaction, quote.max_fee(), &mut rows),
-        None => rows.add(
-            "fee",
-            format_args!("at most {}", coins(rounded_up(quote.max_fee()), chain_id)),
-        ),
-    }
-    match explain(context, registry, proposal, BlockId::Latest) {
-        Ok(explanation) => effects(&explanation, registry.has_subject(), chain_id, &mut rows),
-        Err(error) => rows.styled(Style::Warning, "effects", format_args!("unknown: {error}")),
-    }
-    text.append(rows.text());
-    Ok(text)
-}
-
-/// The notice, which is its author's claim, and under it the exact transaction.
-fn describe(context: &Context, proposal: &Proposal<'_>) -> Result<(Text, Rows)> {
-    let request = &proposal.request;
-    let chain_id = context.provider()?.chain_id()?;
-    let mut rows = Rows::default();
-    rows.add("chain", chain_name(context)?);
-    let mut token = None;
-    let (doc, args, call) = match &proposal.subject {
-        Subject::Call {
-            target,
-            function,
-            args,
-        } => {
-            let (artifact, address) = (target.artifact(), request.to.unwrap_or_default());
-            rows.add("contract", format_args!("{} {address}", artifact.name()));
-            let block = context.block()?.unwrap_or_default();
-            if let Ok(Some(implementation)) = context.provider()?.implementation(address, block) {
-                rows.shown_whole([implementation]);
-                rows.add(
-                    "proxy",
-                    format_args!("EIP-1967, for the implementation {implementation}"),
-                );
+impl Proposal<'_> {
+    /// Explains the transaction as it will be signed. It fails as the transaction would, unless that
+    /// is `forced`.
+    pub(super) fn explain(
+        &self,
+        context: &Context,
+        registry: &Registry<'_>,
+        quote: &Quote,
+        forced: bool,
+    ) -> Result<Explanation> {
+        let (provider, transaction) = (context.provider()?, &quote.transaction);
+        let mut explanation =
+            Explainer::new(provider, registry).preview_transaction(transaction)?;
+        if self.signed.is_none() {
+            let sender = transaction.from.unwrap_or_default();
+            explanation
+                .warnings
+                .extend(context.setting_warnings(sender, provider.chain_id()?));
+        }
+        explanation.warnings.extend(Warning::pending_sends(
+            transaction.nonce,
+            quote.mined_nonce,
+            quote.next_nonce,
+        ));
+        // The node has not seen authorisations or blobs, and it is the node that decides.
+        match &explanation.failure {
+            Some(failure) if !forced && !self.is_beyond_a_call() => {
+                show_trace(context, registry, &explanation)?;
+                Err(Error::from(failure.clone()).with_hint(not_sent(context)))
             }
-            let (names, function) = (context.names(false), *function);
-            token = Tokens {
-                names,
-                target,
-                function: Some(function),
-            }
-            .token(address);
-            let doc = artifact.natspec().function(function.signature());
-            (
-                doc,
-                Some(args),
-                Some(("call", format!("{}({args})", function.name()))),
-            )
+            _ => Ok(explanation),
         }
-        Subject::Deploy { target, code, args } => {
-            let (name, size) = (target.artifact().name(), code.len());
-            let call = format!("{name}({args}), {size} bytes of code");
-            (
-                target.artifact().natspec().constructor(),
-                Some(args),
-                Some(("deploy", call)),
-            )
-        }
-        Subject::Plain => {
-            rows.add(
-                "to",
-                request
-                    .to
-                    .map_or("a new contract".to_owned(), |to| to.to_string()),
-            );
-            let data = (!request.data.is_empty()).then(|| ("data", hex::encode(&request.data)));
-            (None, None, data)
-        }
-    };
-    rows.shown_whole(request.from.into_iter().chain(request.to));
-    rows.values_shown_whole(args.map_or(&[], |args| args));
-    if let Some(from) = request.from {
-        rows.add("from", from);
-    }
-    if let Some((label, call)) = call {
-        rows.add(label, call);
-    }
-    if let (Some(token), Some(amount)) = (&token, args.and_then(amount)) {
-        rows.add(
-            "amount",
-            if amount == U256::MAX {
-                "the maximum".to_owned()
-            } else {
-                token.format(amount)
-            },
-        );
-    }
-    if !request.value.is_zero() {
-        rows.add("value", coins(request.value, chain_id));
-    }
-    for (name, address) in context.resolved_names() {
-        rows.shown_whole([address]);
-        rows.add("where", format_args!("{name} is {address}"));
     }
 
-    let mut text = Text::new();
-    if let (Some(notice), Some(args)) = (doc.and_then(|doc| doc.notice.as_ref()), args) {
-        let amount = |value: &Value| Some(token.as_ref()?.format(value.as_uint()?));
-        let values = NoticeValues::new(args)
-            .with_value(request.value, "ether")
-            .with_remarks(&amount);
-        let values = request
-            .from
-            .into_iter()
-            .fold(values, NoticeValues::with_sender);
-        text.styled(Style::Heading, values.fill(notice))
-            .newline()
-            .newline();
+    /// Returns what a person sees before agreeing to the transaction.
+    pub(super) fn preview(
+        &self,
+        context: &Context,
+        registry: &Registry<'_>,
+        quote: &Quote,
+        explanation: &Explanation,
+    ) -> Result<Text> {
+        let mut rows = Rows::default();
+        self.request.nonce.inspect(|nonce| rows.add("nonce", nonce));
+        let most = coins(rounded_up(quote.max_fee()), context.provider()?.chain_id()?);
+        match self.signed {
+            Some(_) => terms(&quote.transaction, quote.max_fee(), &mut rows),
+            None => rows.add("fee", format_args!("at most {most}")),
+        }
+        self.screen(context, registry, explanation, &rows)
     }
-    Ok((text, rows))
-}
 
-/// The one integer among a token function's arguments.
-fn amount(args: &Values) -> Option<U256> {
-    args.iter().find_map(Value::as_uint)
+    /// Returns the screen of an explanation. `terms` are the rows about gas and fees.
+    fn screen(
+        &self,
+        context: &Context,
+        registry: &Registry<'_>,
+        explanation: &Explanation,
+        terms: &Rows,
+    ) -> Result<Text> {
+        let mut chain = Rows::default();
+        chain.add("chain", chain_name(context)?);
+        let screen = Screen::new(context, registry, context.provider()?.chain_id()?);
+        Ok(screen.render(explanation, &chain, terms))
+    }
+
+    /// Prints what the transaction would do.
+    pub(super) fn dry_run(&self, context: &Context, registry: &Registry<'_>) -> Result<()> {
+        let (provider, block) = (context.provider()?, context.block()?.unwrap_or_default());
+        let returned = self.call_on_node(context, registry, block);
+        let returned = returned.map_err(|error| self.with_cause(context, registry, error))?;
+        if let Subject::Call { function, .. } = self.subject
+            && !self.is_beyond_a_call()
+        {
+            let outputs = read_outputs(function, &returned, Reading::Strict)?;
+            outputs
+                .warnings()
+                .iter()
+                .for_each(|flaw| context.warn(flaw));
+        }
+        // Gas and fees can be estimated only at the head.
+        let quote = (block == BlockId::Latest).then(|| match &self.signed {
+            Some(signed) => provider.quote_transaction(signed),
+            None => provider.quote(&self.request),
+        });
+        let explainer = Explainer::new(provider, registry).at(block);
+        let explanation = match (quote, &self.signed) {
+            (Some(Ok(quote)), _) => self.explain(context, registry, &quote, true)?,
+            (_, Some(signed)) => explainer.preview_transaction(signed)?,
+            (_, None) => explainer.preview(&self.request)?,
+        };
+        if let Some(failure) = &explanation.failure {
+            show_trace(context, registry, &explanation)?;
+            return Err(failure.clone().into());
+        }
+        if context.json() {
+            context.check_warnings(&explanation.warnings)?;
+            return context.print_json(&explanation);
+        }
+        let mut terms = Rows::default();
+        explanation.gas_used.inspect(|gas| terms.add("gas", gas));
+        let mut text = self.screen(context, registry, &explanation, &terms)?;
+        text.styled(Style::Dim, "A dry run: nothing was signed or kept.");
+        context.print(text)?;
+        context.check_warnings(&explanation.warnings)
+    }
+
+    /// Adds to the node's revert the inner call that led to it.
+    pub(super) fn with_cause(
+        &self,
+        context: &Context,
+        registry: &Registry<'_>,
+        error: Error,
+    ) -> Error {
+        if error.kind() != Kind::Revert {
+            return error;
+        }
+        let traced = || {
+            let explainer = Explainer::new(context.provider().ok()?, registry);
+            let explanation = explainer
+                .at(context.block().ok()?.unwrap_or_default())
+                .preview(&self.request)
+                .ok()?;
+            show_trace(context, registry, &explanation).ok()?;
+            explanation.failure
+        };
+        traced().into_iter().fold(error, Error::with_traced)
+    }
+
+    /// Returns the error for a transaction that was mined and reverted.
+    pub(super) fn mined_error(
+        &self,
+        context: &Context,
+        registry: &Registry<'_>,
+        receipt: &Receipt,
+        gas_limit: u64,
+    ) -> Result<Error> {
+        let provider = context.provider()?;
+        let mut transaction = Transaction::default();
+        (transaction.from, transaction.to) = (self.request.from, self.request.to);
+        (transaction.value, transaction.data) = (self.request.value, self.request.data.clone());
+        transaction.gas_limit = gas_limit;
+        let explanation = Explainer::new(provider, registry).mined(&transaction, receipt);
+        show_trace(context, registry, &explanation)?;
+        Ok(Error::from(explanation.failure.unwrap_or_default()).mined(receipt))
+    }
 }

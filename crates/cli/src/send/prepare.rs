@@ -179,16 +179,22 @@ impl Proposal<'_> {
             other => return other,
         };
         if !force {
-            return Err(doomed.with_hint(match context.has_sent() {
-                true => "this transaction was not sent, but an earlier one of the command was",
-                false => "nothing was sent; --force sends it all the same",
-            }));
+            let doomed = self.with_cause(context, registry, doomed);
+            return Err(doomed.with_hint(not_sent(context)));
         }
         context.warn(format!("going on because of --force, although it {doomed}"));
         let mut request = self.request.clone();
         let estimate = || provider.estimate_gas_with_fees(&self.request).ok();
         request.gas_limit = request.gas_limit.or_else(estimate).or(Some(FORCED_GAS));
         quote(&request)
+    }
+}
+
+/// Returns the hint for a transaction that would fail, and so is not sent.
+pub(super) fn not_sent(context: &Context) -> &'static str {
+    match context.has_sent() {
+        true => "this transaction was not sent, but an earlier one of the command was",
+        false => "nothing was sent; --force sends it all the same",
     }
 }
 

@@ -1,10 +1,13 @@
 //! A transaction that is still to be checked and agreed to.
 
-use abide_abi::{Function, Reading, Values};
+use abide_abi::{Fragment, Function, Reading, Values};
+use abide_artifact::Artifact;
 use abide_chain::{BlockId, Request};
-use abide_primitives::{Address, Bytes, U256};
+use abide_explain::Registry;
+use abide_primitives::{Address, Bytes, U256, hex};
 use abide_wallet::{Transaction, TransactionType};
 
+use crate::contract::registry;
 use crate::{Context, Error, Result, Target};
 
 /// What a transaction means, beyond its bytes.
@@ -13,12 +16,10 @@ pub(super) enum Subject<'a> {
     Call {
         target: &'a Target,
         function: &'a Function,
-        args: Values,
     },
     Deploy {
         target: &'a Target,
         code: Bytes,
-        args: Values,
     },
     Plain,
 }
@@ -58,11 +59,7 @@ impl<'a> Proposal<'a> {
         Ok(Self {
             signed: None,
             request: Request::call(address, data),
-            subject: Subject::Call {
-                target,
-                function,
-                args,
-            },
+            subject: Subject::Call { target, function },
         })
     }
 
@@ -83,7 +80,7 @@ impl<'a> Proposal<'a> {
         Ok(Self {
             signed: None,
             request: Request::deploy(data),
-            subject: Subject::Deploy { target, code, args },
+            subject: Subject::Deploy { target, code },
         })
     }
 
@@ -94,11 +91,7 @@ impl<'a> Proposal<'a> {
         (request.to, request.value) = (transaction.to, transaction.value);
         (request.nonce, request.gas_limit) = (Some(transaction.nonce), Some(transaction.gas_limit));
         let call = target.map(|target| {
-            read_call(target, &transaction).map(|(function, args)| Subject::Call {
-                target,
-                function,
-                args,
-            })
+            read_call(target, &transaction).map(|function| Subject::Call { target, function })
         });
         let subject = call
             .transpose()
@@ -129,20 +122,42 @@ impl<'a> Proposal<'a> {
             .is_some_and(|signed| signed.kind > TransactionType::Eip1559)
     }
 
-    pub(super) fn target(&self) -> Option<&'a Target> {
-        match self.subject {
-            Subject::Call { target, .. } | Subject::Deploy { target, .. } => Some(target),
-            Subject::Plain => None,
+    /// Returns the contracts that name what it does. Its own is described exactly as it was encoded.
+    pub(super) fn registry<'c>(&self, context: &'c Context) -> Registry<'c> {
+        let (mut registry, to) = (registry(context, None, None), self.request.to);
+        match &self.subject {
+            Subject::Call { target, function } => {
+                let artifact = target.artifact();
+                registry.set_subject(to, artifact.clone());
+                // A program may call a function that the target's ABI lacks.
+                let alone = Artifact::new(
+                    artifact.name(),
+                    [Fragment::from((*function).clone())].into_iter().collect(),
+                );
+                if artifact.interface().function(function.signature()).is_err() {
+                    registry.add_contract(to, || Some(alone));
+                }
+            }
+            Subject::Deploy { target, code } => {
+                let linked = hex::encode(code).parse().into_iter();
+                registry.set_subject(
+                    None,
+                    linked.fold(target.artifact().clone(), Artifact::with_bytecode),
+                );
+            }
+            Subject::Plain => {}
         }
+        registry
     }
 }
 
 /// Reads a transaction's call strictly, since it is about to be sent.
-fn read_call<'a>(target: &'a Target, transaction: &Transaction) -> Result<(&'a Function, Values)> {
+fn read_call<'a>(target: &'a Target, transaction: &Transaction) -> Result<&'a Function> {
     let artifact = target.artifact();
     let call = artifact
         .interface()
         .parse_call(&transaction.data, Reading::Strict)?;
-    call.filter(|_| transaction.to.is_some())
+    call.map(|(function, _)| function)
+        .filter(|_| transaction.to.is_some())
         .ok_or_else(|| Error::input(format!("it calls no function of {}", artifact.name())))
 }

@@ -2,8 +2,7 @@
 
 use abide_chain::Receipt;
 
-use super::{Proposal, SendOptions, explain};
-use crate::contract::registry;
+use super::{Proposal, SendOptions};
 use crate::{Context, Error, Result};
 
 impl Proposal<'_> {
@@ -12,25 +11,30 @@ impl Proposal<'_> {
     /// On any chain but the embedded one, nothing is signed before it is confirmed.
     pub fn submit(mut self, context: &Context, options: &SendOptions) -> Result<Option<Receipt>> {
         self.check_settings(context, options)?;
-        let registry = registry(self.target());
+        let registry = self.registry(context);
         if options.estimate {
             let gas = context.provider()?.estimate_gas_with_fees(&self.request);
-            let gas = gas.map_err(|error| Error::decoded(error, &registry))?;
+            let gas = gas.map_err(|error| {
+                self.with_cause(context, &registry, Error::decoded(error, &registry))
+            })?;
             return context.dump("", &gas).map(|()| None);
         }
         if options.dry_run {
-            let block = context.block()?.unwrap_or_default();
-            let returned = self.call_on_node(context, &registry, block)?;
-            return explain::dry_run(context, &registry, &self, &returned, block).map(|()| None);
+            return self.dry_run(context, &registry).map(|()| None);
         }
         if let Some(pending) = self.already_broadcast(context, options)? {
             return self.wait(context, &registry, &pending).map(Some);
         }
         let quote = self.prepare(context, &registry, options)?;
+        if options.populate && !context.denies_warnings() {
+            return context.print_json(&quote.transaction).map(|()| None);
+        }
+        let explanation = self.explain(context, &registry, &quote, options.force)?;
+        context.note(self.preview(context, &registry, &quote, &explanation)?);
+        context.check_warnings(&explanation.warnings)?;
         if options.populate {
             return context.print_json(&quote.transaction).map(|()| None);
         }
-        context.note(explain::preview(context, &registry, &self, &quote)?);
         if !context.network()?.is_local() {
             context.confirm("Send it?")?;
         }

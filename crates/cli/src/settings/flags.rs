@@ -93,6 +93,12 @@ pub(crate) struct Flags {
     /// Send even while an equal send is unsettled; with --each, pay every row again
     #[arg(long, help_heading = TRANSACTION)]
     pub(crate) again: bool,
+    /// Show the call tree, and fold nothing
+    #[arg(long, help_heading = TRANSACTION)]
+    pub(crate) trace: bool,
+    /// Sign nothing, and exit with 1, if there is any warning
+    #[arg(long, help_heading = TRANSACTION)]
+    pub(crate) deny_warnings: bool,
     /// Go on without asking
     #[arg(long, short, help_heading = TRANSACTION)]
     pub(crate) yes: bool,

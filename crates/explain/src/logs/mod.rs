@@ -6,6 +6,7 @@ mod plain;
 mod record;
 mod source;
 mod stream;
+mod topics;
 
 pub use line::{LogLine, LogWriter};
 pub use stream::{LogChunk, LogProblem, LogStream};

@@ -6,19 +6,28 @@ use std::fmt;
 use abide_abi::Warning;
 use abide_primitives::{Address, B256};
 use serde::Deserialize;
-use serde::de::{Deserializer, Error, SeqAccess, Visitor};
+use serde::de::{Deserializer, Error, Visitor};
 use serde_json::value::RawValue;
 
+use super::topics::{Topic, Topics};
 use super::{LogLine, LogWriter, plain};
 
 /// Logs lie no deeper than this in arrays, replies and receipts.
-const DEEPEST: usize = 8;
+const MAX_DEPTH: usize = 8;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", expecting = "a log")]
 struct Record<'a> {
     address: Option<Address>,
     topics: Option<Topics>,
+    // Data sets have a column for each topic.
+    topic0: Option<Topic>,
+    topic1: Option<Topic>,
+    topic2: Option<Topic>,
+    topic3: Option<Topic>,
+    /// web3.js keeps the log itself here, beside what it made of it.
+    #[serde(borrow)]
+    raw: Option<Raw<'a>>,
     data: Option<&'a str>,
     block_number: Option<Count>,
     transaction_hash: Option<B256>,
@@ -41,6 +50,23 @@ struct Record<'a> {
     #[serde(borrow)]
     params: Option<&'a RawValue>,
     error: Option<serde_json::Value>,
+}
+
+#[derive(Deserialize)]
+struct Raw<'a> {
+    topics: Option<Topics>,
+    data: Option<&'a str>,
+}
+
+impl Record<'_> {
+    fn topics(&self) -> Result<Option<Topics>, &'static str> {
+        let columns = [self.topic0, self.topic1, self.topic2, self.topic3];
+        let listed = self.topics.or(self.raw.as_ref().and_then(|raw| raw.topics));
+        if listed.is_some() || columns.iter().all(Option::is_none) {
+            return Ok(listed);
+        }
+        Topics::collect(columns.map(|column| column?.0)).map(Some)
+    }
 }
 
 /// Reads records, reusing its buffers from one to the next.
@@ -95,8 +121,8 @@ impl<'a> Decoder<'a> {
                 _ => return self.write(&record, out),
             }
         };
-        if depth == DEEPEST {
-            return Err(format!("it is nested more than {DEEPEST} deep"));
+        if depth == MAX_DEPTH {
+            return Err(format!("it is nested more than {MAX_DEPTH} deep"));
         }
         let mut outcome = Ok(Vec::new());
         for item in inside {
@@ -110,8 +136,8 @@ impl<'a> Decoder<'a> {
     }
 
     fn write(&mut self, record: &Record<'_>, out: &mut Vec<u8>) -> Result<Vec<Warning>, String> {
-        let (Some(address), Some(topics), Some(data)) =
-            (record.address, &record.topics, record.data)
+        let data = record.raw.as_ref().and_then(|raw| raw.data).or(record.data);
+        let (Some(address), Some(topics), Some(data)) = (record.address, record.topics()?, data)
         else {
             return Err("a log needs an address, topics and data".to_owned());
         };
@@ -140,47 +166,6 @@ pub(super) fn fault(error: &serde_json::Error) -> String {
     match message.rsplit_once(" at line ") {
         Some((fault, _)) => format!("{fault}, at column {}", error.column()),
         None => message,
-    }
-}
-
-/// Up to four topics, kept off the heap.
-#[derive(Default)]
-struct Topics {
-    words: [B256; 4],
-    count: usize,
-}
-
-impl<'de> Deserialize<'de> for Topics {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Self::default())
-    }
-}
-
-impl<'de> Visitor<'de> for Topics {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an array of topics")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut topics: A) -> Result<Self, A::Error> {
-        let mut has_ended = false;
-        while let Some(topic) = topics.next_element()? {
-            // Blockscout fills the list up with nulls.
-            let Some(topic) = topic else {
-                has_ended = true;
-                continue;
-            };
-            if has_ended {
-                return Err(A::Error::custom("a topic follows a null"));
-            }
-            *self
-                .words
-                .get_mut(self.count)
-                .ok_or_else(|| A::Error::custom("a log has at most 4 topics"))? = topic;
-            self.count += 1;
-        }
-        Ok(self)
     }
 }
 

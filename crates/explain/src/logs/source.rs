@@ -12,7 +12,7 @@ use super::documents::{Documents, append};
 /// Small enough to stay in a processor's cache until it is written.
 const CHUNK: usize = 96 << 10;
 /// No block has room for a log of half this size.
-const LONGEST_LINE: usize = 16 << 20;
+const MAX_LINE: usize = 16 << 20;
 
 /// Records, one a line.
 pub(super) struct Chunk {
@@ -99,7 +99,7 @@ fn lines(mut input: impl Read, mut line: u64, emit: &mut Emit<'_>) -> io::Result
             _ if read == 0 => text.len(),
             Some(last) => fresh + last + 1,
             None => {
-                if text.len() > LONGEST_LINE {
+                if text.len() > MAX_LINE {
                     text.drain(..text.len() - 1);
                     is_cut = true;
                 }
@@ -162,7 +162,7 @@ fn document(input: &mut Documents<impl Read>, items: &mut Items<'_, '_>) -> io::
     let (Err(error), false) = (outcome, items.is_stopped) else {
         return Ok(());
     };
-    if error.is_io() && items.pending.get() <= LONGEST_LINE {
+    if error.is_io() && items.pending.get() <= MAX_LINE {
         return Err(error.into());
     }
     io::copy(input, &mut io::sink())?;
@@ -189,7 +189,7 @@ struct Bounded<'a, R> {
 
 impl<R: Read> Read for Bounded<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.pending.get() > LONGEST_LINE {
+        if self.pending.get() > MAX_LINE {
             return Err(io::Error::other(
                 "an item is longer than the limit of 16 MiB",
             ));

@@ -12,7 +12,7 @@ use super::record::Decoder;
 use super::source::{self, Chunk, records};
 
 /// With more workers than this, one reader cannot keep up.
-const MOST_WORKERS: usize = 8;
+const MAX_WORKERS: usize = 8;
 /// The chunks that may wait for each worker, and from it.
 const QUEUED: usize = 8;
 
@@ -84,7 +84,7 @@ impl LogStream {
             thread::spawn(move || work(&interface, &inbox, &outbox));
             (to_worker, from_worker)
         };
-        let (to_workers, workers): (Vec<_>, _) = (0..count.min(MOST_WORKERS)).map(start).unzip();
+        let (to_workers, workers): (Vec<_>, _) = (0..count.min(MAX_WORKERS)).map(start).unzip();
         let reader = thread::spawn(move || {
             let mut turns = to_workers.iter().cycle();
             source::cut(Box::new(input), &mut |chunk| {

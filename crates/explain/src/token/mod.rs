@@ -8,6 +8,8 @@ use abide_primitives::U256;
 use abide_primitives::units::{self, Unit};
 #[cfg(feature = "chain")]
 pub use reading::TokenError;
+#[cfg(feature = "chain")]
+pub(crate) use reading::{asset_call, getter, read_address, token_calls};
 
 /// Each of these has one integer parameter, which counts the contract's own token.
 pub(crate) const ERC20_WRITES: [&str; 3] = [
@@ -31,7 +33,7 @@ const ERC4626_ASSETS: [&str; 5] = [
     "previewWithdraw(uint256)",
 ];
 /// A longer symbol is a message, and has no place beside an amount.
-const LONGEST_SYMBOL: usize = 16;
+const MAX_SYMBOL: usize = 16;
 
 /// What is needed to write an amount of a token. Both parts are the token's own claim.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +49,7 @@ impl Token {
     /// Returns a token with this symbol, unless that could pass for more than a symbol.
     pub fn new(decimals: u8, symbol: Option<&str>) -> Self {
         let symbol = symbol.filter(|symbol| {
-            (1..=LONGEST_SYMBOL).contains(&symbol.chars().count())
+            (1..=MAX_SYMBOL).contains(&symbol.chars().count())
                 && !symbol.contains(|c: char| c.is_whitespace() || "()".contains(c))
         });
         let symbol = symbol.unwrap_or("tokens").to_owned();
@@ -77,14 +79,18 @@ impl AmountOf {
     pub fn function(interface: &Interface, function: &Function) -> Option<Self> {
         let signature = function.signature();
         let has = |wanted: &str| interface.functions().any(|one| one.signature() == wanted);
-        // ERC-721 has the same `approve` and `transferFrom`, where the number is a token's id.
-        let is_erc20 = || has(ERC20_WRITES[0]) && !has("ownerOf(uint256)");
         let is_vault = || has("asset()") && has(ERC4626_ASSETS[2]) && has(ERC4626_SHARES[2]);
-        if ERC20_WRITES.contains(&signature) && is_erc20()
+        if ERC20_WRITES.contains(&signature) && is_erc20(interface)
             || ERC4626_SHARES.contains(&signature) && is_vault()
         {
             return Some(Self::OwnToken);
         }
         (ERC4626_ASSETS.contains(&signature) && is_vault()).then_some(Self::VaultAsset)
     }
+}
+
+/// ERC-721 has the same `approve` and `transferFrom`, where the number is a token's id.
+pub(crate) fn is_erc20(interface: &Interface) -> bool {
+    let has = |wanted: &str| interface.functions().any(|one| one.signature() == wanted);
+    has(ERC20_WRITES[0]) && !has("ownerOf(uint256)")
 }

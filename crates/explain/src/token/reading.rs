@@ -1,10 +1,13 @@
 //! Asking a token what it is.
 
-use abide_abi::{Function, Reading, Value};
+use abide_abi::{Param, Params, Reading, Type};
 use abide_chain::{BlockId, ChainError, Provider, Request};
-use abide_primitives::Address;
+use abide_primitives::{Address, B256, Bytes, U256, keccak256};
 
 use super::{AmountOf, Token};
+
+/// `supportsInterface(0x80ac58cd)`, which asks for ERC-721.
+const SUPPORTS_ERC721: [u8; 8] = [0x01, 0xff, 0xc9, 0xa7, 0x80, 0xac, 0x58, 0xcd];
 
 /// Why a token's decimals or address are not known.
 #[derive(Debug, thiserror::Error)]
@@ -12,7 +15,10 @@ use super::{AmountOf, Token};
 pub enum TokenError {
     /// The address does not answer this getter as a token does.
     #[error("{0} is no token on this chain: it has no code for {1}")]
-    NotAToken(Address, String),
+    NotAToken(Address, &'static str),
+    /// The address is an ERC-721 collection.
+    #[error("{0} is an ERC-721 collection, whose numbers are ids and not amounts")]
+    Collection(Address),
     /// The chain failed.
     #[error(transparent)]
     Chain(#[from] ChainError),
@@ -23,16 +29,36 @@ impl Token {
     ///
     /// # Errors
     ///
-    /// Fails if it has no `decimals()`. There is no default: 18 where 6 was meant is a trillion
-    /// times too much.
+    /// Fails if it has no `decimals()`, or is an NFT. There is no default: 18 where 6 was meant is
+    /// a trillion times too much.
     pub fn read(provider: &Provider, address: Address, block: BlockId) -> Result<Self, TokenError> {
-        let ask = |getter, reading| ask(provider, address, block, getter, reading);
-        let decimals = ask("decimals() returns (uint8)", Reading::Strict)?.as_uint();
+        let answers = provider.call_batch(&token_calls(address), block);
+        let answers = answers
+            .into_iter()
+            .map(answered)
+            .collect::<Result<Vec<_>, _>>()?;
+        Self::from_answers(address, &answers)
+    }
+
+    /// Reads the answers to [`token_calls`].
+    pub(crate) fn from_answers(
+        address: Address,
+        answers: &[Option<Bytes>],
+    ) -> Result<Self, TokenError> {
+        let answer = |index: usize| answers.get(index).and_then(Option::as_ref);
+        // Old proxies return padding after the value.
+        let word = |index| Some(U256::from_be_bytes(*answer(index)?.first_chunk::<32>()?));
+        let decimals = word(0).and_then(|word| u8::try_from(word).ok());
+        // A contract that returns the same for any call is not saying that it is an NFT.
+        if word(2) == Some(U256::ONE) && decimals != Some(1) {
+            return Err(TokenError::Collection(address));
+        }
         // A symbol may be an old token's `bytes32`.
-        let symbol = ask("symbol() returns (string)", Reading::Lenient).ok();
+        let string = Params::from(vec![Param::from(Type::String)]);
+        let symbol = answer(1).and_then(|data| string.decode(data, Reading::Lenient).ok());
         Ok(Self::new(
-            decimals.unwrap_or_default().saturating_to(),
-            symbol.as_ref().and_then(Value::as_str),
+            decimals.ok_or(TokenError::NotAToken(address, "decimals()"))?,
+            symbol.as_ref().and_then(|values| values.first()?.as_str()),
         ))
     }
 }
@@ -52,36 +78,40 @@ impl AmountOf {
         if self == Self::OwnToken {
             return Ok(contract);
         }
-        let asset = ask(
-            provider,
-            contract,
-            block,
-            "asset() returns (address)",
-            Reading::Strict,
-        )?;
-        Ok(asset.as_address().unwrap_or_default())
+        let asset = answered(provider.call(&asset_call(contract), block))?;
+        (asset.and_then(|data| read_address(&data)))
+            .ok_or(TokenError::NotAToken(contract, "asset()"))
     }
 }
 
-/// Returns the one result of a getter.
-fn ask(
-    provider: &Provider,
-    address: Address,
-    block: BlockId,
-    getter: &str,
-    reading: Reading,
-) -> Result<Value, TokenError> {
-    let missing = || {
-        let name = getter.split(' ').next().unwrap_or(getter);
-        TokenError::NotAToken(address, name.to_owned())
-    };
-    let function: Function = getter.parse().map_err(|_| missing())?;
-    let answer = match provider.call(&Request::call(address, function.selector().to_vec()), block) {
-        Ok(data) => function.decode_result(&data, reading).ok(),
-        Err(ChainError::Reverted { .. }) => None,
-        Err(other) => return Err(other.into()),
-    };
-    answer
-        .and_then(|values| values.into_vec().pop())
-        .ok_or_else(missing)
+/// The calls that describe a token.
+pub(crate) fn token_calls(token: Address) -> [Request; 3] {
+    let is_nft = Request::call(token, [&SUPPORTS_ERC721[..], &[0; 28]].concat());
+    [
+        getter(token, "decimals()"),
+        getter(token, "symbol()"),
+        is_nft,
+    ]
+}
+
+pub(crate) fn asset_call(vault: Address) -> Request {
+    getter(vault, "asset()")
+}
+
+pub(crate) fn getter(contract: Address, signature: &str) -> Request {
+    Request::call(contract, keccak256(signature)[..4].to_vec())
+}
+
+pub(crate) fn read_address(data: &[u8]) -> Option<Address> {
+    let word = B256::from(data.first_chunk::<32>()?);
+    Some(Address::from_word(word))
+        .filter(|address| address.into_word() == word && !address.is_zero())
+}
+
+/// A revert is an answer too: the contract has no such getter.
+fn answered(result: Result<Bytes, ChainError>) -> Result<Option<Bytes>, ChainError> {
+    match result {
+        Err(ChainError::Reverted { .. }) => Ok(None),
+        other => other.map(Some),
+    }
 }

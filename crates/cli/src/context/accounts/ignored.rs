@@ -18,7 +18,6 @@ const GAS: [(&str, &str); 3] = [
 impl Context {
     /// A sentence for each of cast's variables that says otherwise than a send by `sender` on the
     /// chain `chain_id` does.
-    #[allow(dead_code)]
     pub(crate) fn ignored_settings(&self, sender: Address, chain_id: u64) -> Vec<String> {
         let mut ignored = self.ignored_accounts(sender);
         ignored.extend(self.ignored_chain(chain_id));

@@ -9,6 +9,7 @@ use std::io::IsTerminal;
 use std::time::Duration;
 
 use abide_chain::{BlockId, ChainError, FetchError, Listener, Page, RpcRequest, TransportError};
+use abide_explain::{Explainer, merged_interface};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -16,6 +17,7 @@ use self::printer::Printer;
 use self::range::{Blocks, Range, pruned};
 use self::selection::Selection;
 use self::table::Table;
+use crate::contract::registry;
 use crate::{Context, Error, Result, Target, Verb};
 
 /// A chain with more blocks than this is no development chain, whose records may outlive it.
@@ -54,10 +56,21 @@ impl Verb for Logs {
             return Err(Error::usage("--csv cannot be used with --json"));
         }
         let target = Target::open(context, &self.contract)?;
-        let declared = target.declared();
         let (own, event) = (target.abi(), self.event.as_deref());
-        let selection = Selection::new(context, &target, &declared, event, &self.conditions)?;
+        // Unless a proxy could lend more events, a wrong one is refused before any chain is touched.
+        let mut declared = target.declared();
+        let has_others = context.contracts()?.len() + context.deployments()?.keys()?.len() > 1;
+        if !has_others {
+            Selection::new(context, &target, &declared, event, &self.conditions)?;
+        }
         let address = target.address(context)?;
+        let registry = registry(context, Some(&target), Some(address));
+        if has_others {
+            declared = merged_interface(
+                &Explainer::new(context.provider()?, &registry).artifacts(address),
+            );
+        }
+        let selection = Selection::new(context, &target, &declared, event, &self.conditions)?;
         let (interface, filter) = (selection.interface(), selection.filter(address));
         let ahead = context.read_ahead();
         context.prefetch([RpcRequest::block_number()]);
@@ -76,7 +89,7 @@ impl Verb for Logs {
         let mut search = Search {
             context,
             selection: &selection,
-            printer: Printer::new(context, &interface, table),
+            printer: Printer::new(context, &registry, &interface, table),
             bar: progress_bar(),
             start: None,
             blocks: &blocks,
@@ -119,17 +132,17 @@ impl Verb for Logs {
 }
 
 /// A search under way.
-struct Search<'a> {
+struct Search<'a, 'c> {
     context: &'a Context,
     selection: &'a Selection<'a>,
-    printer: Printer<'a>,
+    printer: Printer<'a, 'c>,
     blocks: &'a Blocks,
     bar: ProgressBar,
     /// The first block that was read.
     start: Option<u64>,
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     fn show(&mut self, page: Page) -> Result<()> {
         if self.start.is_none() && page.first_block > self.blocks.first {
             self.context.note(format!(

@@ -4,15 +4,17 @@ use std::io::Write;
 
 use abide_abi::{Event, Interface, Reading, Values, Warning};
 use abide_chain::Log;
-use abide_explain::LogWriter;
+use abide_explain::{LogWriter, Registry};
 use abide_primitives::hex;
 
 use super::table::Table;
 use crate::console::escape_json;
+use crate::screen::Screen;
 use crate::{Context, Result, Style, Text};
 
-pub(super) struct Printer<'a> {
+pub(super) struct Printer<'a, 'c> {
     context: &'a Context,
+    screen: Screen<'a, 'c>,
     interface: &'a Interface,
     writer: LogWriter<'a>,
     table: Option<Table>,
@@ -20,14 +22,16 @@ pub(super) struct Printer<'a> {
     pub(super) count: u64,
 }
 
-impl<'a> Printer<'a> {
+impl<'a, 'c> Printer<'a, 'c> {
     pub(super) fn new(
         context: &'a Context,
+        registry: &'a Registry<'c>,
         interface: &'a Interface,
         table: Option<Table>,
     ) -> Self {
         Self {
             context,
+            screen: Screen::new(context, registry, 0),
             interface,
             writer: LogWriter::new(interface),
             table,
@@ -85,13 +89,15 @@ impl<'a> Printer<'a> {
                 let row = table.row(log, decoded.as_ref(), whole)?;
                 self.context.raw_output().write_all(&row)?;
             }
-            None => self.context.print(text(log, decoded.as_ref()))?,
+            None => self
+                .context
+                .print(text(&self.screen, log, decoded.as_ref()))?,
         }
         Ok(decoded.map_or_else(Vec::new, |(_, args)| args.warnings().to_vec()))
     }
 }
 
-fn text(log: &Log, decoded: Option<&(&Event, Values)>) -> Text {
+fn text(screen: &Screen<'_, '_>, log: &Log, decoded: Option<&(&Event, Values)>) -> Text {
     let (mut text, block) = (Text::new(), log.block_number.unwrap_or_default());
     text.styled(Style::Dim, format_args!("{block}  "));
     if log.removed {
@@ -100,7 +106,7 @@ fn text(log: &Log, decoded: Option<&(&Event, Values)>) -> Text {
     match decoded {
         Some((event, args)) => text
             .styled(Style::Name, event.name())
-            .plain(format_args!("({args})")),
+            .plain(format_args!("({})", screen.whole_values(args))),
         None => text.plain(unknown(log)),
     };
     if let Some(hash) = log.transaction_hash {

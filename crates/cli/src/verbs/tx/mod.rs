@@ -5,13 +5,15 @@ mod outcome;
 mod replace;
 mod show;
 
-use abide_primitives::{U256, hex};
+use abide_explain::{Call, Decoded};
+use abide_primitives::{B256, U256, hex};
 use abide_wallet::{Transaction, TransactionType};
 use clap::{Args, Subcommand};
-use serde_json::json;
+use serde::Serialize;
 
 use self::replace::{Replacement, replace};
-use crate::screen::{decode_call, summary};
+use crate::contract::offline_registry;
+use crate::screen::{Rows, summary};
 use crate::{Context, Error, Proposal, Result, SendOptions, Target, Verb};
 
 /// Encode, sign, decode, broadcast, look up and replace transactions
@@ -173,6 +175,13 @@ fn unsigned(context: &Context, argument: &str) -> Result<Transaction> {
     Transaction::decode(&bytes).map_err(Error::input)
 }
 
+/// What `tx sign --json` prints.
+#[derive(Serialize)]
+struct Signed {
+    raw: String,
+    hash: B256,
+}
+
 fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>) -> Result<()> {
     match transaction.chain_id {
         None => {
@@ -206,13 +215,23 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
     for flaw in flaws(&transaction) {
         context.warn(format!("{flaw}, so no chain will take this"));
     }
-    context.note(summary(&transaction, target));
+    let (text, warnings) = summary(
+        context,
+        &transaction,
+        target,
+        transaction.fee_limit(),
+        |_| {},
+    );
+    context.note(text);
+    context.check_warnings(&warnings)?;
     context.confirm("Sign it?")?;
     transaction.sign(signer.as_ref())?;
     let raw = hex::encode(transaction.encode().map_err(Error::failed)?);
     match context.json() {
-        true => context
-            .print_json(&json!({"raw": raw, "hash": transaction.hash().map_err(Error::failed)?})),
+        true => context.print_json(&Signed {
+            raw,
+            hash: transaction.hash().map_err(Error::failed)?,
+        }),
         false => context.print(raw),
     }
 }
@@ -237,13 +256,39 @@ fn decode(context: &Context, mut transaction: Transaction, target: Option<&Targe
         transaction.from = Some(transaction.sender().map_err(Error::input)?);
     }
     if !context.json() {
-        return context.print(summary(&transaction, target));
+        let hash = |rows: &mut Rows| {
+            transaction
+                .hash()
+                .into_iter()
+                .for_each(|hash| rows.add("hash", hash))
+        };
+        return context
+            .print(summary(context, &transaction, target, transaction.fee_limit(), hash).0);
     }
-    let mut fields = json!(transaction);
-    fields["from"] = json!(transaction.from.map(|from| from.to_string()));
-    fields["hash"] = json!(transaction.hash().ok());
-    if let Some(target) = target {
-        fields["call"] = json!(decode_call(Some(target), &transaction).decoded);
+    #[derive(Serialize)]
+    struct Fields<'a> {
+        #[serde(flatten)]
+        transaction: &'a Transaction,
+        from: Option<String>,
+        hash: Option<B256>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        call: Option<Option<&'a Decoded>>,
     }
-    context.print_json(&fields)
+    let registry = offline_registry(
+        context,
+        target,
+        transaction.to,
+        transaction.chain_id.or(Some(0)),
+    );
+    let call = registry.decode(Call::from(&transaction));
+    let hash = transaction.hash().ok();
+    // The transaction's own JSON would have it only if it is known.
+    let from = transaction.from.take().map(|from| from.to_string());
+    let (transaction, call) = (&transaction, target.map(|_| call.exact()));
+    context.print_json(&Fields {
+        transaction,
+        from,
+        hash,
+        call,
+    })
 }

@@ -5,7 +5,7 @@ use abide_primitives::B256;
 use abide_wallet::Custody;
 
 use super::{outcome, show};
-use crate::screen::{essentials, terms};
+use crate::screen::{Rows, summary};
 use crate::send::{broadcast, check_funds};
 use crate::{Context, Error, Result, Target};
 
@@ -95,11 +95,16 @@ fn confirm(
     target: Option<&Target>,
     cancels: bool,
 ) -> Result<()> {
-    let (mut text, mut rows) = essentials(&quote.transaction, target);
-    terms(&quote.transaction, quote.max_fee(), &mut rows);
-    rows.add(if cancels { "cancels" } else { "replaces" }, old);
-    text.append(rows.text());
+    let replaced = |rows: &mut Rows| rows.add(if cancels { "cancels" } else { "replaces" }, old);
+    let (text, warnings) = summary(
+        context,
+        &quote.transaction,
+        target,
+        quote.max_fee(),
+        replaced,
+    );
     context.note(text);
+    context.check_warnings(&warnings)?;
     context.confirm("Send it?")
 }
 

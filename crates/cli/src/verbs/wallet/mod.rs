@@ -4,6 +4,7 @@ mod authorization;
 mod derive;
 mod keys;
 mod list;
+mod permit;
 mod signing;
 
 use clap::{Args, Subcommand};

@@ -1,6 +1,7 @@
 //! Signatures over messages and typed data.
 
 use abide_abi::TypedData;
+use abide_explain::{Warning, WarningKind};
 use abide_primitives::{Address, B256, U256, hash, hex, maxonrow, signature};
 use abide_wallet::{DEV_ADDRESSES, PrivateKey};
 use clap::Args;
@@ -133,7 +134,11 @@ fn show_typed(context: &Context, data: &TypedData, account: Address) -> Result<(
         message_hash: data.message_hash(),
     };
     let heading = format!("Sign typed data: {}", data.primary_type());
-    confirm(context, &heading, &preview, &doubts(data, account))
+    show_fields(context, &heading, &preview, &doubts(data, account))?;
+    ask(
+        context,
+        super::permit::show(context, data, account, chain_id(data)),
+    )
 }
 
 /// The signs that typed data was meant for another account than `account`.
@@ -173,11 +178,34 @@ pub(super) fn confirm(
     preview: &impl Serialize,
     warnings: &[String],
 ) -> Result<()> {
+    show_fields(context, heading, preview, warnings)?;
+    ask(context, Vec::new())
+}
+
+fn show_fields(
+    context: &Context,
+    heading: &str,
+    preview: &impl Serialize,
+    warnings: &[String],
+) -> Result<()> {
     let preview = serde_json::to_value(preview).map_err(Error::failed)?;
     context.note(dump(heading, &preview));
-    let ignored = context.ignored_accounts(context.signer()?.address());
-    for warning in warnings.iter().chain(&ignored) {
-        context.warn(warning);
+    warnings.iter().for_each(|warning| context.warn(warning));
+    match context.denies_warnings() && !warnings.is_empty() {
+        true => Err(Error::failed(
+            "--deny-warnings refuses this; nothing was signed",
+        )),
+        false => Ok(()),
     }
+}
+
+/// Shows `warnings` and those about the account, and asks whether to sign.
+fn ask(context: &Context, mut warnings: Vec<Warning>) -> Result<()> {
+    let ignored = context
+        .ignored_accounts(context.signer()?.address())
+        .into_iter();
+    warnings.extend(ignored.map(|message| Warning::new(WarningKind::SettingIgnored, message)));
+    warnings.iter().for_each(|warning| context.warn(warning));
+    context.check_warnings(&warnings)?;
     context.confirm("Sign it?")
 }

@@ -1,0 +1,347 @@
+//! What an explanation asks of the chain besides the run: tokens, spenders, constants and proxies.
+//!
+//! The requests are queued first, so that they share one round trip, and the answers are kept for
+//! the registry's life, so that the rows of a batch ask for nothing twice.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use abide_abi::{Type, Value};
+use abide_chain::{BlockId, ChainError, ProxySlot, Request, RpcRequest};
+use abide_primitives::{Address, B256, Bytes, U256, keccak256};
+
+use super::{Explainer, movements};
+use crate::token::{asset_call, getter, read_address, token_calls};
+use crate::{AmountOf, Call, Explanation, Registry, Token, Warning, WarningKind};
+
+/// The most tokens that one explanation describes. Amounts of any more are in their smallest units.
+const MAX_TOKENS: usize = 256;
+/// The most contracts of a project that are asked whether they are proxies.
+const MAX_PROXIES: usize = 256;
+/// The start of the code of an account that has delegated under EIP-7702.
+const DELEGATION: [u8; 3] = [0xef, 0x01, 0x00];
+
+#[derive(Debug, Default)]
+pub(crate) struct Cache {
+    answers: HashMap<(Option<Address>, Bytes), Option<Bytes>>,
+    is_account: HashMap<Address, bool>,
+    /// The addresses that were asked whether they are proxies.
+    examined: HashSet<Address>,
+    /// For the implementation of a known proxy, that proxy.
+    proxies: Option<HashMap<Address, Address>>,
+}
+
+impl Registry<'_> {
+    /// Returns the requests that show which of its contracts are EIP-1967 proxies at `block`. A
+    /// preview makes them, so a caller may prefetch them.
+    pub fn proxy_requests(&self, block: BlockId) -> Vec<RpcRequest> {
+        let slots = self.proxy_slots().into_iter();
+        slots
+            .map(|(address, slot)| RpcRequest::storage(address, slot, block))
+            .collect()
+    }
+
+    fn proxy_slots(&self) -> Vec<(Address, U256)> {
+        let known = self.addresses().into_iter().take(MAX_PROXIES);
+        known
+            .map(|address| (address, ProxySlot::Implementation.slot()))
+            .collect()
+    }
+}
+
+impl Explainer<'_, '_> {
+    /// Returns the warning `is-implementation` if `address` is the implementation behind one of the
+    /// registry's contracts. A preview has it already; this is for a plain read.
+    pub fn implementation_warning(&self, address: Address) -> Option<Warning> {
+        let proxy = *self.known_proxies().ok()?.get(&address)?;
+        Some(Warning::is_implementation(self.registry, address, proxy))
+    }
+
+    /// Queues what can be told from the calldata that [`Self::read_facts`] will ask.
+    pub(super) fn prefetch_facts(&self, call: &Call) {
+        if !call.data.is_empty() {
+            self.prefetch_proxies();
+        }
+        let own = call
+            .walk()
+            .filter(|one| amount_of(one) == Some(AmountOf::OwnToken));
+        let tokens = BTreeSet::from_iter(own.filter_map(|one| one.to));
+        self.queue(tokens.into_iter().take(MAX_TOKENS).flat_map(token_calls));
+    }
+
+    /// Fills in an explanation's tokens and facts. If the node fails, a warning says so.
+    pub(super) fn read_facts(&self, explanation: &mut Explanation) {
+        let node = self.provider.read_ahead();
+        if let Err(error) = (Explainer {
+            provider: &node,
+            ..*self
+        })
+        .try_read_facts(explanation)
+        {
+            let message =
+                format!("its tokens, spenders and proxies could not all be checked: {error}");
+            explanation
+                .warnings
+                .push(Warning::new(WarningKind::SimulationDiffers, message));
+        }
+    }
+
+    fn try_read_facts(&self, explanation: &mut Explanation) -> Result<(), ChainError> {
+        self.prefetch_facts(&explanation.call);
+        let approved =
+            BTreeSet::from_iter(explanation.approvals.iter().filter_map(|one| one.token));
+        let supply = |token: &Address| getter(*token, "totalSupply()");
+        let constants = hashed_constants(&explanation.call);
+        let spenders = self.unknown_spenders(explanation);
+        let held = explanation
+            .balances
+            .iter()
+            .filter(|one| one.id.is_none())
+            .filter_map(|one| one.token);
+        let mut tokens: BTreeSet<Address> = held.chain(approved.iter().copied()).collect();
+
+        self.queue(
+            tokens
+                .iter()
+                .copied()
+                .take(MAX_TOKENS)
+                .flat_map(token_calls),
+        );
+        self.queue(
+            approved
+                .iter()
+                .map(supply)
+                .chain(constants.iter().map(|(_, _, call)| call.clone())),
+        );
+        self.provider.prefetch(
+            spenders
+                .iter()
+                .map(|&one| RpcRequest::code(one, self.block)),
+        );
+
+        self.name_amounts(&mut explanation.call, &mut tokens)?;
+        for token in tokens.into_iter().take(MAX_TOKENS) {
+            let answers = token_calls(token)
+                .iter()
+                .map(|call| self.ask(call))
+                .collect::<Result<Vec<_>, _>>()?;
+            match Token::from_answers(token, &answers) {
+                Ok(described) => drop(explanation.tokens.insert(token, described)),
+                Err(_) if movements::has_transfer(&explanation.events, token) => {}
+                Err(_) => explanation.balances.retain(|one| one.token != Some(token)),
+            }
+        }
+        let word = |call: &Request| {
+            Ok::<_, ChainError>(
+                self.ask(call)?
+                    .and_then(|data| Some(B256::from(data.first_chunk::<32>()?))),
+            )
+        };
+        let facts = &mut explanation.facts;
+        for token in approved {
+            facts
+                .supplies
+                .extend(word(&supply(&token))?.map(|word| (token, word.into())));
+        }
+        for (name, hash, call) in constants {
+            facts.constants.extend(
+                word(&call)?
+                    .filter(|value| *value != hash)
+                    .map(|value| (name, value)),
+            );
+        }
+        for spender in spenders {
+            let code = self.provider.code(spender, self.block)?;
+            let is_account = code.is_empty() || code.starts_with(&DELEGATION);
+            self.registry
+                .cache
+                .borrow_mut()
+                .is_account
+                .insert(spender, is_account);
+        }
+        let is_account =
+            |spender: &Address| self.registry.cache.borrow().is_account.get(spender) == Some(&true);
+        facts.accounts = explanation
+            .approvals
+            .iter()
+            .map(|one| one.spender)
+            .filter(is_account)
+            .collect();
+        if !explanation.call.data.is_empty() {
+            facts.proxies = self.known_proxies()?;
+        }
+        Ok(())
+    }
+
+    /// Tells the registry which of `addresses` are proxies, and returns whether any is.
+    pub(super) fn find_proxies(&self, addresses: impl Iterator<Item = Address>) -> bool {
+        let is_new = |address: &Address| {
+            self.registry.behind(*address).len() == 1
+                && self.registry.cache.borrow_mut().examined.insert(*address)
+        };
+        let addresses: Vec<Address> = addresses.filter(is_new).take(MAX_PROXIES).collect();
+        if addresses.is_empty() || !self.registry.knows_addresses() {
+            return false;
+        }
+        // Without this, names are guessed, and marked so.
+        let proxies = self
+            .provider
+            .proxies(&addresses, self.block)
+            .unwrap_or_default();
+        let found = addresses
+            .into_iter()
+            .zip(proxies)
+            .filter_map(|(address, proxy)| Some((address, proxy?.implementation)));
+        let found: Vec<_> = found.collect();
+        found
+            .iter()
+            .for_each(|&(proxy, implementation)| self.registry.add_proxy(proxy, implementation));
+        // An implementation may be a proxy itself.
+        let unknown = found
+            .iter()
+            .map(|&(_, next)| next)
+            .filter(|&next| self.registry.code_at(next).next().is_none());
+        self.find_proxies(unknown.collect::<Vec<_>>().into_iter());
+        !found.is_empty()
+    }
+
+    /// Sets the token that each call's amount is in, and adds it to `tokens`.
+    fn name_amounts(
+        &self,
+        call: &mut Call,
+        tokens: &mut BTreeSet<Address>,
+    ) -> Result<(), ChainError> {
+        let token = match (amount_of(call), call.to) {
+            (Some(AmountOf::VaultAsset), Some(vault)) => self
+                .ask(&asset_call(vault))?
+                .and_then(|data| read_address(&data)),
+            (Some(_), own) => own,
+            (None, _) => None,
+        };
+        if let Some(decoded) = &mut call.decoded {
+            decoded.token = token;
+        }
+        self.queue(
+            token
+                .filter(|&token| tokens.insert(token) && tokens.len() <= MAX_TOKENS)
+                .into_iter()
+                .flat_map(token_calls),
+        );
+        call.calls
+            .iter_mut()
+            .try_for_each(|inner| self.name_amounts(inner, tokens))
+    }
+
+    /// The spenders whose code has to be read. One that the transaction deploys is a contract.
+    fn unknown_spenders(&self, explanation: &Explanation) -> BTreeSet<Address> {
+        let mut cache = self.registry.cache.borrow_mut();
+        let created = explanation.performed().filter(|call| call.kind.is_create());
+        cache
+            .is_account
+            .extend(created.filter_map(|call| Some((call.to?, false))));
+        let spenders = explanation.approvals.iter().map(|one| one.spender);
+        spenders
+            .filter(|spender| !cache.is_account.contains_key(spender))
+            .collect()
+    }
+
+    fn prefetch_proxies(&self) {
+        if self.registry.cache.borrow().proxies.is_none() {
+            self.provider
+                .prefetch(self.registry.proxy_requests(self.block));
+        }
+    }
+
+    fn known_proxies(&self) -> Result<HashMap<Address, Address>, ChainError> {
+        if let Some(known) = &self.registry.cache.borrow().proxies {
+            return Ok(known.clone());
+        }
+        let slots = self.registry.proxy_slots();
+        let words = self.provider.storage_batch(&slots, self.block)?;
+        let pairs = slots
+            .into_iter()
+            .zip(words)
+            .filter_map(|((proxy, _), word)| Some((read_address(word.as_slice())?, proxy)));
+        Ok(self
+            .registry
+            .cache
+            .borrow_mut()
+            .proxies
+            .insert(pairs.rev().collect())
+            .clone())
+    }
+
+    fn queue(&self, calls: impl Iterator<Item = Request>) {
+        let cache = self.registry.cache.borrow();
+        let new = calls.filter(|call| !cache.answers.contains_key(&(call.to, call.data.clone())));
+        self.provider
+            .prefetch(new.map(|call| RpcRequest::call(&call, self.block)));
+    }
+
+    /// What a getter returns; `None` if the contract has no such getter.
+    fn ask(&self, call: &Request) -> Result<Option<Bytes>, ChainError> {
+        let key = (call.to, call.data.clone());
+        if let Some(answer) = self.registry.cache.borrow().answers.get(&key) {
+            return Ok(answer.clone());
+        }
+        let answer = match self.provider.call(call, self.block) {
+            Err(ChainError::Reverted { .. }) => None,
+            other => Some(other?),
+        };
+        self.registry
+            .cache
+            .borrow_mut()
+            .answers
+            .insert(key, answer.clone());
+        Ok(answer)
+    }
+}
+
+/// A guess at an ERC-20 function may be wrong only in that the callee is no token, and then it
+/// does not answer as one.
+fn amount_of(call: &Call) -> Option<AmountOf> {
+    let decoded = call.decoded.as_ref().filter(|_| !call.kind.is_delegate())?;
+    decoded.amount_of().filter(|_| {
+        !decoded.guessed || crate::token::ERC20_WRITES.contains(&decoded.signature.as_str())
+    })
+}
+
+/// Each `bytes32` getter whose name, hashed, is an argument of a call to its contract: the name,
+/// the hash, and the call that reads the constant.
+fn hashed_constants(top: &Call) -> Vec<(String, B256, Request)> {
+    let mut found = Vec::new();
+    for (to, decoded) in top
+        .walk()
+        .filter_map(|call| Some((call.to?, call.decoded.as_ref()?)))
+    {
+        let mut words = HashSet::new();
+        collect_words(&decoded.args, &mut words);
+        let functions = decoded
+            .source
+            .artifact
+            .interface()
+            .functions()
+            .filter(|_| !words.is_empty());
+        let getters = functions.filter(|one| {
+            one.inputs().is_empty()
+                && matches!(&one.outputs()[..], [only] if *only.ty() == Type::FixedBytes(32))
+        });
+        let hashed = getters.map(|one| {
+            (
+                one.name().to_owned(),
+                keccak256(one.name()),
+                getter(to, one.signature()),
+            )
+        });
+        found.extend(hashed.filter(|(_, hash, _)| words.contains(hash)));
+    }
+    found
+}
+
+fn collect_words(values: &[Value], words: &mut HashSet<B256>) {
+    for value in values {
+        if let Value::FixedBytes(word, 32) = value {
+            words.insert(*word);
+        }
+        collect_words(value.as_slice().unwrap_or_default(), words);
+    }
+}
