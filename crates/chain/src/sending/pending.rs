@@ -134,7 +134,7 @@ impl Pending {
         for mut found in all.into_iter().flatten() {
             let is_free = !found.is_live || journal.owns(&found.record);
             match status {
-                _ if !is_free || !found.record.send.has_hash(self.hash) => {}
+                _ if !is_free || !found.record.send.answers_to(self.hash) => {}
                 SendStatus::Replaced(_) => journal.remove(&found.path),
                 SendStatus::Dropped if found.record.stage == Stage::Sent && !found.is_live => {
                     found.record.stage = Stage::Absent;
@@ -238,7 +238,8 @@ pub(super) enum Progress {
 
 impl Provider {
     /// Returns a transaction that was sent earlier, to wait for again, reprice or cancel. `None` if
-    /// neither the journal nor the node knows the hash.
+    /// neither the journal nor the node knows the hash. It also takes an
+    /// [`Unsettled::id`](super::Unsettled::id).
     ///
     /// # Errors
     ///
@@ -247,7 +248,7 @@ impl Provider {
         let node = self.read_ahead();
         node.prefetch([RpcRequest::transaction(hash), RpcRequest::block_number()]);
         let mut records = node.records(Select::All)?.into_iter();
-        let send = match records.find(|found| found.record.send.has_hash(hash)) {
+        let send = match records.find(|found| found.record.send.answers_to(hash)) {
             Some(found) => Some(found.record.send),
             None => match node.transaction(hash)? {
                 Some(known) => Some(Tracked::from_node(&known, node.block_number()?)),

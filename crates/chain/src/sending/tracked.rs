@@ -88,6 +88,16 @@ impl Tracked {
         self.hashes().any(|own| own == hash)
     }
 
+    /// What a person names it by: its hash, or if the node never gave one, its signing hash.
+    pub(super) fn id(&self) -> B256 {
+        let unsigned = || self.latest.transaction.signing_hash().unwrap_or_default();
+        self.hashes().next().unwrap_or_else(unsigned)
+    }
+
+    pub(super) fn answers_to(&self, id: B256) -> bool {
+        self.has_hash(id) || self.id() == id
+    }
+
     /// Takes over the attempts of an older send with the same nonce.
     pub(crate) fn absorb(&mut self, older: &Self) {
         self.since = self.since.min(older.since);

@@ -14,6 +14,8 @@ use crate::{BlockId, ChainError, KnownChain, Provider, Request};
 pub struct Unsettled {
     /// The hash that it was sent with. It is missing only if the node signed and never answered.
     pub hash: Option<B256>,
+    /// What [`Provider::pending`] finds it by: its hash, or else the hash of the unsigned transaction.
+    pub id: B256,
     /// The sender.
     pub from: Address,
     /// The sender's nonce.
@@ -43,6 +45,7 @@ impl Provider {
             if (record.stage == Stage::Sent || found.is_some()) && !is_listed {
                 all.push(Unsettled {
                     hash: record.send.hashes().next().or(found),
+                    id: record.send.id(),
                     from: record.send.from,
                     nonce: record.send.nonce,
                     status,

@@ -5,7 +5,7 @@ use abide_primitives::B256;
 use abide_wallet::{DEV_ADDRESSES, PrivateKey, Signer};
 
 use super::machine::{Machine, payment};
-use super::node::{PAYEE, paid_hashes};
+use super::node::paid_hashes;
 
 /// The seeds that every run tries. `ABIDE_SEEDS=FIRST..END` tries others.
 const SEEDS: std::ops::Range<u64> = 0..120;
@@ -38,23 +38,13 @@ pub(super) fn signer(provider: &Provider, seed: u64) -> Box<dyn Signer> {
 /// As `tx list`, and then `tx show --wait`.
 fn investigate(provider: &Provider) -> Result<Exit, ChainError> {
     for send in provider.unsettled()? {
-        let hash = match send.status {
-            Some(SendStatus::Replaced(by)) => send.hash.or(by),
-            _ => send.hash,
-        };
-        let Some(pending) = hash
-            .map(|hash| provider.pending(hash))
-            .transpose()?
-            .flatten()
-        else {
-            continue;
-        };
+        let pending = provider.pending(send.id)?.unwrap();
         let mined = pending
             .wait()
             .map(|receipt| SendStatus::Mined(receipt.hash));
         let status = mined.or_else(|_| pending.status())?;
         pending.settle(status);
-        if let (SendStatus::Mined(hash), Some(PAYEE)) = (status, pending.transaction().to) {
+        if let SendStatus::Mined(hash) = status {
             return Ok(Exit::Paid(hash));
         }
     }

@@ -11,6 +11,9 @@ use crate::{Context, Result, Style, Text};
 #[derive(Serialize)]
 struct Line {
     hash: Option<B256>,
+    /// What the `tx` commands take in place of a hash that the node never gave.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<B256>,
     from: String,
     nonce: u64,
     status: &'static str,
@@ -18,13 +21,9 @@ struct Line {
 
 impl From<&Unsettled> for Line {
     fn from(send: &Unsettled) -> Self {
-        // Where the node signed and never answered, showing what took the nonce settles it.
-        let holder = match send.status {
-            Some(SendStatus::Replaced(by)) => by,
-            _ => None,
-        };
         Self {
-            hash: send.hash.or(holder),
+            hash: send.hash,
+            id: send.hash.is_none().then_some(send.id),
             from: send.from.to_string(),
             nonce: send.nonce,
             // Until the node shows otherwise, it may still be mined.
@@ -56,11 +55,12 @@ pub(super) fn list(context: &Context) -> Result<()> {
                 .newline();
             sender = line.from;
         }
-        let hash = line
-            .hash
-            .map_or("(the node gave no hash)".to_owned(), |h| h.to_string());
+        let hash = line.hash.or(line.id).unwrap_or_default();
         text.plain(format_args!("  nonce {}, {}", line.nonce, line.status))
             .newline();
+        if line.id.is_some() {
+            text.plain("    the node gave no hash, and this stands for one:").newline();
+        }
         text.plain(format_args!("    {hash}")).newline();
     }
     context.print(text)?;

@@ -73,7 +73,7 @@ fn look_up(context: &Context, asked: B256, wait: bool) -> Result<Found> {
             status => return Err(Error::failed(lost(&pending, status))),
         }
     };
-    if hash != asked {
+    if hash != asked && pending.transaction().signing_hash() != Ok(asked) {
         context.warn(format!("{asked} was sent again with other fees, as {hash}"));
     }
     // An index that lags leaves the journal's copy, which differs at most in its fees.
