@@ -31,6 +31,7 @@ mod sandbox;
 mod screens;
 mod sends;
 mod settings;
+mod sheets;
 mod source;
 mod storage;
 mod toolbox;

@@ -56,6 +56,8 @@ struct Parts {
     is_general: bool,
     /// Whether `--json` prints it.
     has_json: bool,
+    /// The line of a sheet that it is about.
+    line: Option<u64>,
     detail: Detail,
 }
 
@@ -85,6 +87,8 @@ enum Detail {
 #[derive(Serialize)]
 pub(crate) struct ErrorJson<'a> {
     kind: Kind,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u64>,
     #[serde(flatten)]
     detail: &'a Detail,
     message: String,
@@ -99,6 +103,7 @@ impl Error {
             usage: None,
             is_general: false,
             has_json: true,
+            line: None,
             detail: Detail::None {},
         }))
     }
@@ -226,7 +231,17 @@ impl Error {
         ))
     }
 
-    fn with_message(mut self, message: String) -> Self {
+    pub(crate) fn hint(&self) -> Option<&str> {
+        self.0.hint.as_deref()
+    }
+
+    /// Names, for `--json`, the line of a sheet that it is about.
+    pub(crate) fn on_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    pub(crate) fn with_message(mut self, message: String) -> Self {
         self.0.message = message;
         self
     }
@@ -350,6 +365,7 @@ impl Error {
         let is_printed = self.0.has_json && !matches!(kind, Kind::Help | Kind::ClosedPipe);
         is_printed.then_some(ErrorJson {
             kind: *kind,
+            line: self.0.line,
             detail,
             message,
         })

@@ -15,6 +15,7 @@ mod functions;
 mod screen;
 mod send;
 mod settings;
+mod sheet;
 mod verbs;
 
 pub use clap;

@@ -26,6 +26,7 @@ mod logs;
 mod nested;
 mod permit;
 mod registry;
+mod summary;
 mod token;
 mod warning;
 
@@ -35,13 +36,14 @@ pub use call::{Call, CallKind, Decoded};
 pub use contract::{merged_interface, rival_events};
 pub use event::Event;
 #[cfg(feature = "chain")]
-pub use explainer::Explainer;
+pub use explainer::{CallPreview, Explainer};
 pub use explanation::{Explanation, StorageChange};
 pub use failure::{Cause, Failure};
 pub use frame::Frame;
 pub use guard::{read_outputs, returns_false};
 pub use logs::{LogChunk, LogLine, LogProblem, LogStream, LogWriter};
 pub use registry::Registry;
+pub use summary::{BatchSummary, Total};
 #[cfg(feature = "chain")]
 pub use token::TokenError;
 pub use token::{AmountOf, Token};

@@ -23,6 +23,7 @@ pub struct Sheet {
     assumes_point: bool,
     row_count: usize,
     skipped: Vec<u64>,
+    blank: Vec<u64>,
 }
 
 impl Sheet {
@@ -58,6 +59,7 @@ impl Sheet {
             assumes_point: false,
             row_count: 0,
             skipped: Vec::new(),
+            blank: Vec::new(),
         };
         sheet.survey()?;
         Ok(sheet)
@@ -96,6 +98,11 @@ impl Sheet {
         &self.skipped
     }
 
+    /// Returns the lines below the header whose cells are all empty.
+    pub fn blank_lines(&self) -> &[u64] {
+        &self.blank
+    }
+
     /// Returns the templates.
     pub fn templates(&self) -> &[Template] {
         &self.templates
@@ -127,6 +134,8 @@ impl Sheet {
             if !self.is_row(&record) {
                 let is_title = record.line < self.layout.header_line && !record.is_blank();
                 self.skipped.extend(is_title.then_some(record.line));
+                let is_blank = record.line > self.layout.header_line;
+                self.blank.extend(is_blank.then_some(record.line));
                 continue;
             }
             self.row_count += 1;

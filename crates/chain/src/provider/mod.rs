@@ -142,6 +142,11 @@ impl Provider {
         self
     }
 
+    /// Returns how long it waits for a receipt.
+    pub fn timeout(&self) -> Duration {
+        self.timeout
+    }
+
     /// Any JSON-RPC request. `params` is an array.
     pub fn request(&self, method: &str, params: Value) -> Result<Value, ChainError> {
         Ok(self.transport().request(method, params)?)

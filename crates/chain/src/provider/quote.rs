@@ -23,6 +23,8 @@ use crate::{BlockId, ChainError, Provider, Request, RpcRequest};
 pub struct Quote {
     /// The transaction.
     pub transaction: Transaction,
+    /// The node's estimate of its gas, unless the gas limit was given.
+    pub estimate: Option<u64>,
     /// What the OP Stack or Scroll charges for posting it to Ethereum, in wei, at this moment.
     pub l1_fee: U256,
     /// The OP Stack's operator fee for all of its gas, in wei.
@@ -72,11 +74,15 @@ impl Provider {
         request: &Request,
         draft: Transaction,
     ) -> Result<Quote, ChainError> {
-        let gas_limit = match request.gas_limit {
-            Some(limit) => limit,
-            None => self.with_margin(self.estimate_as(request, &draft)?)?,
-        };
-        self.quote_as(draft, gas_limit)
+        if let Some(limit) = request.gas_limit {
+            return self.quote_as(draft, limit);
+        }
+        let estimate = self.estimate_as(request, &draft)?;
+        let quote = self.quote_as(draft, self.with_margin(estimate)?)?;
+        Ok(Quote {
+            estimate: Some(estimate),
+            ..quote
+        })
     }
 
     /// Prices a transaction that is complete already. It must have `from`, or be signed.
@@ -113,6 +119,7 @@ impl Provider {
         let mined_nonce = self.nonce(from, BlockId::Latest)?;
         Ok(Quote {
             transaction,
+            estimate: None,
             l1_fee: rollup.l1_fee,
             operator_fee: rollup.operator_fee(gas_limit),
             balance: self.balance(from, BlockId::Latest)?,

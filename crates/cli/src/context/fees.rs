@@ -14,6 +14,11 @@ impl Context {
         flag("--value", &self.flags.value).map(wei).transpose()
     }
 
+    /// `--value` and `--at` as they were typed, which under `--each` may hold placeholders.
+    pub(crate) fn value_and_at_as_typed(&self) -> (Option<&str>, Option<&str>) {
+        (self.flags.value.as_deref(), self.flags.at.as_deref())
+    }
+
     /// `--nonce`, if given.
     pub fn nonce(&self) -> Result<Option<u64>> {
         flag("--nonce", &self.flags.nonce).map(count).transpose()

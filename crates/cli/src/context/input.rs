@@ -45,7 +45,7 @@ impl Context {
 
     /// Nothing in a file says which code page it is in, and under the wrong one other text is
     /// signed or another key derived. So where Windows-1252 is assumed, that is said.
-    pub(super) fn warn_of_code_page(&self, file: &str, bytes: &[u8]) {
+    pub(crate) fn warn_of_code_page(&self, file: &str, bytes: &[u8]) {
         let is_wide = matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) || bytes.contains(&0);
         if !is_wide && str::from_utf8(bytes).is_err() {
             self.warn(format_args!(

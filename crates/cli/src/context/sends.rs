@@ -70,10 +70,14 @@ impl Context {
 
     /// Makes SIGINT and SIGTERM exit with 4 from now on, naming this transaction.
     pub(crate) fn guard_broadcast(&self, hash: Option<B256>, nonce: u64) {
+        let message = "interrupted, and the transaction may be out";
+        self.guard_with(Error::pending(message, hash, Some(nonce)));
+    }
+
+    /// Makes SIGINT and SIGTERM report `error` from now on.
+    pub(crate) fn guard_with(&self, error: Error) {
         if self.network().is_ok_and(|network| !network.is_local()) {
-            let message = "interrupted, and the transaction may be out";
-            let error = self.name_network(Error::pending(message, hash, Some(nonce)));
-            interrupt::fail_with(error, self.json());
+            interrupt::fail_with(self.name_network(error), self.json());
         }
     }
 

@@ -37,6 +37,13 @@ impl Target {
         )))
     }
 
+    /// Returns the same contract at another address.
+    pub(crate) fn at(&self, address: Address) -> Self {
+        let mut moved = self.clone();
+        (moved.address, moved.constant_values) = (address.into(), Default::default());
+        moved
+    }
+
     /// An address that outranks a remembered one.
     pub(crate) fn given_address(&self, context: &Context) -> Result<Option<Address>> {
         self.asked_address(context)?.map_or_else(

@@ -15,6 +15,7 @@ use crate::contract::help::{self, Help};
 use crate::contract::{Target, Tokens, overload};
 use crate::framework::Candidate;
 use crate::framework::usage::usage_lines;
+use crate::sheet::EachOptions;
 use crate::{Arguments, Context, Error, Plugin, Proposal, Result, SendOptions, Text};
 
 #[derive(Args, Debug, Default)]
@@ -33,6 +34,8 @@ struct Mode {
     send: bool,
     #[command(flatten)]
     options: SendOptions,
+    #[command(flatten)]
+    each: EachOptions,
 }
 
 impl Mode {
@@ -142,7 +145,12 @@ impl Functions {
         let (target, mode) = (help.target, &self.mode);
         let overloads = target.overloads(key)?;
         let names = context.names(mode.calldata);
+        let each = mode.each.sheet();
         let parse = |function: &Function| {
+            // A sheet's arguments are read row by row.
+            if each.is_some() && args.len() == function.inputs().len() {
+                return Ok(Default::default());
+            }
             let tokens = Tokens {
                 names,
                 target,
@@ -162,7 +170,16 @@ impl Functions {
                         .or_usage(|| usage_lines(&[help::form(help.prefix, target, function)]))
                 })
         };
+        let texts = args;
         let (function, args) = overload::choose(&overloads, args.len(), |f| mode.reads(f), parse)?;
+        if let Some(each) = each {
+            let rows = each.calls(context, target, function, texts, mode.calldata)?;
+            return match (mode.calldata, mode.reads(function)) {
+                (true, _) => rows.print_calldata(context),
+                (_, true) => rows.read(context, function),
+                _ => rows.submit(context, &mode.options),
+            };
+        }
 
         let value = context.value()?.unwrap_or_default();
         if !value.is_zero() && !function.mutability().is_payable() {

@@ -8,16 +8,16 @@ use clap::Args;
 pub struct SendOptions {
     /// Print the gas estimate
     #[arg(long, help_heading = Self::HEADING, conflicts_with_all = ["populate", "dry_run"])]
-    pub(super) estimate: bool,
+    pub(crate) estimate: bool,
     /// Print the complete unsigned transaction as JSON
     #[arg(long, help_heading = Self::HEADING, conflicts_with = "dry_run")]
-    pub(super) populate: bool,
+    pub(crate) populate: bool,
     /// Simulate it: outputs, gas, events and storage changes. Nothing is signed or kept
     #[arg(long, help_heading = Self::HEADING)]
-    pub(super) dry_run: bool,
+    pub(crate) dry_run: bool,
     /// Send even what would revert
     #[arg(long, help_heading = Self::HEADING)]
-    pub(super) force: bool,
+    pub(crate) force: bool,
 }
 
 impl SendOptions {

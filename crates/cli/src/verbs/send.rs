@@ -5,6 +5,7 @@ use abide_primitives::U256;
 use abide_primitives::units::{self, Amount, Unit};
 use clap::Args;
 
+use crate::sheet::EachOptions;
 use crate::{Context, Error, Proposal, Result, SendOptions, Verb};
 
 /// Send ether
@@ -19,6 +20,8 @@ pub(super) struct Payment {
     data: Option<String>,
     #[command(flatten)]
     options: SendOptions,
+    #[command(flatten)]
+    each: EachOptions,
 }
 
 impl Verb for Payment {
@@ -31,6 +34,15 @@ impl Verb for Payment {
             return Err(Error::usage(
                 "send takes its recipient and amount as arguments, not as --at or --value",
             ));
+        }
+        if let Some(each) = self.each.sheet() {
+            let rows = each.payments(
+                context,
+                [&self.to, &self.amount],
+                self.data.as_deref(),
+                ether,
+            )?;
+            return rows.submit(context, &self.options);
         }
         let wei = ether(&self.amount).map_err(|error| error.within("AMOUNT"))?;
         let mut request = Request::payment(

@@ -1,5 +1,6 @@
 //! From a transaction to its explanation, on a chain's state.
 
+mod batch;
 mod code;
 mod facts;
 mod mined;
@@ -15,6 +16,7 @@ use abide_chain::{
     BlockId, Log, Provider, ProxyRole, ProxySlot, Simulation, SimulationError, Simulator,
 };
 use abide_primitives::{Address, Bytes};
+pub use batch::CallPreview;
 pub(crate) use facts::Cache;
 
 use crate::explanation::{Role, Upgrade};

@@ -144,10 +144,13 @@ impl Batch {
     pub fn open(
         provider: &Provider,
         from: Address,
-        calls: Vec<BatchCall>,
+        mut calls: Vec<BatchCall>,
         path: &Path,
         mode: BatchMode,
     ) -> Result<Self, BatchError> {
+        for call in &mut calls {
+            (call.request.from, call.request.nonce) = (Some(from), None);
+        }
         let (mut history, mut log) = (History::new(provider.chain_id()?, from), None);
         let found = match mode {
             BatchMode::Inspect => match File::open(path) {
@@ -179,6 +182,11 @@ impl Batch {
             batch.resume(history)?;
         }
         Ok(batch)
+    }
+
+    /// Returns the account that sends it.
+    pub fn sender(&self) -> Address {
+        self.header.from
     }
 
     /// Returns the calls.

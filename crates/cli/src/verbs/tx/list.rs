@@ -59,7 +59,8 @@ pub(super) fn list(context: &Context) -> Result<()> {
         text.plain(format_args!("  nonce {}, {}", line.nonce, line.status))
             .newline();
         if line.id.is_some() {
-            text.plain("    the node gave no hash, and this stands for one:").newline();
+            text.plain("    the node gave no hash, and this stands for one:")
+                .newline();
         }
         text.plain(format_args!("    {hash}")).newline();
     }
