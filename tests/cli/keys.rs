@@ -174,6 +174,8 @@ fn typed_data_that_seems_meant_otherwise_gets_a_warning() {
         let line = "wallet sign --typed-data - --account dev0 --yes";
         let run = sandbox.run_with_input(line, data.to_string());
         assert_eq!(run.status, 0, "{run:?}");
+        let strict = sandbox.run_with_input(&format!("{line} --deny-warnings"), data.to_string());
+        assert_eq!(strict.status, i32::from(run.err.contains("warning")));
         run.err
     };
     assert!(!notes(31337, DEV0, "uint256").contains("warning"));

@@ -34,6 +34,8 @@ impl Signable {
     pub(super) fn sign(self, context: &Context) -> Result<()> {
         let signature = if let Some(file) = &self.typed_data {
             let data = typed_data(context, file)?;
+            let warned = [data.abbreviated_fields(), data.unsigned_fields()];
+            reject_if_denied(context, &warned.concat())?;
             if let Some(chain_id) = chain_id(&data) {
                 context.refuse_other_chain("the typed data", chain_id)?;
             }
@@ -191,6 +193,10 @@ fn show_fields(
     let preview = serde_json::to_value(preview).map_err(Error::failed)?;
     context.note(dump(heading, &preview));
     warnings.iter().for_each(|warning| context.warn(warning));
+    reject_if_denied(context, warnings)
+}
+
+fn reject_if_denied(context: &Context, warnings: &[String]) -> Result<()> {
     match context.denies_warnings() && !warnings.is_empty() {
         true => Err(Error::failed(
             "--deny-warnings refuses this; nothing was signed",
