@@ -39,7 +39,7 @@
 //! | [`artifact`] | a contract from any file; running solc | |
 //! | [`sheet`] | rows of a spreadsheet as arguments | |
 //! | [`wallet`] | keys, mnemonics, keystores, transactions, Ledger | `usb`, for a Ledger on USB |
-//! | `project` | `abide.toml`, remembered deployments | `project` |
+//! | `project` | `abide.toml`, remembered deployments, look-up by address | `project`, `lookup` |
 //! | [`explain`] | what calldata, logs and transactions mean | `chain`, to simulate |
 //! | `asm` | the assembler, the disassembler, opcodes | `asm` |
 //! | `chain` | nodes, contracts, logs, storage, simulation, the embedded chain | `chain`, or `rpc` for all but the last two |

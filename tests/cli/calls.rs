@@ -234,7 +234,7 @@ fn the_habits_of_cast_get_directions() {
     sandbox.refused("erc20 name --from dev1", 2, &["--account"]);
     sandbox.refused("erc20 name --legacy", 2, &["--gas-price"]);
     sandbox.refused("call", 2, &["--at ADDRESS"]);
-    sandbox.refused(&format!("0x{:040} name", 1), 2, &["--at ADDRESS"]);
+    sandbox.refused(&format!("0x{:040} name", 1), 2, &["no contract is at"]);
 }
 
 #[test]

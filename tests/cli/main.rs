@@ -23,6 +23,7 @@ mod ledger;
 mod limits;
 mod lint;
 mod logs;
+mod lookup;
 mod manual;
 mod node;
 mod nodes;

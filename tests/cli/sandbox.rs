@@ -76,6 +76,9 @@ impl Sandbox {
             .current_dir(self.folder.path())
             .env_clear()
             .env("HOME", self.folder.path())
+            // No test may reach a public service.
+            .env("SOURCIFY_URL", "")
+            .env("ETHERSCAN_API_URL", "")
             .envs(self.variables.iter().cloned())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

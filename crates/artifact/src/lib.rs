@@ -34,6 +34,7 @@ mod explorer;
 mod file;
 mod json;
 mod load;
+mod merge;
 mod name;
 mod namespace;
 mod project;

@@ -6,8 +6,9 @@ use std::fmt;
 use std::iter::{once, once_with};
 use std::rc::Rc;
 
+use abide_abi::Function;
 use abide_artifact::Artifact;
-use abide_primitives::Address;
+use abide_primitives::{Address, Selector};
 
 use crate::contract::Contract;
 use crate::nested;
@@ -108,6 +109,16 @@ impl<'a> Registry<'a> {
     /// Returns the name that was given to an address.
     pub fn name(&self, address: Address) -> Option<&str> {
         self.names.get(&address).map(String::as_str)
+    }
+
+    /// Returns a function that has this selector in a standard or a known contract. It is a guess.
+    pub fn guess_function(&self, selector: Selector) -> Option<Function> {
+        self.guesses().find_map(|contract| {
+            let mut functions = contract.artifact.interface().functions();
+            functions
+                .find(|function| function.selector() == selector)
+                .cloned()
+        })
     }
 
     /// Writes an address whole, followed by its name.

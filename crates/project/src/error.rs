@@ -84,6 +84,13 @@ pub enum ProjectError {
         /// The shell command that fetches them.
         command: String,
     },
+    /// The contract is given by its address, and a look-up must describe it.
+    #[error("{address} is a deployed contract, and must be looked up")]
+    #[non_exhaustive]
+    NeedsLookup {
+        /// The address or ENS name.
+        address: String,
+    },
     /// The folder is not the root of a Foundry or Hardhat project.
     #[error("there is no src or contracts folder here")]
     NoSources,

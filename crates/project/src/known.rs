@@ -77,11 +77,19 @@ impl Project {
         for (name, entry) in self.contracts() {
             let source = entry.source.as_ref().and_then(expand);
             let source = source.map(|text| Source::parse(&text, self.root()));
-            let Some(text) = network.and_then(|network| entry.address.get(network)) else {
-                unplaced.extend(source.map(|source| (name, source)));
-                continue;
+            let parsed = match (
+                network.and_then(|network| entry.address.get(network)),
+                &source,
+            ) {
+                (Some(text), _) => expand(text).and_then(|text| address::parse(&text).ok()),
+                (None, Some(Source::Address(own))) if entry.address.is_empty() => {
+                    address::parse(own).ok()
+                }
+                (None, _) => {
+                    unplaced.extend(source.map(|source| (name, source)));
+                    continue;
+                }
             };
-            let parsed = expand(text).and_then(|text| address::parse(&text).ok());
             known.extend(parsed.map(|address| KnownContract {
                 name: name.to_owned(),
                 is_named: true,

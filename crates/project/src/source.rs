@@ -3,7 +3,10 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use abide_artifact::{Artifact, ArtifactError, split_contract_name};
+use abide_artifact::{Artifact, split_contract_name};
+use abide_primitives::address;
+
+use crate::ProjectError;
 
 /// Where a contract is described: the `source` of `abide.toml`, or a CONTRACT on the command line.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -11,6 +14,8 @@ use abide_artifact::{Artifact, ArtifactError, split_contract_name};
 pub enum Source {
     /// A standard interface: one of [`Artifact::BUILTINS`].
     Builtin(String),
+    /// A deployed contract, by an address or an ENS name that is not checked yet. Only a look-up can load it.
+    Address(String),
     /// Solidity source, an ABI or an artifact.
     #[non_exhaustive]
     File {
@@ -22,8 +27,9 @@ pub enum Source {
 }
 
 impl Source {
-    /// Parses `FILE`, `FILE:Name` or a built-in interface's name, with paths relative to `folder`.
-    /// A file wins over a built-in interface of the same name. No file is opened.
+    /// Parses `FILE`, `FILE:Name`, a built-in interface's name, an address or a name that ends in
+    /// `.eth`, with paths relative to `folder`.
+    /// A file wins over the others. No file is opened.
     ///
     /// ```
     /// use abide_project::Source;
@@ -39,6 +45,10 @@ impl Source {
         if Artifact::BUILTINS.contains(&text) && !path.is_file() {
             return Self::Builtin(text.to_owned());
         }
+        let is_ens = text.ends_with(".eth") && !text.contains(['/', '\\']);
+        if (is_ens || address::is_literal(text)) && !path.is_file() {
+            return Self::Address(text.to_owned());
+        }
         Self::File {
             path: path.to_owned(),
             name: name.map(str::to_owned),
@@ -49,21 +59,26 @@ impl Source {
     ///
     /// # Errors
     ///
-    /// Fails if the file is missing, describes no contract, or has several and none is named.
-    pub fn load(&self) -> Result<Artifact, ArtifactError> {
-        match self {
+    /// Fails if the file is missing, describes no contract, or has several and none is named, and
+    /// for an [address](Self::Address).
+    pub fn load(&self) -> Result<Artifact, ProjectError> {
+        Ok(match self {
             Self::Builtin(name) => {
-                Artifact::builtin(name).map_or_else(|| Artifact::load(name, None), Ok)
+                Artifact::builtin(name).map_or_else(|| Artifact::load(name, None), Ok)?
             }
-            Self::File { path, name } => Artifact::load(path, name.as_deref()),
-        }
+            Self::File { path, name } => Artifact::load(path, name.as_deref())?,
+            Self::Address(address) => {
+                let address = address.clone();
+                return Err(ProjectError::NeedsLookup { address });
+            }
+        })
     }
 
     /// Returns the file, if the contract is in one.
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::File { path, .. } => Some(path),
-            Self::Builtin(_) => None,
+            Self::Builtin(_) | Self::Address(_) => None,
         }
     }
 
@@ -83,7 +98,7 @@ impl Source {
     pub(crate) fn name(&self) -> Option<&str> {
         match self {
             Self::File { name, .. } => name.as_deref(),
-            Self::Builtin(_) => None,
+            Self::Builtin(_) | Self::Address(_) => None,
         }
     }
 
@@ -100,7 +115,7 @@ impl Source {
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Builtin(name) => f.write_str(name),
+            Self::Builtin(name) | Self::Address(name) => f.write_str(name),
             Self::File { path, name: None } => path.display().fmt(f),
             Self::File {
                 path,

@@ -23,7 +23,11 @@ impl Context {
     /// The address of an entry of `abide.toml` that states none for the chosen chain.
     pub(super) fn locate_entry(&self, name: &str, entry: &ContractEntry) -> Result<Address> {
         let source = self.entry_source(name, entry)?;
-        let artifact = source.load()?;
+        // Its address is known without its description.
+        let artifact = match source {
+            Source::Address(_) => Artifact::new(name, Default::default()),
+            _ => source.load()?,
+        };
         let locator = Locator {
             context: self,
             artifact: &artifact,
@@ -55,6 +59,11 @@ impl<'a> Locator<'a> {
             && let Some(address) = context.configured_address(entry, false)?
         {
             return Ok(Some(address));
+        }
+        if let Some(Source::Address(text)) = self.source
+            && self.entry()?.is_none_or(|entry| entry.address.is_empty())
+        {
+            return context.address(text).map(Some);
         }
         // An artifact's address for chain 31337 belongs to some other development chain.
         if context.network()?.is_local() {

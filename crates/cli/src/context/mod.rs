@@ -9,6 +9,7 @@ mod fees;
 mod input;
 mod interrupt;
 mod location;
+mod lookup;
 mod names;
 mod network;
 mod output;
@@ -65,6 +66,7 @@ pub struct Context {
     cast_account: OnceCell<Option<accounts::Account>>,
     /// The names that were resolved, to be shown beside their addresses.
     names: RefCell<Vec<(String, Address)>>,
+    has_lookup_failed: std::cell::Cell<bool>,
     /// The constants and times that were resolved, to be shown beside their values.
     values: RefCell<Vec<(String, String)>>,
     clock: clock::Clock,
@@ -95,6 +97,7 @@ impl Context {
             accounts: OnceCell::new(),
             cast_account: OnceCell::new(),
             names: RefCell::default(),
+            has_lookup_failed: false.into(),
             values: RefCell::default(),
             clock: clock::Clock::default(),
             sends: sends::Sends::default(),

@@ -24,7 +24,6 @@ impl Context {
     ///
     /// `.env` is not read: it comes with the project, and must not choose a program to run.
     pub fn solc(&self) -> Solc {
-        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
         let mut solc =
             Solc::new().with_search_path(env::split_paths(&variable("PATH").unwrap_or_default()));
         if let Some(compiler) = self
@@ -35,17 +34,11 @@ impl Context {
         {
             solc = solc.with_compiler(compiler);
         }
-        let home = variable("HOME")
-            .or_else(|| variable("USERPROFILE"))
-            .map(PathBuf::from);
-        let caches = variable("XDG_CACHE_HOME")
-            .or_else(|| variable("LOCALAPPDATA"))
-            .map(PathBuf::from);
         // Not in the project either, where a file could pass for a compiler's output.
-        if let Some(caches) = caches.or_else(|| Some(home.as_ref()?.join(".cache"))) {
-            solc = solc.with_cache(caches.join("abide"));
+        if let Some(caches) = cache_folder() {
+            solc = solc.with_cache(caches);
         }
-        if let Some(home) = home {
+        if let Some(home) = home_folder() {
             solc = solc.with_home(home);
         }
         if let Ok(profile) = env::var("FOUNDRY_PROFILE") {
@@ -56,4 +49,23 @@ impl Context {
             .filter_map(|name| Some((name, variable(name)?)));
         passed.fold(solc, |solc, (name, value)| solc.with_variable(name, value))
     }
+}
+
+/// abide's folder among the user's caches.
+pub(super) fn cache_folder() -> Option<PathBuf> {
+    let stated = variable("XDG_CACHE_HOME").or_else(|| variable("LOCALAPPDATA"));
+    let caches = stated
+        .map(PathBuf::from)
+        .or_else(|| Some(home_folder()?.join(".cache")));
+    Some(caches?.join("abide"))
+}
+
+fn home_folder() -> Option<PathBuf> {
+    variable("HOME")
+        .or_else(|| variable("USERPROFILE"))
+        .map(PathBuf::from)
+}
+
+fn variable(name: &str) -> Option<std::ffi::OsString> {
+    env::var_os(name).filter(|value| !value.is_empty())
 }

@@ -48,7 +48,7 @@ impl Help<'_> {
                 .filter(|f| f.mutability().is_read() == reads);
             page.list(heading, &group.map(|f| self.row(f)).collect::<Vec<_>>());
         }
-        if functions.is_empty() {
+        if !self.target.list_guesses(&mut page) && functions.is_empty() {
             page.paragraph(Style::Plain, "It has no functions.");
         }
         page.finish()
@@ -265,7 +265,7 @@ pub(crate) fn contracts(context: &Context) -> Result<Text> {
     page.paragraph(
         Style::Plain,
         &format!(
-            "CONTRACT is Solidity source, an artifact or ABI, FILE:Name, a name from abide.toml, or one of \
+            "CONTRACT is Solidity source, an artifact or ABI, FILE:Name, an address, a name from abide.toml, or one of \
              {builtins}. Alone, it lists its functions; with FUNCTION --help, it explains one."
         ),
     );

@@ -58,7 +58,8 @@ impl Target {
         }
         let at = context.at()?;
         // One variable cannot be meant for each of a project's contracts.
-        if at.is_some() || self.name.is_some() {
+        let is_address = matches!(self.source, Some(abide_project::Source::Address(_)));
+        if at.is_some() || self.name.is_some() || is_address {
             return Ok(at);
         }
         let read = |text: String| {

@@ -9,6 +9,7 @@ mod registry;
 mod tailoring;
 mod target;
 mod token;
+mod unverified;
 mod values;
 
 pub(crate) use help::{constructor_help, form, param_key, quoted, summary, title, type_name};

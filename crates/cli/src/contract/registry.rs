@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use abide_chain::{BlockId, RpcRequest};
 use abide_explain::Registry;
 use abide_primitives::{Address, keccak256};
-use abide_project::{Chain, KnownContract};
+use abide_project::{Chain, KnownContract, Source};
 
 use super::Target;
 use crate::settings::LOCAL;
@@ -44,7 +44,15 @@ pub(crate) fn offline_registry<'a>(
         };
         let network = network.or_else(|| is_local().then_some(LOCAL));
         let variable = |name: &str| context.variable(name).ok()?;
-        Ok(project.known_contracts(Chain::new(chain_id.unwrap_or(0)), network, variable)?)
+        let mut known =
+            project.known_contracts(Chain::new(chain_id.unwrap_or(0)), network, variable)?;
+        // Even a cached description is found through the code on the chain.
+        for contract in &mut known {
+            contract
+                .source
+                .take_if(|source| matches!(source, Source::Address(_)) && !context.looks_up());
+        }
+        Ok(known)
     });
     fill(context, known, target, address)
 }
@@ -63,6 +71,9 @@ fn fill<'a>(
     if let Some(target) = target {
         registry.set_subject(address, target.artifact().clone());
     }
+    if context.looks_up() {
+        registry.set_lookup(|address| context.look_up(address));
+    }
     let mut uses = HashMap::<String, usize>::new();
     known
         .iter()
@@ -75,7 +86,10 @@ fn fill<'a>(
         registry.add_contract(contract.address, move || {
             let warn =
                 |error: &_| context.warn(format!("{} lends no names: {error}", contract.name));
-            contract.source?.load().inspect_err(warn).ok()
+            context
+                .load_bystander(&contract.source?)
+                .inspect_err(warn)
+                .ok()
         });
     }
     for (name, address) in context.resolved_names() {

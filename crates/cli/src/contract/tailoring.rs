@@ -25,8 +25,9 @@ impl Target {
                 .map(Into::into)
                 .collect::<Interface>()
         };
-        let mut found =
-            found.map_err(|error: LookupError| offered().overloads(key).err().unwrap_or(error))?;
+        let found =
+            found.map_err(|error: LookupError| offered().overloads(key).err().unwrap_or(error));
+        let mut found = found.map_err(|error| self.or_unverified(error.into()))?;
         found.retain(|function| !self.hidden.contains(function.signature()));
         match found.is_empty() {
             true => Err(Error::input(format!(

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use abide_abi::Interface;
 use abide_artifact::Artifact;
 use abide_primitives::{Address, B256, Bytes};
-use abide_project::Source;
+use abide_project::{Description, Source};
 
 use crate::{Context, Error, Result};
 
@@ -16,6 +17,8 @@ use crate::{Context, Error, Result};
 pub struct Target {
     pub(super) artifact: Artifact,
     pub(super) source: Option<Source>,
+    /// What a look-up found, if it was given by its address.
+    pub(super) description: Option<Arc<Description>>,
     /// Its name in `abide.toml`.
     pub(super) name: Option<String>,
     /// The signatures of the functions that are not offered.
@@ -37,6 +40,7 @@ impl From<Artifact> for Target {
         Self {
             artifact,
             source: None,
+            description: None,
             name: None,
             hidden: HashSet::new(),
             alike: OnceCell::new(),
@@ -51,7 +55,8 @@ impl From<Artifact> for Target {
 
 impl Target {
     /// Opens a CONTRACT argument: a name from `abide.toml`, a file, `FILE:Name`, `-` for standard
-    /// input, a built-in interface, or the name of a contract in the project's source.
+    /// input, a built-in interface, the name of a contract in the project's source, or an address or
+    /// ENS name, which is looked up.
     pub fn open(context: &Context, contract: &str) -> Result<Self> {
         if contract == "-" {
             let artifact = Artifact::from_bytes(&context.read(contract)?, "standard input", None)?;
@@ -70,7 +75,15 @@ impl Target {
     }
 
     fn load(context: &Context, source: Source) -> Result<Self> {
-        let mut target = Self::from(context.load(&source)?);
+        let description = match &source {
+            Source::Address(address) => Some(Arc::new(context.describe(address)?)),
+            _ => None,
+        };
+        let mut target = Self::from(match &description {
+            Some(description) => description.artifact.clone(),
+            None => context.load(&source)?,
+        });
+        target.description = description;
         target.source = Some(source);
         Ok(target)
     }

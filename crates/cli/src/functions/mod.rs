@@ -130,8 +130,12 @@ impl Functions {
             (Some(target), words) => Some((Cow::Borrowed(target), command.to_owned(), words)),
             (None, []) => None,
             (None, [contract, words @ ..]) => {
-                let target =
-                    Target::open(context, contract).map_err(|e| misspelt(e, contract, context))?;
+                let (mode, function) = (&self.mode, words.first().map_or("", String::as_str));
+                let is_sent = mode.send || mode.call || !mode.options.sends();
+                let open =
+                    || Target::open(context, contract).map_err(|e| misspelt(e, contract, context));
+                let target = Target::with_typed_function(context, contract, function, is_sent)?
+                    .map_or_else(open, Ok)?;
                 Some((
                     Cow::Owned(target),
                     format!("{command} {}", help::quoted(contract)),
@@ -291,6 +295,7 @@ fn misspelt(error: Error, word: &str, context: &Context) -> Error {
         || Path::new(word).exists()
         || word.contains(['.', '/', '\\', ':'])
         || word == "-"
+        || abide_primitives::address::is_literal(word)
     {
         return error;
     }
@@ -304,11 +309,11 @@ fn misspelt(error: Error, word: &str, context: &Context) -> Error {
     let error = Error::input(format!(
         "`{word}` is not a command, a file or a contract's name"
     ));
-    // `cast call ADDRESS ...` puts the address where the contract's interface goes here.
-    if word == "call" || abide_primitives::address::is_literal(word) {
+    // `cast call ADDRESS ...` has a verb where none is needed here.
+    if word == "call" {
         let program = context.program();
         return error.with_hint(format!(
-            "a call is `{program} CONTRACT FUNCTION ARG... --at ADDRESS`, where CONTRACT is source, an ABI, or the likes of erc20"
+            "a call is `{program} ADDRESS FUNCTION ARG...`, or `{program} CONTRACT FUNCTION ARG... --at ADDRESS` with source, an ABI or erc20"
         ));
     }
     match abide_abi::closest(word, known) {

@@ -37,6 +37,9 @@ pub(crate) struct Flags {
     /// Read at this block: a number, a hash, latest, safe or finalized
     #[arg(long, value_name = "BLOCK", help_heading = CHAIN)]
     pub(crate) block: Option<String>,
+    /// Ask Sourcify and Etherscan about each contract that a transaction meets
+    #[arg(long, help_heading = CHAIN)]
+    pub(crate) lookup: bool,
 
     /// Who signs: dev0 to dev9, a keystore's file or Foundry name, env:NAME, ledger, or - to type a
     /// secret. Also PRIVATE_KEY or KEY_MNEMONIC

@@ -1,0 +1,102 @@
+//! Contracts that nothing describes: their selectors, and functions that are typed in full.
+
+use abide_abi::{Function, Mutability};
+use abide_artifact::Artifact;
+use abide_project::{Guess, Source};
+
+use super::Target;
+use crate::console::Page;
+use crate::{Context, Error, Result, Style, Text};
+
+const HOW_TO_CALL: &str = "give a function in cast's form, such as 'balanceOf(address)(uint256)', to call it, and add --send to send it";
+
+impl Target {
+    /// The contract that has only `function`, if that is in cast's form, `name(inputs)(outputs)`, and
+    /// `contract` is no more than an address. `is_sent` makes it a write.
+    pub(crate) fn with_typed_function(
+        context: &Context,
+        contract: &str,
+        function: &str,
+        is_sent: bool,
+    ) -> Result<Option<Self>> {
+        let has_outputs = function.replace(' ', "").contains(")(") || function.contains("returns");
+        let Some(typed) = has_outputs
+            .then(|| function.parse::<Function>().ok())
+            .flatten()
+        else {
+            return Ok(None);
+        };
+        let (name, source) = match (context.entry(contract)?, Source::parse(contract, "")) {
+            (Some(entry), _) if entry.source.is_none() => (Some(contract.to_owned()), None),
+            (None, source @ Source::Address(_)) => (None, Some(source)),
+            _ => return Ok(None),
+        };
+        let mutability = if is_sent {
+            Mutability::Payable
+        } else {
+            Mutability::View
+        };
+        let function = Function::new(
+            typed.name(),
+            typed.inputs().clone(),
+            typed.outputs().clone(),
+            mutability,
+        );
+        let mut target = Self::from(Artifact::new(
+            contract,
+            [function.into()].into_iter().collect(),
+        ));
+        (target.name, target.source) = (name, source);
+        Ok(Some(target))
+    }
+
+    /// Adds the selectors that are in the code and in no description.
+    pub(super) fn list_guesses(&self, page: &mut Page) -> bool {
+        let guesses = self
+            .description
+            .iter()
+            .flat_map(|description| description.guesses());
+        let registry = abide_explain::Registry::new();
+        let rows: Vec<(Text, String)> = guesses
+            .map(|guess| row(&guess, registry.guess_function(guess.selector)))
+            .collect();
+        page.list(
+            "Selectors in unverified code (names and types are guesses)",
+            &rows,
+        );
+        if !rows.is_empty() {
+            page.paragraph(
+                Style::Dim,
+                &format!("No guess is used to encode a transaction: {HOW_TO_CALL}."),
+            );
+        }
+        !rows.is_empty()
+    }
+
+    /// Explains a function that is not found, if it may be in code that nothing describes.
+    pub(super) fn or_unverified(&self, error: Error) -> Error {
+        let parts = self
+            .description
+            .iter()
+            .flat_map(|description| &description.parts);
+        let mut code = parts.filter(|part| !matches!(part.role, abide_project::Role::Proxy(_)));
+        match code.find(|part| part.artifact().is_none()) {
+            Some(part) => {
+                error.with_hint(format!("{} is not verified; {HOW_TO_CALL}", part.address))
+            }
+            None => error,
+        }
+    }
+}
+
+fn row(guess: &Guess, known: Option<Function>) -> (Text, String) {
+    let mut term = Text::new();
+    term.styled(Style::Name, guess.selector);
+    let signature = match (known, &guess.arguments) {
+        (Some(function), _) => format!("perhaps {}", function.signature()),
+        (None, Some(arguments)) => format!("perhaps takes ({arguments})"),
+        (None, None) => String::new(),
+    };
+    let mutability = guess.mutability.map(|mutability| format!(", {mutability}"));
+    (term, signature + &mutability.unwrap_or_default())
+}
