@@ -54,7 +54,7 @@ fn names_work_from_any_subfolder() {
     );
     assert_says(
         &below("token transfer treasury 2@token").err,
-        &["Pay 0x7099…79C8 from the café.", "treasury is"],
+        &["Pay 0x7099…79C8 (treasury) from the café."],
     );
     assert_eq!(
         sandbox.ok("token balanceOf treasury"),

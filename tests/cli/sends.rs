@@ -17,12 +17,17 @@ fn the_main_job() {
     let sandbox = Sandbox::new();
     let run = sandbox.run("Token.json transfer dev1 25");
     assert_eq!(run.status, 0, "{run:?}");
-    let call = format!("transfer(to: {DEV1}, amount: 25)");
+    let call = format!("transfer(to: {DEV1} (dev1), amount: 25)");
     assert_says(
         &run.err,
-        &["Deployed Token", "Send 25 ", " to 0x7099…79C8.", &call],
+        &[
+            "Deployed Token",
+            "Send 25 ",
+            " to 0x7099…79C8 (dev1).",
+            &call,
+        ],
     );
-    let event = format!("Transfer(from: {DEV0}, to: {DEV1}, amount: 25)");
+    let event = format!("Transfer(from: {DEV0}, to: {DEV1} (dev1), amount: 25)");
     assert_says(&run.out, &["local", &event]);
     assert_eq!(sandbox.ok("Token.json balanceOf dev1"), "25");
 }
@@ -33,7 +38,7 @@ fn a_notice_has_members_sender_and_value_filled_in() {
     assert_says(
         &run.err,
         &[
-            "0xf39F…2266 pays 0.5 ether to post \"a, b\" to 0x7099…79C8.",
+            "0xf39F…2266 pays 0.5 ETH to post \"a, b\" to 0x7099…79C8 (dev1).",
             "0.5 ETH",
         ],
     );

@@ -168,7 +168,7 @@ fn the_preview_names_a_proxys_implementation_and_the_ether_that_moves() {
         &[
             &format!("implementation {lab}"),
             "posted  0 -> 1",
-            "0.000000001 ETH from 0xf39F…2266",
+            "0xf39F…2266  -0.000000001 ETH",
         ],
     );
 }

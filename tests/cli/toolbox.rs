@@ -70,7 +70,7 @@ fn icap_works_wherever_an_address_does() {
 fn calldata_and_reverts_are_decoded_with_their_notices() {
     let sandbox = Sandbox::new();
     let data = sandbox.ok("Token.json transfer dev1 25 --calldata");
-    let expected = json!({"kind": "function", "name": "transfer", "signature": "transfer(address,uint256)", "args": {"to": DEV1, "amount": "25"}});
+    let expected = json!({"kind": "function", "name": "transfer", "signature": "transfer(address,uint256)", "args": {"to": DEV1, "amount": "25"}, "calls": []});
     assert_eq!(
         sandbox.json(&format!("decode erc721 Token.json --data {data}")),
         expected

@@ -47,7 +47,6 @@ pub struct Registry<'a> {
     entries: Vec<Entry<'a>>,
     /// The entries' indexes.
     by_address: HashMap<Address, Vec<usize>>,
-    unplaced: Vec<usize>,
     names: HashMap<Address, String>,
     /// For each proxy, the latest first.
     implementations: RefCell<HashMap<Address, Vec<Address>>>,
@@ -78,9 +77,8 @@ impl<'a> Registry<'a> {
         load: impl FnOnce() -> Option<Artifact> + 'a,
     ) {
         let index = self.entries.len();
-        match address.into() {
-            Some(address) => self.by_address.entry(address).or_default().push(index),
-            None => self.unplaced.push(index),
+        if let Some(address) = address.into() {
+            self.by_address.entry(address).or_default().push(index);
         }
         let load = || load().map(Contract::new).map(Rc::new);
         self.entries.push(LazyCell::new(Box::new(load)));
@@ -161,20 +159,14 @@ impl<'a> Registry<'a> {
             .chain(once_with(move || self.look_up(address)).flatten())
     }
 
-    /// The contracts to guess by: the subject, those with no address, the standards, and only then
-    /// the others, which may have to be loaded.
+    /// The contracts to guess by: the subject, the standards, and only then the others, which may
+    /// have to be loaded.
     pub(crate) fn guesses(&self) -> impl Iterator<Item = Rc<Contract>> + use<'_, 'a> {
-        let unplaced = self.unplaced.iter().filter_map(|&index| self.entry(index));
         let standards = once_with(|| self.standards.get_or_init(standards))
             .flatten()
             .cloned();
         let all = (0..self.entries.len()).filter_map(|index| self.entry(index));
-        self.subject
-            .clone()
-            .into_iter()
-            .chain(unplaced)
-            .chain(standards)
-            .chain(all)
+        self.subject.clone().into_iter().chain(standards).chain(all)
     }
 
     /// `address`, and then the implementations behind it.

@@ -6,8 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text::{Style, Text, escape};
 
-/// A hash with some punctuation. Only a longer word is ever cut.
-const MAX_WHOLE: usize = 70;
+/// The digits of a 256-bit number, with a comma. Only a longer word is ever cut.
+const MAX_WHOLE: usize = 80;
 
 /// The columns of the terminal, or `None` if lines are not to be broken, as in a log file.
 pub(crate) fn columns() -> Option<usize> {
@@ -27,25 +27,29 @@ pub(crate) fn wrap(
     let mut text = lead.clone();
     let columns = columns.unwrap_or(usize::MAX);
     let (mut used, mut is_fresh) = (lead.width(), true);
-    let mut gap = "";
+    let mut gap = 0;
     for (style, span) in spans {
         let span = escape(span);
         let room = columns.saturating_sub(hanging.width()).max(16);
         for word in words(&span, room) {
             let (word, spaces) = word.split_at(word.trim_end_matches(' ').len());
-            let is_overlong = used + gap.len() + word.width() > columns;
-            if is_overlong && !word.is_empty() && (!is_fresh || word.width() <= columns) {
+            if word.is_empty() {
+                gap += spaces.len();
+                continue;
+            }
+            let is_overlong = used + gap + word.width() > columns;
+            if is_overlong && (!is_fresh || word.width() <= columns) {
                 let indent = hanging.chars().take(columns.saturating_sub(word.width()));
                 let indent: String = indent.collect();
                 used = indent.width();
                 text.newline().styled(Style::Dim, indent);
             } else {
-                used += gap.len();
-                text.plain(gap);
+                used += gap;
+                text.plain(" ".repeat(gap));
             }
             text.styled(*style, word);
             (used, is_fresh) = (used + word.width(), false);
-            gap = &"        "[..spaces.len().min(8)];
+            gap = spaces.len();
         }
     }
     text.newline();

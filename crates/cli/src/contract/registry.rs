@@ -78,6 +78,22 @@ fn fill<'a>(
     known
         .iter()
         .for_each(|one| *uses.entry(one.name.clone()).or_default() += 1);
+    // An entry with no address here, such as a factory's pool, still serves for guesses.
+    let is_placed = |name: &&str| uses.contains_key(*name);
+    for name in context
+        .contracts()
+        .unwrap_or_default()
+        .into_iter()
+        .filter(|name| !is_placed(name))
+    {
+        registry.add_contract(None, move || {
+            context
+                .entry_source(name, context.entry(name).ok()??)
+                .ok()?
+                .load()
+                .ok()
+        });
+    }
     for contract in known {
         // A name in Solidity may be that of several deployments, and then says nothing.
         if contract.is_named || uses.get(&contract.name) == Some(&1) {

@@ -85,7 +85,10 @@ fn may_be_implementation(context: &Context, target: &Target) -> bool {
         let keys = context.deployments().and_then(|all| Ok(all.keys()?));
         keys.is_ok_and(|keys| keys.iter().any(|key| key.contains("Proxy")))
     };
-    let is_elsewhere = || context.at().is_ok_and(|at| at.is_some());
+    let is_elsewhere = || {
+        context.at().is_ok_and(|at| at.is_some())
+            && context.contracts().is_ok_and(|all| !all.is_empty())
+    };
     target
         .artifact()
         .interface()

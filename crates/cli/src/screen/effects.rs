@@ -14,6 +14,7 @@ use crate::context::coins;
 /// The most rows of each kind before the rest are folded.
 const MAX_EVENTS: usize = 6;
 const MAX_CHANGES: usize = 6;
+const MAX_RAW_SLOTS: usize = 2;
 const MAX_BALANCES: usize = 8;
 
 impl Screen<'_, '_> {
@@ -27,7 +28,14 @@ impl Screen<'_, '_> {
         rows: &mut Rows,
     ) {
         let events: Vec<&Event> = all.iter().flat_map(|one| &one.events).collect();
-        let changes: Vec<&StorageChange> = all.iter().flat_map(|one| &one.storage).collect();
+        let mut changes: Vec<&StorageChange> = all.iter().flat_map(|one| &one.storage).collect();
+        // A raw slot says little, so those are the first to be folded.
+        let is_raw = |change: &&StorageChange| {
+            change.path.is_none() && ProxySlot::at(change.slot.into()).is_none()
+        };
+        changes.sort_by_key(is_raw);
+        let room =
+            (changes.partition_point(|change| !is_raw(change)) + MAX_RAW_SLOTS).min(MAX_CHANGES);
         let verb = |verb: &str| label.map(|_| (Style::Dim, format!("{verb} ")));
         let (events, folded) = self.fold(&events, MAX_EVENTS);
         for event in events {
@@ -39,7 +47,7 @@ impl Screen<'_, '_> {
             rows.branch(label.unwrap_or("emits"), "", "  ", &spans);
         }
         self.more(label.unwrap_or("emits"), folded, rows);
-        let (changes, folded) = self.fold(&changes, MAX_CHANGES);
+        let (changes, folded) = self.fold(&changes, room);
         for change in changes {
             let spans = Vec::from_iter(
                 verb("change")
@@ -143,6 +151,14 @@ impl Screen<'_, '_> {
                 format_args!("{account:width$}  {sign}{}", self.asset(balance, sources)),
             );
         }
+        // Rows that are rendered after these may shorten what these show whole.
+        for account in shown
+            .iter()
+            .map(|one| one.account)
+            .filter(|&one| self.registry.name(one).is_none())
+        {
+            self.whole(account);
+        }
         self.more(label, folded, rows);
     }
 
@@ -194,6 +210,22 @@ impl Screen<'_, '_> {
         };
         let text = match &event.name {
             Some(name) => format!("{name}({}){place}", self.values(&event.args, detail)),
+            None if !self.is_full
+                && !detail.is_exact
+                && (event.topics.len() > 1 || !event.data.is_empty()) =>
+            {
+                self.has_folded.set(true);
+                let topic = event
+                    .topics
+                    .first()
+                    .map(|topic| format!(" {topic:#}"))
+                    .unwrap_or_default();
+                format!(
+                    "unknown event{topic} ({} topics, {} bytes){place}",
+                    event.topics.len(),
+                    event.data.len()
+                )
+            }
             None => format!(
                 "unknown event, topics {:?}, data {}{place}",
                 event.topics,

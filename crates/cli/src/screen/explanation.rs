@@ -51,9 +51,17 @@ impl<'r, 'a> Screen<'r, 'a> {
         rows.append(chain);
         self.parties(explanation, &mut rows);
         rows.append(terms);
-        let mut call = Rows::default();
-        self.call(explanation, &mut call);
-        self.outcome(explanation, &mut call);
+        // Rendered first, so that the effects can shorten the addresses that these show whole.
+        let mut last = Rows::default();
+        self.call(explanation, &mut last);
+        self.outcome(explanation, &mut last);
+        self.approvals(explanation, &mut last);
+        self.balances(
+            "balances",
+            &explanation.balances,
+            std::slice::from_ref(explanation),
+            &mut last,
+        );
 
         if let Some(trace) = explanation.trace.as_ref().filter(|_| self.is_full) {
             self.trace(trace, &mut rows);
@@ -65,16 +73,7 @@ impl<'r, 'a> Screen<'r, 'a> {
             &mut rows,
         );
         self.scheduled(explanation, &mut rows);
-        let mut last = Rows::default();
-        self.approvals(explanation, &mut last);
-        self.balances(
-            "balances",
-            &explanation.balances,
-            std::slice::from_ref(explanation),
-            &mut last,
-        );
         self.legend(&mut rows);
-        rows.append(&call);
         rows.append(&last);
         Self::warnings(&explanation.warnings, &mut rows);
 

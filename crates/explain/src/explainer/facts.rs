@@ -6,7 +6,9 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use abide_abi::{Type, Value};
-use abide_chain::{BlockId, ChainError, ProxySlot, Request, RpcRequest};
+use abide_chain::{
+    BlockId, ChainError, ProxySlot, Request, RpcRequest, SimulationError, Simulator,
+};
 use abide_primitives::{Address, B256, Bytes, U256, keccak256};
 
 use super::{Explainer, movements};
@@ -168,6 +170,33 @@ impl Explainer<'_, '_> {
             .collect();
         if !explanation.call.data.is_empty() {
             facts.proxies = self.known_proxies()?;
+        }
+        Ok(())
+    }
+
+    /// Asks the simulator about the tokens that a transaction deploys, which the node has not got.
+    pub(super) fn describe_new_tokens(
+        &self,
+        explanation: &Explanation,
+        simulator: &Simulator,
+    ) -> Result<(), SimulationError> {
+        let held: HashSet<_> = explanation.balances.iter().map(|one| one.token).collect();
+        let created = explanation
+            .performed()
+            .filter(|call| call.kind.is_create() && held.contains(&call.to));
+        let calls: Vec<Request> = created
+            .filter_map(|call| call.to)
+            .take(MAX_TOKENS)
+            .flat_map(token_calls)
+            .collect();
+        if !calls.is_empty() {
+            let answers = simulator.after().call_all(&calls)?;
+            let keys = calls.into_iter().map(|call| (call.to, call.data));
+            self.registry
+                .cache
+                .borrow_mut()
+                .answers
+                .extend(keys.zip(answers));
         }
         Ok(())
     }

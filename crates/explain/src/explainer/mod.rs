@@ -171,6 +171,7 @@ impl<'r, 'a> Explainer<'r, 'a> {
         }
         explanation.scheduled = self.scheduled(&explanation, simulator, depth);
         explanation.approvals = approval::granted(&explanation);
+        self.describe_new_tokens(&explanation, simulator)?;
         explanation.facts.missing_functions = self.missing_functions(&explanation, simulator)?;
         self.conclude(&mut explanation);
         Ok(explanation)
