@@ -63,7 +63,10 @@ fn run_page(page: &Path, solc: Option<&Path>) -> usize {
         };
         let mut shell = sandbox.command_of("/bin/sh".as_ref(), "-c");
         let run = finish(shell.arg(format!("exec 2>&1; {line}")), b"");
-        let fails = shown.is_some_and(|shown| shown.starts_with("error"));
+        let fails = shown.is_some_and(|shown| {
+            let mut ends = shown.lines().next().into_iter().chain(shown.lines().last());
+            ends.any(|line| line.starts_with("error"))
+        });
         let agrees = shown.is_none_or(|shown| agree(&lines(shown), &lines(&run.out)));
         assert!(
             agrees && fails == (run.status != 0),
