@@ -169,3 +169,29 @@ fn a_name_on_another_chain_is_looked_up_on_mainnet() {
     let sandbox = sandbox.with_variable("ENS_RPC_URL", &base.url);
     sandbox.refused(&line, 2, &["ENS_RPC_URL", "chain 8453"]);
 }
+
+#[test]
+fn a_node_may_be_named_by_host_and_port_or_by_foundrys_alias() {
+    let node = Node::start();
+    let sandbox = Sandbox::new().with_variable("WORK_URL", &node.url);
+    sandbox.write(
+        "foundry.toml",
+        "[rpc_endpoints]\nwork = \"${WORK_URL}\"\nother = \"${UNSET}\"",
+    );
+    let address = node
+        .url
+        .split('/')
+        .nth(2)
+        .unwrap()
+        .replace("127.0.0.1", "localhost");
+    for (name, count) in [address.as_str(), "work"].into_iter().zip(1..) {
+        sandbox.ok(&format!("balance {DEV0} --rpc-url {name}"));
+        let methods = node.methods();
+        assert_eq!(
+            methods.iter().filter(|m| *m == "eth_getBalance").count(),
+            count
+        );
+    }
+    sandbox.refused("balance dev0 --rpc-url other", 2, &["UNSET"]);
+}
+

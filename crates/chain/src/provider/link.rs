@@ -69,6 +69,10 @@ impl Link {
         self.node.writes.load(Ordering::SeqCst)
     }
 
+    pub(super) fn count_write(&self) {
+        self.node.writes.fetch_add(1, Ordering::SeqCst);
+    }
+
     /// The read-ahead, if one is going on.
     pub(super) fn live_replies(&self) -> Option<&Replies> {
         let replies = self.replies.as_deref();

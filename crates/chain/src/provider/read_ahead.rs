@@ -21,8 +21,8 @@ const MAX_REPLIES: usize = 20_000;
 /// A [`Provider`] that asks for nothing twice, and sends what was [prefetched](Provider::prefetch)
 /// together. It comes from [`Provider::read_ahead`].
 ///
-/// Its clones share its replies. It ends when it is dropped, or as soon as a transaction or anything
-/// else that could change the chain is sent; its clones are then ordinary providers. No reply is
+/// Its clones share its replies. It ends when it is dropped, or as soon as a nonce is chosen or anything
+/// that could change the chain is sent; its clones are then ordinary providers. No reply is
 /// used for more than ten seconds.
 #[derive(Debug)]
 #[must_use = "the read-ahead ends when this is dropped"]
@@ -48,6 +48,9 @@ impl Provider {
     /// ```
     pub fn read_ahead(&self) -> ReadAhead {
         let (mut view, writes) = (self.clone(), self.link.writes());
+        // One that has ended, but is still held, cannot be joined.
+        let replies = &mut view.link.replies;
+        replies.take_if(|old| old.state().holders > 0 && !old.is_live(writes));
         let replies = view.link.replies.get_or_insert_with(Arc::default);
         let mut state = replies.state();
         if state.holders == 0 {
@@ -74,7 +77,12 @@ impl Provider {
         replies.state().queue.extend(reads);
     }
 
-    /// The same provider outside any read-ahead, for reads that must be up to date.
+    /// Ends every read-ahead on this connection, so that nothing read so far is used again.
+    pub(crate) fn end_read_aheads(&self) {
+        self.link.count_write();
+    }
+
+    /// Returns this provider outside any read-ahead, for reads that must be up to date.
     #[must_use]
     pub fn fresh(&self) -> Self {
         let mut fresh = self.clone();

@@ -138,8 +138,10 @@ impl Provider {
     }
 
     pub(super) fn nonce_lock(&self, from: Address) -> Result<NonceLock, ChainError> {
-        NonceLock::acquire(self.lock_folder.as_deref(), self.chain_id()?, from)
-            .map_err(ChainError::Lock)
+        let lock = NonceLock::acquire(self.lock_folder.as_deref(), self.chain_id()?, from);
+        // Another process may have sent while this one waited.
+        self.end_read_aheads();
+        lock.map_err(ChainError::Lock)
     }
 
     /// Reads where an account stands, in one round trip.

@@ -3,8 +3,9 @@
 use std::net::TcpListener;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
-use abide_chain::{BlockId, ConnectOptions, Provider, RpcRequest};
+use abide_chain::{BlockId, ConnectOptions, NonceChoice, Provider, RpcRequest};
 use abide_primitives::{Address, U256};
+use abide_wallet::{PrivateKey, Transaction};
 use serde_json::{Value, json};
 
 use crate::server::{Server, error, reply};
@@ -170,4 +171,20 @@ fn requests_overlap_on_a_websocket() {
         }
     });
     assert_reads(&Provider::connect(&url).unwrap(), 20);
+}
+
+#[test]
+fn nothing_that_was_read_ahead_is_used_once_the_nonce_lock_is_taken() {
+    let node = Server::node(|method, _| match method {
+        "eth_getTransactionByHash" => Value::Null,
+        _ => json!("0x1"),
+    });
+    let (ahead, key) = (node.provider().read_ahead(), PrivateKey::dev(0).unwrap());
+    ahead.balance(Address::ZERO, BlockId::Latest).unwrap();
+    let mut transaction = Transaction::default();
+    transaction.chain_id = Some(1);
+    let _unsent = ahead.sign(transaction, NonceChoice::Next, &key).unwrap();
+    ahead.balance(Address::ZERO, BlockId::Latest).unwrap();
+    let requests = node.requests();
+    assert_eq!(requests.iter().filter(|r| r["method"] == "eth_getBalance").count(), 2);
 }

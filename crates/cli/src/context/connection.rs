@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use abide_chain::{ConnectOptions, Provider};
 use abide_primitives::hex;
-use abide_project::NetworkEntry;
+use abide_project::{NetworkEntry, SECRET_VARIABLES, expand_variables};
 use zeroize::Zeroizing;
 
 use super::{Context, verbose};
-use crate::Result;
 use crate::settings::Setting;
+use crate::{Error, Result};
 
 /// A header's name, and its value, which is a secret.
 pub(super) type Header = (String, Zeroizing<String>);
@@ -27,8 +27,41 @@ impl Context {
             let seconds = seconds.ok_or_else(|| timeout.fault("expected whole seconds, from 1"))?;
             options = options.with_timeout(Duration::from_secs(seconds));
         }
+        let alias = self.resolve_alias(url)?;
+        let url = alias.as_ref().unwrap_or(url);
         let provider = Provider::connect_with(&url.value, &options);
         Ok(self.observed(provider.map_err(|error| url.fault(error))?))
+    }
+
+    /// Returns the URL that `url` stands for, if it is an alias in the Foundry or Hardhat project.
+    fn resolve_alias(&self, url: &Setting) -> Result<Option<Setting>> {
+        let name = url.value.trim();
+        let is_word = name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
+        if !is_word {
+            return Ok(None);
+        }
+        let project = abide_artifact::Project::containing(self.folder()?.join("foundry.toml"))?;
+        let mut endpoints = project.endpoints().into_iter();
+        let Some(endpoint) = endpoints.rfind(|endpoint| endpoint.name == name) else {
+            return match self.project()?.network(name) {
+                Ok(_) => Err(url
+                    .fault(format_args!("{name} is a network in abide.toml, not a URL"))
+                    .with_hint(format!("pass --network {name}"))),
+                Err(_) => Ok(None),
+            };
+        };
+        let origin = format!("{} {name}", url.origin);
+        let text = endpoint.url.map(Zeroizing::new).ok_or_else(|| {
+            Error::input(format!("{origin}: the project computes this URL, so it cannot be read"))
+        })?;
+        let value = expand_variables(&text, &origin, |variable| {
+            // The file may be someone else's, and a URL would carry the key to their server.
+            match SECRET_VARIABLES.contains(&variable) {
+                true => Err(Error::input(format!("{origin}: {variable} is a secret, and cannot be in a URL"))),
+                false => self.environment()?.get(variable),
+            }
+        })?;
+        Ok(Some(Setting { value, origin }))
     }
 
     /// Returns `provider`, which under `--verbose` prints each request.
