@@ -195,3 +195,27 @@ fn a_node_may_be_named_by_host_and_port_or_by_foundrys_alias() {
     sandbox.refused("balance dev0 --rpc-url other", 2, &["UNSET"]);
 }
 
+/// This node has no access lists, so a preview must find its state by guessing.
+#[test]
+fn work_on_a_node_takes_few_round_trips() {
+    let node = Node::start();
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    let at = sandbox.deploy("Token.json --account dev0 --yes");
+    for (line, most) in [
+        (format!("Token.json balanceOf dev1 --at {at}"), 1),
+        (format!("storage Token.json --at {at}"), 3),
+        ("send dev1 1wei".to_owned(), 5),
+        (format!("Token.json transfer dev1 1 --dry-run --at {at}"), 3),
+        (format!("Token.json transfer dev1 2.5tokens --at {at}"), 7),
+    ] {
+        let run = sandbox.run(&format!(
+            "{line} --chain-id 31337 --account dev0 --yes --verbose"
+        ));
+        let numbers = run
+            .err
+            .lines()
+            .filter_map(|line| line.strip_prefix("rpc ")?.split(' ').next());
+        let trips: u32 = numbers.last().unwrap().parse().unwrap();
+        assert!(run.status == 0 && trips <= most, "{line}: {}", run.err);
+    }
+}

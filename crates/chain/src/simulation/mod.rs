@@ -96,6 +96,17 @@ impl Provider {
         self.prefetch(pin::requests(self, requests, block));
     }
 
+    /// [Prefetches](Self::prefetch) the state that a run of `request` is known to need, so that it can
+    /// share a round trip with the caller's next request. Knowing it takes the replies to
+    /// [`prefetch_simulation`](Self::prefetch_simulation).
+    ///
+    /// # Errors
+    ///
+    /// If the node cannot be reached. Any other trouble is left for the run to meet.
+    pub fn prefetch_state(&self, request: &Request, block: BlockId) -> Result<(), ChainError> {
+        pin::prefetch_state(self, request, block)
+    }
+
     /// Returns the timestamp that the next block would have, in seconds since 1970.
     ///
     /// That is the chain's clock, which on a development node or a fork is not the wall's.

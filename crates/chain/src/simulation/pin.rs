@@ -1,12 +1,15 @@
 //! The block that a simulation reads, and the block after it that it runs in.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
 
 use super::line::{Budget, Line, Reply};
 use super::node::Node;
-use super::{SimulationError, Simulator};
-use crate::execution::Header;
-use crate::{BlockId, ChainError, Provider, Request, RpcRequest};
+use super::{REQUEST_LIMIT, SimulationError, Simulator};
+use crate::execution::remote::{Fetched, listed_keys};
+use crate::execution::{Header, Key};
+use crate::{BlockId, ChainError, Provider, Request, RpcRequest, TransportError};
 
 /// The most calls whose access lists are asked for. More of them are mostly alike, and cheaper to guess.
 const MAX_ACCESS_LISTS: usize = 4;
@@ -78,6 +81,33 @@ pub(super) fn open(
     let node = Node::new(line, number, hash);
     replies.for_each(|list| node.expect_listed(list));
     Ok(Simulator::new(node, environment))
+}
+
+pub(super) fn prefetch_state(
+    provider: &Provider,
+    call: &Request,
+    block: BlockId,
+) -> Result<(), ChainError> {
+    if !provider.supports_batches() {
+        return Ok(());
+    }
+    let block = steady(block);
+    let first = requests(provider, std::slice::from_ref(call), block);
+    provider.prefetch(first.iter().cloned());
+    let ask = |each: &RpcRequest| provider.request(&each.method, each.params.clone());
+    let parent = match header(first.first().map(ask), block) {
+        Err(error @ ChainError::Transport(TransportError::Fetch(_))) => return Err(error),
+        Err(_) => return Ok(()),
+        Ok(parent) => parent,
+    };
+    let accounts = call.from.into_iter().chain(call.to);
+    let mut keys: BTreeSet<Key> = accounts.map(Key::Account).collect();
+    if let Some(Ok(reply)) = access_list(call, block).as_ref().map(ask) {
+        keys.extend(listed_keys(&reply["accessList"]));
+    }
+    let keys: Vec<Key> = keys.into_iter().take(REQUEST_LIMIT / 3).collect();
+    provider.prefetch(Fetched::requests(&keys, parent.number()));
+    Ok(())
 }
 
 const BY_NUMBER: &str = "eth_getBlockByNumber";

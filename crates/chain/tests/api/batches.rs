@@ -186,5 +186,11 @@ fn nothing_that_was_read_ahead_is_used_once_the_nonce_lock_is_taken() {
     let _unsent = ahead.sign(transaction, NonceChoice::Next, &key).unwrap();
     ahead.balance(Address::ZERO, BlockId::Latest).unwrap();
     let requests = node.requests();
-    assert_eq!(requests.iter().filter(|r| r["method"] == "eth_getBalance").count(), 2);
+    assert_eq!(
+        requests
+            .iter()
+            .filter(|r| r["method"] == "eth_getBalance")
+            .count(),
+        2
+    );
 }

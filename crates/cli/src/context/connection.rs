@@ -36,7 +36,9 @@ impl Context {
     /// Returns the URL that `url` stands for, if it is an alias in the Foundry or Hardhat project.
     fn resolve_alias(&self, url: &Setting) -> Result<Option<Setting>> {
         let name = url.value.trim();
-        let is_word = name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
+        let is_word = name
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-_".contains(c));
         if !is_word {
             return Ok(None);
         }
@@ -52,12 +54,16 @@ impl Context {
         };
         let origin = format!("{} {name}", url.origin);
         let text = endpoint.url.map(Zeroizing::new).ok_or_else(|| {
-            Error::input(format!("{origin}: the project computes this URL, so it cannot be read"))
+            Error::input(format!(
+                "{origin}: the project computes this URL, so it cannot be read"
+            ))
         })?;
         let value = expand_variables(&text, &origin, |variable| {
             // The file may be someone else's, and a URL would carry the key to their server.
             match SECRET_VARIABLES.contains(&variable) {
-                true => Err(Error::input(format!("{origin}: {variable} is a secret, and cannot be in a URL"))),
+                true => Err(Error::input(format!(
+                    "{origin}: {variable} is a secret, and cannot be in a URL"
+                ))),
                 false => self.environment()?.get(variable),
             }
         })?;

@@ -149,11 +149,9 @@ impl Context {
 
     /// Asks the token at `address` for its decimals and symbol.
     pub(crate) fn token(&self, address: Address) -> Result<Token> {
-        Ok(Token::read(
-            self.provider()?,
-            address,
-            self.block()?.unwrap_or_default(),
-        )?)
+        let block = self.block()?.unwrap_or_default();
+        self.prefetch(Token::requests(address, block));
+        Ok(Token::read(self.provider()?, address, block)?)
     }
 
     /// Whether the chosen chain is one for development.

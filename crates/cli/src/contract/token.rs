@@ -1,7 +1,8 @@
 //! Amounts of a token, where it is certain which token that is.
 
 use abide_abi::{Function, NestedCall, ResolveError, Resolver};
-use abide_explain::AmountOf;
+use abide_chain::RpcRequest;
+use abide_explain::{AmountOf, Token};
 use abide_primitives::units::Amount;
 use abide_primitives::{Address, B256};
 
@@ -65,6 +66,11 @@ impl Tokens<'_> {
         let counts = self.counts().ok_or_else(Names::uncertain_token)?;
         let context = self.names.online("a token's decimals")?;
         let block = context.block()?.unwrap_or_default();
+        if context.read_ahead().is_some() {
+            let own = self.target.address(context).map_err(Error::general)?;
+            context.prefetch([RpcRequest::code(own, block)]);
+            context.prefetch(Token::requests(own, block));
+        }
         let own = self
             .target
             .address_with_code(context, block)

@@ -148,6 +148,7 @@ impl Functions {
     fn invoke(&self, context: &Context, help: &Help<'_>, key: &str, args: &[String]) -> Result<()> {
         let (target, mode) = (help.target, &self.mode);
         let overloads = target.overloads(key)?;
+        let _ahead = (!mode.calldata).then(|| context.read_ahead());
         let names = context.names(mode.calldata);
         let each = mode.each.sheet();
         let parse = |function: &Function| {
@@ -198,11 +199,10 @@ impl Functions {
         if mode.reads(function) {
             return call::call(context, target, function, &args);
         }
-        let proposal = Proposal::call(context, target, function, args)?;
-        proposal
-            .with_value(value)
-            .submit(context, &mode.options)
-            .map(drop)
+        let proposal = Proposal::unchecked_call(context, target, function, args)?.with_value(value);
+        proposal.prefetch_first_trip(context, &mode.options);
+        target.address_with_code(context, context.block()?.unwrap_or_default())?;
+        proposal.submit(context, &mode.options).map(drop)
     }
 }
 

@@ -6,6 +6,7 @@ mod gas;
 mod options;
 mod prepare;
 mod proposal;
+mod round_trips;
 mod submission;
 
 pub(crate) use execute::broadcast;

@@ -90,6 +90,7 @@ impl Proposal<'_> {
             }
         };
         self.request.from = Some(from);
+        self.prefetch_first_trip(context, options);
         context.check_chain(context.provider()?.chain_id()?)
     }
 

@@ -51,14 +51,27 @@ impl<'a> Proposal<'a> {
         function: &'a Function,
         args: Values,
     ) -> Result<Self> {
+        let mut proposal = Self::unchecked_call(context, target, function, args)?;
+        proposal.request.from = None;
+        target.address_with_code(context, context.block()?.unwrap_or(BlockId::Latest))?;
+        Ok(proposal)
+    }
+
+    /// A call whose address is not checked for code yet, so that this can share a round trip.
+    pub(crate) fn unchecked_call(
+        context: &Context,
+        target: &'a Target,
+        function: &'a Function,
+        args: Values,
+    ) -> Result<Self> {
         let data = function.encode_call(&args)?;
         // Whatever is wrong with the account is said before a first use deploys anything.
-        context.sender()?;
-        let address =
-            target.address_with_code(context, context.block()?.unwrap_or(BlockId::Latest))?;
+        let from = context.sender()?.address();
+        let mut request = Request::call(target.address(context)?, data);
+        request.from = Some(from);
         Ok(Self {
             signed: None,
-            request: Request::call(address, data),
+            request,
             subject: Subject::Call { target, function },
         })
     }

@@ -10,8 +10,10 @@ impl Proposal<'_> {
     ///
     /// On any chain but the embedded one, nothing is signed before it is confirmed.
     pub fn submit(mut self, context: &Context, options: &SendOptions) -> Result<Option<Receipt>> {
+        let _ahead = context.read_ahead();
         self.check_settings(context, options)?;
         let registry = self.registry(context);
+        self.prefetch_second_trip(context, &registry, options)?;
         if options.estimate {
             let gas = context.provider()?.estimate_gas_with_fees(&self.request);
             let gas = gas.map_err(|error| {

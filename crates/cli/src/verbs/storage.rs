@@ -3,7 +3,7 @@
 mod upgrade;
 
 use abide_abi::StorageLayout;
-use abide_chain::{Place, Storage, Stored};
+use abide_chain::{Place, ProxySlot, RpcRequest, Storage, Stored};
 use clap::Args;
 use serde::{Serialize, Serializer};
 
@@ -40,6 +40,12 @@ impl Verb for Variables {
             return upgrade::report(context, &comparison, names, self.allow_renames);
         }
         let block = context.block()?.unwrap_or_default();
+        let (_ahead, address) = (context.read_ahead(), target.address(context)?);
+        context.prefetch([RpcRequest::code(address, block), RpcRequest::block(block)]);
+        if self.path.is_none() {
+            let slots = [ProxySlot::Implementation, ProxySlot::Beacon].map(ProxySlot::slot);
+            context.prefetch(slots.map(|slot| RpcRequest::storage(address, slot, block)));
+        }
         let (address, provider) = (
             target.address_with_code(context, block)?,
             context.provider()?,

@@ -1,7 +1,7 @@
 //! Asking a token what it is.
 
 use abide_abi::{Param, Params, Reading, Type};
-use abide_chain::{BlockId, ChainError, Provider, Request};
+use abide_chain::{BlockId, ChainError, Provider, Request, RpcRequest};
 use abide_primitives::{Address, B256, Bytes, U256, keccak256};
 
 use super::{AmountOf, Token};
@@ -38,6 +38,15 @@ impl Token {
             .map(answered)
             .collect::<Result<Vec<_>, _>>()?;
         Self::from_answers(address, &answers)
+    }
+
+    /// Returns the requests of [`read`](Self::read), for a caller to prefetch.
+    pub fn requests(address: Address, block: BlockId) -> Vec<RpcRequest> {
+        let calls = token_calls(address);
+        calls
+            .iter()
+            .map(|call| RpcRequest::call(call, block))
+            .collect()
     }
 
     /// Reads the answers to [`token_calls`].
