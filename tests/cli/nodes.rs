@@ -205,8 +205,8 @@ fn work_on_a_node_takes_few_round_trips() {
         (format!("Token.json balanceOf dev1 --at {at}"), 1),
         (format!("storage Token.json --at {at}"), 3),
         ("send dev1 1wei".to_owned(), 5),
-        (format!("Token.json transfer dev1 1 --dry-run --at {at}"), 3),
-        (format!("Token.json transfer dev1 2.5tokens --at {at}"), 7),
+        (format!("Token.json transfer dev1 1 --dry-run --at {at}"), 4),
+        (format!("Token.json transfer dev1 2.5tokens --at {at}"), 8),
     ] {
         let run = sandbox.run(&format!(
             "{line} --chain-id 31337 --account dev0 --yes --verbose"

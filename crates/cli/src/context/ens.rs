@@ -4,14 +4,13 @@ use abide_chain::{ConnectOptions, Ens, EnsError, Provider};
 use abide_primitives::Address;
 
 use super::Context;
+use super::names::DEV_CHAINS;
 use crate::settings::kept;
 use crate::{Error, Result};
 
 const MAINNET: u64 = 1;
 /// Sepolia and Holesky, which have an ENS of their own.
 const TESTNETS: [u64; 2] = [11_155_111, 17_000];
-/// Chains on which a developer may have deployed or forked one.
-const DEV_CHAINS: [u64; 2] = [31337, 1337];
 
 impl Context {
     /// Returns the address that `name` has on the chosen chain.
@@ -23,6 +22,7 @@ impl Context {
         if chain_id == MAINNET || is_testnet {
             return here().map_err(ens_error);
         }
+        // A developer may have deployed or forked ENS.
         if DEV_CHAINS.contains(&chain_id) {
             match here() {
                 Err(EnsError::NoRegistry(_)) => {}

@@ -1,12 +1,13 @@
 //! The project's named contracts, and their addresses on the chosen chain.
 
-use abide_chain::{ChainError, TransportError};
+use abide_chain::{BlockId, ChainError, RpcRequest, TransportError};
 use abide_primitives::{Address, address};
 use abide_project::{
     Chain, ContractEntry, Deployments, KnownContract, Located, Project, Source, is_contract_name,
 };
 
-use super::Context;
+use super::names::DEV_CHAINS;
+use super::{Context, Network};
 use crate::settings::{LOCAL, Setting, kept};
 use crate::{Error, Result};
 
@@ -72,6 +73,25 @@ impl Context {
                 Ok(chain)
             }
             Err(error) => Err(error.into()),
+        }
+    }
+
+    /// Queues what checking the remembered deployments will ask: the genesis block, and on a
+    /// development chain, which may have been restarted, their code.
+    pub(crate) fn prefetch_deployments(&self) {
+        let (Some(node), Ok(deployments)) = (self.read_ahead(), self.deployments()) else {
+            return;
+        };
+        if deployments.keys().is_ok_and(|keys| !keys.is_empty()) {
+            node.prefetch([RpcRequest::chain_id(), RpcRequest::block(0.into())]);
+            let known = self.network().ok().and_then(Network::chain_id);
+            let ids = DEV_CHAINS
+                .into_iter()
+                .filter(|&id| known.is_none_or(|known| known == id));
+            let records = ids.flat_map(|id| deployments.on(Chain::new(id)).unwrap_or_default());
+            node.prefetch(
+                records.map(|(_, record)| RpcRequest::code(record.address, BlockId::Latest)),
+            );
         }
     }
 

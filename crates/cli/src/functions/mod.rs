@@ -148,7 +148,10 @@ impl Functions {
     fn invoke(&self, context: &Context, help: &Help<'_>, key: &str, args: &[String]) -> Result<()> {
         let (target, mode) = (help.target, &self.mode);
         let overloads = target.overloads(key)?;
-        let _ahead = (!mode.calldata).then(|| context.read_ahead());
+        let ahead = (!mode.calldata).then(|| context.read_ahead()).flatten();
+        if ahead.is_some() {
+            context.prefetch_deployments();
+        }
         let names = context.names(mode.calldata);
         let each = mode.each.sheet();
         let parse = |function: &Function| {
@@ -178,6 +181,8 @@ impl Functions {
         let texts = args;
         let (function, args) = overload::choose(&overloads, args.len(), |f| mode.reads(f), parse)?;
         if let Some(each) = each {
+            // A sheet takes long, and batches its own requests.
+            drop(ahead);
             let rows = each.calls(context, target, function, texts, mode.calldata)?;
             return match (mode.calldata, mode.reads(function)) {
                 (true, _) => rows.print_calldata(context),

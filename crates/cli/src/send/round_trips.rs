@@ -20,6 +20,7 @@ impl Proposal<'_> {
         if self.signed.is_none() && context.apply_settings(&mut request).is_err() {
             return;
         }
+        context.prefetch_deployments();
         let code = request.to.filter(|_| !request.data.is_empty());
         node.prefetch(code.map(|to| RpcRequest::code(to, block)));
         if block == BlockId::Latest {

@@ -63,6 +63,9 @@ impl Verb for Logs {
         if !has_others {
             Selection::new(context, &target, &declared, event, &self.conditions)?;
         }
+        let ahead = context.read_ahead();
+        context.prefetch([RpcRequest::block_number()]);
+        context.prefetch_deployments();
         let address = target.address(context)?;
         let registry = registry(context, Some(&target), Some(address));
         if has_others {
@@ -72,8 +75,6 @@ impl Verb for Logs {
         }
         let selection = Selection::new(context, &target, &declared, event, &self.conditions)?;
         let (interface, filter) = (selection.interface(), selection.filter(address));
-        let ahead = context.read_ahead();
-        context.prefetch([RpcRequest::block_number()]);
         let provider = context.provider()?;
         let mut blocks = self.range.resolve(provider)?;
         drop(ahead);
