@@ -36,6 +36,11 @@ impl KnownChain {
         self.0.as_str()
     }
 
+    /// Whether it charges an L1 fee on top of gas, as the OP Stack and Scroll do.
+    pub fn has_l1_fee(self) -> bool {
+        self.0.is_optimism() || matches!(self.0, NamedChain::Scroll | NamedChain::ScrollSepolia)
+    }
+
     /// Returns the symbol of the coin that pays for gas, if it is known.
     pub fn coin(self) -> Option<&'static str> {
         // The registry has no coin for these, or for World Chain the wrong one.

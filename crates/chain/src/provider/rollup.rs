@@ -8,7 +8,7 @@ use abide_wallet::Transaction;
 use alloy_chains::NamedChain;
 
 use super::fees::GAS_CAP;
-use crate::{BlockId, ChainError, Provider, Request, RpcRequest};
+use crate::{BlockId, ChainError, KnownChain, Provider, Request, RpcRequest};
 
 const OP_ORACLE: Address = address!("0x420000000000000000000000000000000000000F");
 const SCROLL_ORACLE: Address = address!("0x5300000000000000000000000000000000000002");
@@ -38,12 +38,11 @@ impl Provider {
     }
 
     pub(crate) fn rollup_fees(&self, transaction: &Transaction) -> Result<RollupFees, ChainError> {
-        use NamedChain::{Scroll, ScrollSepolia};
         let Some([op, scroll, fixed, at_cap]) = oracle_calls(transaction) else {
             return Ok(RollupFees::default());
         };
-        let is_rollup = named(transaction)
-            .is_some_and(|chain| chain.is_optimism() || matches!(chain, Scroll | ScrollSepolia));
+        let chain = transaction.chain_id.and_then(KnownChain::from_id);
+        let is_rollup = chain.is_some_and(KnownChain::has_l1_fee);
         let ask = |call: Request| match self.call(&call, BlockId::Latest) {
             Ok(word) => Ok(word.get(..32).map_or(U256::ZERO, U256::from_be_slice)),
             // An oracle from before the Isthmus fork has no operator fee.
@@ -58,12 +57,9 @@ impl Provider {
     }
 }
 
-fn named(transaction: &Transaction) -> Option<NamedChain> {
-    transaction.chain_id.and_then(NamedChain::from_chain_id)
-}
-
 fn oracle_calls(transaction: &Transaction) -> Option<[Request; 4]> {
-    if named(transaction).is_some_and(|chain| chain.is_ethereum()) {
+    let chain = transaction.chain_id.and_then(NamedChain::from_chain_id);
+    if chain.is_some_and(|chain| chain.is_ethereum()) {
         return None;
     }
     // OP's oracle adds the size of a signature itself. Scroll's takes the signed bytes.

@@ -1,5 +1,6 @@
 //! A whole transaction: the fields that are signed, around its explanation.
 
+use abide_chain::KnownChain;
 use abide_explain::{Call, Explanation, Registry, Warning};
 use abide_primitives::U256;
 use abide_primitives::units::{self, Unit};
@@ -81,8 +82,10 @@ pub(crate) fn terms(transaction: &Transaction, max_fee: U256, rows: &mut Rows) {
     };
     rows.add("type", transaction.kind as u8);
     let most = coins(rounded_up(max_fee), transaction.chain_id.unwrap_or(0));
+    let chain = transaction.chain_id.and_then(KnownChain::from_id);
     let rollup = match max_fee > transaction.fee_limit() {
         true => ", and the rollup's fees",
+        false if chain.is_some_and(KnownChain::has_l1_fee) => ", without the L1 fee",
         false => "",
     };
     rows.add(

@@ -45,7 +45,9 @@ impl SheetCalls<'_> {
             samples.chain(largest.take(MAX_NAMED).map(|row| ("largest", row)))
         {
             if shown.contains(line) {
-                rows.add(label, format_args!("line {line}, as above"));
+                if summary.count > 1 {
+                    rows.add(label, format_args!("line {line}, as above"));
+                }
                 continue;
             }
             shown.push(*line);

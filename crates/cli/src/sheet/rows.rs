@@ -115,7 +115,7 @@ impl Each {
                 let message = format!("{} is not payable, so it takes no --value", function.name());
                 return Err((value_at, Error::input(message)));
             }
-            Ok((*to, value, data.into()))
+            Ok((*to, value, Bytes::copy_from_slice(&data)))
         })
     }
 

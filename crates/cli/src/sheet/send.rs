@@ -1,11 +1,13 @@
 //! Sending a sheet: open its record, preview what is left, and confirm it once.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use abide_chain::{Batch, BatchCall, BatchError, BatchMode, CallState, Poll, Provider, Request};
 use abide_explain::{BatchSummary, CallPreview, Explainer, Registry};
 use abide_primitives::Address;
+use abide_sheet::Row;
 use abide_wallet::Custody;
 use serde::Serialize;
 
@@ -13,7 +15,7 @@ use super::SheetCalls;
 use super::confirmation::{counted, named, warnings};
 use super::execute::{Sending, batch_error};
 use super::output::Lined;
-use super::rows::listed;
+use super::rows::{RowCall, listed};
 use crate::context::coins;
 use crate::screen::Rows;
 use crate::{Context, Error, Result, SendOptions, Style};
@@ -44,7 +46,10 @@ impl SheetCalls<'_> {
                 screen.styled(Style::Dim, "A dry run: nothing was signed or kept.");
                 context.print(screen)?;
             }
-            context.check_warnings(&warnings(&summary))?;
+            let mut kinds = HashSet::new();
+            let mut warnings = warnings(&summary);
+            warnings.retain(|warning| kinds.insert(warning.kind));
+            context.check_warnings(&warnings)?;
             if options.sends() && !context.network()?.is_local() {
                 context.confirm(&format!("Send {}?", counted(summary.count)))?;
             }
@@ -114,8 +119,9 @@ impl SheetCalls<'_> {
             (false, false) => (BatchMode::Inspect, record),
             (false, true) => (BatchMode::Inspect, Path::new("")),
         };
-        let call = |row: &super::rows::RowCall| {
+        let call = |(row, cells): (&RowCall, Row<'_>)| {
             let mut call = BatchCall::new(row.line, base.clone());
+            call.note = self.note(&cells);
             (call.request.to, call.request.value) = (Some(row.to), row.value);
             (call.request.data, call.identity) =
                 (row.data.clone(), context.intent(&row.data).identity);
@@ -129,7 +135,7 @@ impl SheetCalls<'_> {
             match Batch::open(
                 provider,
                 from,
-                self.calls.iter().map(call).collect(),
+                self.calls.iter().zip(self.sheet.rows()).map(call).collect(),
                 record,
                 mode,
             ) {
@@ -147,6 +153,13 @@ impl SheetCalls<'_> {
         });
         let opened = opened.and_then(|batch| batch.ok_or(BatchError::Busy));
         opened.map_err(|error| batch_error(error, &self.file, record))
+    }
+
+    /// The arguments of a row that have placeholders, filled in.
+    fn note(&self, row: &Row<'_>) -> Option<String> {
+        let filled = row.arguments().ok()?.into_iter().zip(self.sheet.templates());
+        let varying = filled.filter(|(_, template)| template.columns().next().is_some());
+        Some(varying.map(|(text, _)| text).collect::<Vec<_>>().join(" "))
     }
 
     /// Simulates the rows in order, printing each for `--estimate` and `--dry-run --json`.

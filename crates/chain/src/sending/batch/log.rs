@@ -48,6 +48,8 @@ pub(super) struct Line {
 )]
 pub(super) enum Step {
     Sending {
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        note: Option<String>,
         #[serde(serialize_with = "optional_text")]
         to: Option<Address>,
         #[serde(serialize_with = "text")]

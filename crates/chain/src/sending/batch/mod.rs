@@ -1,5 +1,6 @@
 //! Many sends from one account, each made exactly once however often the run is interrupted.
 
+mod call;
 mod error;
 mod log;
 mod resume;
@@ -27,6 +28,8 @@ pub struct BatchCall {
     /// What to send. The batch supplies the sender and the nonce, and any gas limit or fee that is
     /// left open.
     pub request: Request,
+    /// What the record says of it for a person, such as its arguments as they were typed.
+    pub note: Option<String>,
     /// As [`Intent::identity`].
     pub identity: Option<abide_primitives::Bytes>,
 }
@@ -37,6 +40,7 @@ impl BatchCall {
         Self {
             line,
             request,
+            note: None,
             identity: None,
         }
     }

@@ -57,6 +57,7 @@ impl History {
                 data,
                 after_block,
                 foreign,
+                ..
             } => {
                 (transaction.to, transaction.value, transaction.data) = (to, value, data);
                 (since, is_attempt, others) = (after_block, true, foreign);
@@ -112,8 +113,8 @@ impl Batch {
         self.obey_journal(&keys, &recorded)
     }
 
-    /// The nonces whose recorded success still stands. A reorganisation takes a nonce back, and a
-    /// development chain may have been rewound and used for something else.
+    /// The nonces whose recorded success still stands. A reorganisation takes one back, and the
+    /// record may be of a rehearsal on another tool's fork, which has the chain's id.
     fn proven(&self, history: &History) -> Result<HashSet<u64>, ChainError> {
         let done = history.sends.values().filter_map(|one| match one.last {
             Last::Success(hash, _) => Some((one.send.nonce, hash)),
@@ -125,9 +126,6 @@ impl Batch {
         }
         let count = self.provider.nonce(self.header.from, BlockId::Latest)?;
         done.retain(|&(nonce, _)| nonce < count);
-        if !self.provider.may_restart() {
-            return Ok(done.into_iter().map(|(nonce, _)| nonce).collect());
-        }
         let mut proven = HashSet::new();
         for some in done.chunks(500) {
             let requests: Vec<_> = some
@@ -172,6 +170,8 @@ impl Batch {
         };
         let status = self.provider.status_of(&send);
         Ok(match status.map_err(|error| unknown(error.to_string()))? {
+            // The node has its block, and no longer an index of hashes.
+            SendStatus::Mined(found) if Some(found) == hash && let Some(done) = done => done,
             SendStatus::Mined(found) => match self.provider.receipt(found) {
                 Ok(Some(receipt)) if !receipt.success => Slot::New,
                 _ => Slot::Out(found, Box::new(send)),

@@ -3,20 +3,20 @@
 use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
-use abide_wallet::{Custody, Signer, Transaction, TransactionType};
+use abide_wallet::{Signer, Transaction};
 
-use super::log::{Line, Mined, Step};
+use super::log::{Mined, Step};
 use super::{Batch, BatchError, BatchEvent, Slot};
-use crate::sending::journal::Select;
 use crate::sending::pending::Progress;
 use crate::sending::recent::Recent;
-use crate::sending::signing::{Standing, set_apart};
+use crate::sending::signing::Standing;
 use crate::sending::state::State;
-use crate::sending::tracked::Tracked;
-use crate::{ChainError, Outgoing, Pending, Poll, Receipt, SendStatus};
+use crate::{ChainError, Pending, Poll, Receipt, SendStatus};
 
 /// The most sends in flight: as many as geth and reth promise one account room for.
 const MAX_WINDOW: usize = 16;
+/// How soon a chain that mines at once gives a receipt.
+const PROMPT: Duration = Duration::from_millis(500);
 
 type Watcher<'a> = &'a mut dyn FnMut(BatchEvent<'_>);
 
@@ -32,7 +32,7 @@ struct Run<'a> {
     flight: BTreeMap<u64, (usize, Pending, State)>,
     /// The nonces that belong to a call, which the node's count may not show.
     taken: HashSet<u64>,
-    /// It starts at one and grows with each success, so that a fault in every call costs one fee.
+    /// It starts at one and grows with each receipt, so that on a fast chain a revert stops most.
     window: usize,
     ceiling: usize,
     /// Why no more is broadcast.
@@ -181,17 +181,19 @@ impl Run<'_> {
         nonce: u64,
         standing: &Standing,
     ) -> Result<(), BatchError> {
-        let outgoing = self.sign(index, nonce, standing)?;
+        let outgoing = self.batch.sign(index, nonce, standing, self.signer)?;
         let (mut send, hash) = (outgoing.record.send.clone(), outgoing.hash());
         let Transaction {
             to, value, data, ..
         } = send.latest.transaction.clone();
         let (after_block, foreign) = (standing.head, send.foreign.clone());
-        self.write(
+        let note = self.batch.calls[index].note.clone();
+        self.batch.write(
             index,
             hash,
             nonce,
             Step::Sending {
+                note,
                 to,
                 value,
                 data,
@@ -220,67 +222,33 @@ impl Run<'_> {
                     error,
                     ChainError::Unknown { .. } | ChainError::Replaced { .. }
                 ) {
-                    self.write(index, hash, nonce, Step::Refused)?;
+                    self.batch.write(index, hash, nonce, Step::Refused)?;
                 }
                 Err(error.into())
             }
         }
     }
 
-    fn sign(&self, index: usize, nonce: u64, standing: &Standing) -> Result<Outgoing, ChainError> {
-        let (provider, from) = (&self.batch.provider, self.batch.header.from);
-        let call = &self.batch.calls[index];
-        let mut request = call.request.clone();
-        (request.from, request.nonce) = (Some(from), Some(nonce));
-        let mut transaction = Transaction::default();
-        match (request.gas_limit, request.max_fee.zip(request.priority_fee)) {
-            (Some(gas_limit), Some(fees)) => {
-                (transaction.kind, transaction.gas_limit) = (TransactionType::Eip1559, gas_limit);
-                (transaction.max_fee, transaction.priority_fee) = fees;
-                (transaction.chain_id, transaction.from) = (Some(standing.chain_id), Some(from));
-                (transaction.to, transaction.nonce) = (request.to, nonce);
-                (transaction.value, transaction.data) = (request.value, request.data);
-            }
-            _ => transaction = provider.populate(&request)?,
-        }
-        let older = match &self.batch.slots[index] {
-            Slot::Retry(send) => Some(send.as_ref()),
-            _ => None,
-        };
-        let mut recent = Recent::load(provider, from)?;
-        recent.keep_chain(standing.genesis);
-        set_apart(&mut transaction, &recent, &|hash| {
-            older.is_some_and(|s| s.has_hash(hash))
-        });
-        if self.signer.custody() != Custody::Node {
-            transaction.sign(self.signer)?;
-        }
-        let mut send = Tracked::new(from, transaction, standing.head);
-        send.foreign = recent.with_nonce(nonce);
-        older.into_iter().for_each(|older| send.absorb(older));
-        let mut outgoing = Outgoing::new(provider, provider.record(send, call.key(), standing))?;
-        if older.is_some() {
-            let all = provider.abandoned(Select::Nonce(from, nonce))?.into_iter();
-            let equal = all.filter(|found| found.record.key == outgoing.record.key);
-            outgoing.predecessors = equal.map(|found| found.path).collect();
-        }
-        outgoing.recent = Some(recent);
-        Ok(outgoing)
-    }
-
-    /// Waits until at least the oldest send has an outcome.
+    /// Waits until at least the oldest send has an outcome, or there is room for more.
     fn wait(&mut self) -> Result<(), BatchError> {
         let (start, before) = (Instant::now(), self.flight.len());
+        // A chain that makes us wait gets the whole window.
+        let may_widen = self.window < self.ceiling && !self.queue.is_empty() && self.stop.is_none();
+        let patience = if may_widen { PROMPT } else { Duration::MAX };
         let poll = Poll::new()
             .with_interval(Duration::from_millis(20))
-            .with_ceiling(Duration::from_millis(500))
-            .with_timeout(self.batch.provider.timeout);
+            .with_ceiling(PROMPT)
+            .with_timeout(self.batch.provider.timeout.min(patience));
         let mut obstacle = None;
         let progress = poll.run(|| {
             obstacle = self.poll(start.elapsed() > Duration::from_millis(100))?;
             Ok::<_, BatchError>((self.flight.len() < before).then_some(()))
         })?;
         match self.flight.first_key_value().filter(|_| progress.is_none()) {
+            Some(_) if may_widen => {
+                self.window = self.ceiling;
+                Ok(())
+            }
             Some((_, (index, pending, _))) => {
                 let line = self.batch.calls[*index].line;
                 Err(BatchError::call(line, pending.timed_out(obstacle)))
@@ -300,7 +268,7 @@ impl Run<'_> {
                 (_, State::Replaced(by)) => {
                     let (nonce, (index, pending, _)) = oldest.remove_entry();
                     if by.is_some() {
-                        self.write(index, Some(pending.hash()), nonce, Step::Replaced)?;
+                        self.batch.write(index, Some(pending.hash()), nonce, Step::Replaced)?;
                         self.batch.slots[index] = Slot::New;
                         pending.settle(SendStatus::Replaced(by));
                     }
@@ -334,7 +302,7 @@ impl Run<'_> {
             true => (Step::Success(mined), Slot::Done(hash, nonce, mined)),
             false => (Step::Reverted(mined), Slot::New),
         };
-        self.write(index, Some(hash), nonce, step)?;
+        self.batch.write(index, Some(hash), nonce, step)?;
         self.batch.slots[index] = slot;
         self.batch.provider.conclude(&pending.send, hash);
         (self.watch)(BatchEvent {
@@ -349,27 +317,6 @@ impl Run<'_> {
             self.stop = Some(BatchError::Reverted { line, receipt });
         }
         Ok(())
-    }
-
-    fn write(
-        &mut self,
-        index: usize,
-        hash: Option<abide_primitives::B256>,
-        nonce: u64,
-        step: Step,
-    ) -> Result<(), BatchError> {
-        let Batch {
-            log, header, calls, ..
-        } = &mut *self.batch;
-        let (line, key) = (calls[index].line, calls[index].key());
-        let line = Line {
-            line,
-            step,
-            hash,
-            nonce,
-            key,
-        };
-        log.as_mut().map_or(Ok(()), |log| log.append(header, &line))
     }
 }
 

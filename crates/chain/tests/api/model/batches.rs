@@ -161,3 +161,26 @@ fn an_unsettled_send_from_outside_blocks_an_equal_call() {
         if matches!(*error, ChainError::Unsettled { .. })));
     assert_eq!(paid(&machine), [5]);
 }
+
+#[test]
+fn a_chain_that_does_not_mine_gets_a_bounded_window() {
+    let (machine, amounts) = (Machine::new(0, 0), [1; 20]);
+    machine.world().blocks = 0;
+    for _ in 0..2 {
+        assert!(matches!(resume(&machine, &amounts), Err(BatchError::Call { line: 2, .. })));
+        assert_eq!(machine.world().chain.pool.len(), 16);
+    }
+    machine.world().blocks = 100;
+    resume(&machine, &amounts).unwrap();
+    assert_eq!(paid(&machine), amounts);
+}
+
+#[test]
+fn a_record_of_sends_that_the_chain_never_had_does_not_count() {
+    let machine = honest();
+    resume(&machine, &[1, 2]).unwrap();
+    machine.world().chain.mined.clear();
+    machine.world().drain();
+    resume(&machine, &[1, 2]).unwrap();
+    assert_eq!(paid(&machine), [1, 2]);
+}

@@ -42,6 +42,10 @@ pub(super) fn replace(
             return show::show(context, by, None, false);
         }
         (status @ SendStatus::Replaced(_), _) => return Err(outcome::lost(&old, status)),
+        (SendStatus::Displaced(by), _) => context.warn(format_args!(
+            "{} is pending with the same nonce, and is replaced too",
+            by.map_or("another transaction".to_owned(), |by| by.to_string())
+        )),
         _ => {}
     }
 
