@@ -153,7 +153,7 @@ fn reads_are_at_one_block_and_a_formula_stays_text() {
     let rows = lines(&sandbox.ok(&format!("{read} --block 2 --json")));
     assert_eq!(
         json!(rows),
-        json!([{"line": 2, "outputs": ["5"]}, {"line": 3, "outputs": ["0"]}])
+        json!([{"line": 2, "outputs": {"balance": "5"}}, {"line": 3, "outputs": {"balance": "0"}}])
     );
 }
 

@@ -230,7 +230,7 @@ pub(super) fn batch_error(error: BatchError, file: &str, record: &Path) -> Error
             "{record} has what was paid; put those rows back as they were, and add any further payment as a row of its own"
         )),
         BatchError::OtherRun(_) => Error::input(error).within(file).with_hint(format!(
-            "to resume it, use the chain and the account in {record}; a copy of the sheet under another name pays every row anew"
+            "to resume it, use the chain and the account in {record}; with that file moved away, every row is paid anew"
         )),
         other => Error::failed(other),
     }

@@ -157,7 +157,11 @@ impl SheetCalls<'_> {
 
     /// The arguments of a row that have placeholders, filled in.
     fn note(&self, row: &Row<'_>) -> Option<String> {
-        let filled = row.arguments().ok()?.into_iter().zip(self.sheet.templates());
+        let filled = row
+            .arguments()
+            .ok()?
+            .into_iter()
+            .zip(self.sheet.templates());
         let varying = filled.filter(|(_, template)| template.columns().next().is_some());
         Some(varying.map(|(text, _)| text).collect::<Vec<_>>().join(" "))
     }

@@ -13,7 +13,13 @@ use crate::{ChainError, Outgoing};
 
 impl Batch {
     /// Signs a call with `nonce`, as a retry of whatever was tried for it before.
-    pub(super) fn sign(&self, index: usize, nonce: u64, standing: &Standing, signer: &dyn Signer) -> Result<Outgoing, ChainError> {
+    pub(super) fn sign(
+        &self,
+        index: usize,
+        nonce: u64,
+        standing: &Standing,
+        signer: &dyn Signer,
+    ) -> Result<Outgoing, ChainError> {
         let (provider, from) = (&self.provider, self.header.from);
         let call = &self.calls[index];
         let mut request = call.request.clone();

@@ -171,7 +171,12 @@ impl Batch {
         let status = self.provider.status_of(&send);
         Ok(match status.map_err(|error| unknown(error.to_string()))? {
             // The node has its block, and no longer an index of hashes.
-            SendStatus::Mined(found) if Some(found) == hash && let Some(done) = done => done,
+            SendStatus::Mined(found)
+                if Some(found) == hash
+                    && let Some(done) = done =>
+            {
+                done
+            }
             SendStatus::Mined(found) => match self.provider.receipt(found) {
                 Ok(Some(receipt)) if !receipt.success => Slot::New,
                 _ => Slot::Out(found, Box::new(send)),

@@ -268,7 +268,8 @@ impl Run<'_> {
                 (_, State::Replaced(by)) => {
                     let (nonce, (index, pending, _)) = oldest.remove_entry();
                     if by.is_some() {
-                        self.batch.write(index, Some(pending.hash()), nonce, Step::Replaced)?;
+                        self.batch
+                            .write(index, Some(pending.hash()), nonce, Step::Replaced)?;
                         self.batch.slots[index] = Slot::New;
                         pending.settle(SendStatus::Replaced(by));
                     }

@@ -167,7 +167,10 @@ fn a_chain_that_does_not_mine_gets_a_bounded_window() {
     let (machine, amounts) = (Machine::new(0, 0), [1; 20]);
     machine.world().blocks = 0;
     for _ in 0..2 {
-        assert!(matches!(resume(&machine, &amounts), Err(BatchError::Call { line: 2, .. })));
+        assert!(matches!(
+            resume(&machine, &amounts),
+            Err(BatchError::Call { line: 2, .. })
+        ));
         assert_eq!(machine.world().chain.pool.len(), 16);
     }
     machine.world().blocks = 100;
