@@ -25,6 +25,11 @@ impl Project {
         folders
     }
 
+    /// Returns the folder that forge writes artifacts to.
+    pub fn forge_output(&self) -> PathBuf {
+        self.root.join(self.foundry.folder("out").unwrap_or("out"))
+    }
+
     /// Returns the files under [`source_folders`](Self::source_folders) that declare a contract,
     /// interface or library called `name`. No import is followed.
     ///

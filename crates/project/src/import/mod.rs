@@ -75,7 +75,7 @@ impl Import {
         let project = Project::at(&root)?;
         let contracts = contracts::find(&project, &mut notes)?;
         let mut networks = Networks::of(&project);
-        let records = records::read(&root, &contracts, &mut notes);
+        let records = records::read(&project, &contracts, &mut notes);
         let entries = entries::make(&contracts, &records, &mut networks, reserved, &mut notes);
         if entries.iter().any(|entry| !entry.addresses.is_empty()) {
             notes.warn(

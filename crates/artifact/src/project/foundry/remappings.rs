@@ -26,10 +26,13 @@ impl Foundry {
         let own_folders = ["src", "test", "script"].map(|key| self.folder(key).unwrap_or(key));
 
         let mut all: Vec<Remapping> = Vec::new();
-        for remapping in stated.map(Remapping::with_forge_slashes).chain(detected) {
+        let stated = stated.map(|remapping| (remapping.with_forge_slashes(), true));
+        for (remapping, is_stated) in stated.chain(detected.into_iter().map(|found| (found, false))) {
+            // A stated remapping may narrow an earlier one, and a detected one may not.
             let is_shadowed = all.iter().any(|earlier| {
                 earlier.context == remapping.context
-                    && earlier.prefix.starts_with(&remapping.prefix)
+                    && (earlier.prefix.starts_with(&remapping.prefix)
+                        || !is_stated && remapping.prefix.starts_with(&earlier.prefix))
             });
             let folder = remapping.prefix.trim_end_matches('/');
             if !is_shadowed

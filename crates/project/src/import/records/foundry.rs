@@ -112,10 +112,10 @@ impl Reader<'_> {
     /// A contract of a library, such as a timelock, is described by what forge built.
     fn with_foundry_artifact(&self, record: Record) -> Record {
         let name = &record.contract;
-        let artifact = format!("out/{name}.sol/{name}.json");
+        let artifact = self.forge_output.join(format!("{name}.sol/{name}.json"));
         let is_own = self.contracts.iter().any(|contract| contract.name == *name);
         Record {
-            artifact: (!is_own && self.root.join(&artifact).is_file()).then_some(artifact),
+            artifact: (!is_own && artifact.is_file()).then(|| self.shown(&artifact)),
             ..record
         }
     }

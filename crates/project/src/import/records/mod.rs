@@ -8,6 +8,7 @@ mod proxies;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use abide_artifact::Project;
 use abide_primitives::{Address, address};
 use serde_json::Value;
 
@@ -72,6 +73,7 @@ impl fmt::Display for Record {
 /// What the readers add to.
 struct Reader<'a> {
     root: &'a Path,
+    forge_output: PathBuf,
     contracts: &'a [Contract],
     notes: &'a mut Notes,
     records: Vec<Record>,
@@ -79,9 +81,11 @@ struct Reader<'a> {
 }
 
 /// Every recorded deployment, oldest first, with proxies in place of their implementations.
-pub(super) fn read(root: &Path, contracts: &[Contract], notes: &mut Notes) -> Vec<Record> {
+pub(super) fn read(project: &Project, contracts: &[Contract], notes: &mut Notes) -> Vec<Record> {
+    let root = project.root();
     let mut reader = Reader {
         root,
+        forge_output: project.forge_output(),
         contracts,
         notes,
         records: Vec::new(),
