@@ -71,7 +71,7 @@ impl Target {
     }
 
     /// Fails now, before anything is sent, if a deployment could not be remembered afterwards.
-    pub(crate) fn check_memory(&self, context: &Context) -> Result<()> {
+    pub(crate) fn check_deployments_file(&self, context: &Context) -> Result<()> {
         Ok(context.deployments()?.keys().map(drop)?)
     }
 

@@ -89,7 +89,7 @@ impl<'a> Proposal<'a> {
             None if args.is_empty() => code.clone(),
             None => return Err(Error::input("the contract takes no constructor arguments")),
         };
-        target.check_memory(context)?;
+        target.check_deployments_file(context)?;
         Ok(Self {
             signed: None,
             request: Request::deploy(data),

@@ -27,7 +27,8 @@ impl Foundry {
 
         let mut all: Vec<Remapping> = Vec::new();
         let stated = stated.map(|remapping| (remapping.with_forge_slashes(), true));
-        for (remapping, is_stated) in stated.chain(detected.into_iter().map(|found| (found, false))) {
+        for (remapping, is_stated) in stated.chain(detected.into_iter().map(|found| (found, false)))
+        {
             // A stated remapping may narrow an earlier one, and a detected one may not.
             let is_shadowed = all.iter().any(|earlier| {
                 earlier.context == remapping.context
