@@ -76,6 +76,20 @@ fn vyper_storage_is_read_and_named() {
 }
 
 #[test]
+fn an_early_vyper_layout_and_a_huge_slot_are_read_exactly() {
+    let slot = "340282366920938463463374607431768211457";
+    let layout =
+        format!(r#"{{"m": {{"type": "HashMap[address, bool][address]", "slot": {slot}}}}}"#);
+    let file = format!(r#"{{"abi": [], "layout": {layout}}}"#);
+    let artifact = abide::artifact::Artifact::from_bytes(file.as_bytes(), "a.json", None).unwrap();
+    let layout = artifact.storage_layout().unwrap();
+    let variable = &layout.variables()[0];
+    assert_eq!(variable.slot().to_string(), slot);
+    let kind = layout.ty(variable.type_id()).unwrap().kind();
+    assert!(matches!(kind, abide::abi::StorageKind::Mapping { value, .. } if value == "bool"));
+}
+
+#[test]
 fn a_library_is_called_by_its_own_selectors() {
     let sandbox = Sandbox::new();
     let mut built: Value = include_str!("../fixtures/Geo.json").parse().unwrap();
@@ -138,6 +152,8 @@ fn an_abi_is_found_in_a_script_or_a_manifest() {
         "computed.ts",
         format!("export const abi = [{entry},\n  ...more] as const"),
     );
+    sandbox.write("cut.ts", format!("export const abi = [{entry},"));
+    sandbox.refused("cut.ts", 2, &["cut.ts:1:20", "complete"]);
     sandbox.refused("computed.ts", 2, &["computed.ts:2:3", "not run"]);
 }
 

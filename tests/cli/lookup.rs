@@ -312,6 +312,7 @@ fn unverified_code_is_listed_and_never_sent_to_by_a_guess() {
             "perhaps takes (uint256)",
         ],
     );
+    sandbox.refused(&format!("abi format {TOKEN}"), 2, &["ABI is unknown"]);
     for function in ["transfer", "0xa9059cbb", "transfer(address,uint256)"] {
         sandbox.refused(
             &format!("{TOKEN} {function} dev1 5 --account dev0 --yes"),

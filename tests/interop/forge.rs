@@ -190,7 +190,7 @@ fn remappings_equal_forge_s_for_any_tree_of_libraries() {
                 "#",
                 "[profile.default]\nsrc = 'code'",
                 "[profile.default]\nremappings = ['@c/=lib/c/src/']",
-                "[profile.default]\nremappings = ['@c/sub/=sub/', 'a/b/=b/']",
+                "[profile.default]\nremappings = ['@c/sub/=sub/', 'a/b/=b/', 'c/X.sol=X.sol']",
             ]);
             files.extend((!config.is_empty()).then(|| (format!("{package}foundry.toml"), config)));
         }

@@ -143,6 +143,7 @@ impl<'a> Contract<'a> {
             .fields
             .get("layout")
             .filter(|layout| layout.is_object())
+            && self.fields.get("storageLayout").is_none()
         {
             return vyper::layout(layout).map(Some);
         }

@@ -40,7 +40,7 @@ pub(crate) fn read(text: &str, file: &str, name: Option<&str>) -> Result<Artifac
         let found = abide_primitives::excerpt(token);
         at(
             token,
-            format!("expected a literal, found {found}; the script is not run"),
+            format!("expected a complete literal at {found}; the script is not run"),
         )
     })?;
     let is_generic = ["abi", "_abi"].contains(&chosen.name.to_lowercase().as_str());
@@ -103,8 +103,14 @@ fn is_abi(tokens: &[&str]) -> bool {
 fn literal<'a>(tokens: &'a [&'a str], depth: usize) -> std::result::Result<Value, &'a str> {
     let first = tokens.first().copied().unwrap_or_default();
     let (items, length) = script::items(tokens);
+    let last = tokens.get(length - 1).copied();
+    let is_closed = match first {
+        "[" => last == Some("]"),
+        "{" => last == Some("}"),
+        _ => true,
+    };
     match tokens.get(length..) {
-        Some([] | ["as", "const"]) if depth <= MAX_DEPTH => {}
+        Some([] | ["as", "const"]) if is_closed && depth <= MAX_DEPTH => {}
         _ => return Err(first),
     }
     match first {

@@ -32,7 +32,7 @@ pub(crate) fn reject_source(file: &str) -> Result<()> {
 
 /// Reads a layout. Before Vyper 0.3.2, the variables are at its top.
 pub(crate) fn layout(json: Json<'_>) -> Result<StorageLayout> {
-    let tree = json.tree("layout")?;
+    let tree = exact_tree(json, 0)?;
     let is_sectioned = ["storage_layout", "transient_storage_layout", "code_layout"]
         .iter()
         .any(|key| tree.get(key).is_some());
@@ -79,12 +79,22 @@ fn collect<'a>(prefix: &str, module: &'a Value, entries: &mut Vec<(String, &'a s
     }
 }
 
-/// A slot past 2^64 has lost digits as a float, and is refused.
+/// Builds the objects of a layout, with each number as a string: a slot can be too large for a float.
+fn exact_tree(json: Json<'_>, depth: usize) -> Result<Value> {
+    if !json.is_object() || depth > MAX_DEPTH {
+        return Ok(json
+            .string()
+            .unwrap_or_else(|| json.text().to_owned())
+            .into());
+    }
+    let members = json.object()?.members.into_iter();
+    members
+        .map(|(key, value)| Ok((key, exact_tree(value, depth + 1)?)))
+        .collect()
+}
+
 fn number(value: &Value) -> Option<U256> {
-    value
-        .as_u64()
-        .map(U256::from)
-        .or_else(|| value.as_str()?.parse().ok())
+    value.as_str().filter(|text| !text.is_empty())?.parse().ok()
 }
 
 #[derive(Default)]

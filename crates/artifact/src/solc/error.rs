@@ -42,7 +42,7 @@ pub enum SolcError {
     Refused {
         /// The compiler's version.
         version: Version,
-        /// Its messages.
+        /// The compiler's error messages.
         errors: Vec<String>,
     },
 }

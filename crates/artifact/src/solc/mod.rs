@@ -44,7 +44,7 @@ pub struct Solc {
 pub struct Compiled {
     /// The compiler's version.
     pub version: Version,
-    /// Its standard JSON output, which has no errors.
+    /// The compiler's standard JSON output, which has no errors.
     pub output: String,
 }
 

@@ -19,7 +19,7 @@ pub struct Target {
     pub(super) source: Option<Source>,
     /// What a look-up found, if it was given by its address.
     pub(super) description: Option<Arc<Description>>,
-    /// Its name in `abide.toml`.
+    /// The name of its entry in `abide.toml`.
     pub(super) name: Option<String>,
     /// The signatures of the functions that are not offered.
     pub(super) hidden: HashSet<String>,

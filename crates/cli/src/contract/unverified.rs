@@ -50,6 +50,24 @@ impl Target {
         Ok(Some(target))
     }
 
+    /// Refuses an address whose code nothing describes, for a command that would print nothing.
+    pub(crate) fn described(self) -> Result<Self> {
+        let mut parts = self
+            .description
+            .iter()
+            .flat_map(|description| &description.parts);
+        let innermost = parts.rfind(|part| !matches!(part.role, abide_project::Role::Facet(_)));
+        match innermost
+            .filter(|part| part.artifact().is_none() && part.role != abide_project::Role::Diamond)
+        {
+            Some(part) => Err(Error::input(format!(
+                "{} is not verified, so its ABI is unknown",
+                part.address
+            ))),
+            None => Ok(self),
+        }
+    }
+
     /// Adds the selectors that are in the code and in no description.
     pub(super) fn list_guesses(&self, page: &mut Page) -> bool {
         let guesses = self

@@ -179,7 +179,7 @@ impl Verb for Abi {
 }
 
 fn format(context: &Context, contract: &str, form: Form) -> Result<()> {
-    let target = Target::open(context, contract)?;
+    let target = Target::open(context, contract)?.described()?;
     let artifact = target.artifact();
     let interface = &*artifact.full_interface()?;
     let format = match form {

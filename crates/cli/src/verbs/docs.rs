@@ -15,7 +15,7 @@ pub(super) struct Docs {
 
 impl Verb for Docs {
     fn run(self, context: &Context) -> Result<()> {
-        let target = Target::open(context, &self.contract)?;
+        let target = Target::open(context, &self.contract)?.described()?;
         let (artifact, contract) = (target.artifact(), quoted(&self.contract));
         let (natspec, interface) = (artifact.natspec(), artifact.full_interface()?);
         let mut page = Markdown::default();

@@ -29,11 +29,12 @@ impl Foundry {
         let stated = stated.map(|remapping| (remapping.with_forge_slashes(), true));
         for (remapping, is_stated) in stated.chain(detected.into_iter().map(|found| (found, false)))
         {
-            // A stated remapping may narrow an earlier one, and a detected one may not.
+            // A stated remapping, or one of a single file, may narrow an earlier one.
+            let may_narrow = is_stated || remapping.prefix.ends_with(".sol");
             let is_shadowed = all.iter().any(|earlier| {
                 earlier.context == remapping.context
                     && (earlier.prefix.starts_with(&remapping.prefix)
-                        || !is_stated && remapping.prefix.starts_with(&earlier.prefix))
+                        || !may_narrow && remapping.prefix.starts_with(&earlier.prefix))
             });
             let folder = remapping.prefix.trim_end_matches('/');
             if !is_shadowed
