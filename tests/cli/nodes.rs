@@ -215,7 +215,7 @@ fn work_on_a_node_takes_few_round_trips() {
             .err
             .lines()
             .filter_map(|line| line.strip_prefix("rpc ")?.split(' ').next());
-        let trips: u32 = numbers.last().unwrap().parse().unwrap();
+        let trips: u32 = numbers.next_back().unwrap().parse().unwrap();
         assert!(run.status == 0 && trips <= most, "{line}: {}", run.err);
     }
 }

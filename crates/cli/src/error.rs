@@ -1,22 +1,19 @@
 //! What a command fails with, and the exit status that follows.
 
+mod conversion;
+mod report;
 mod sending;
 
 use std::fmt::{self, Display};
-use std::io;
 
-use abide_abi::{DecodeError, EncodeError, LookupError, ParseError, ValueError};
-use abide_artifact::{ArtifactError, SolcError};
-use abide_chain::{ChainError, EnsError, Receipt, StorageError};
-use abide_explain::{Failure, Registry, TokenError, Warning};
-use abide_primitives::units::UnitsError;
+use abide_chain::{ChainError, Receipt};
+use abide_explain::{Failure, Registry, Warning};
 use abide_primitives::{B256, Bytes};
-use abide_solidity::SourceError;
-use abide_wallet::SignError;
+use conversion::revert_message;
+pub(crate) use report::{ErrorJson, labelled};
 use serde::Serialize;
 
-use crate::console::{self, escape, escape_json};
-use crate::{Style, Text};
+use crate::Text;
 
 /// The result of a command, or of a step of one.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -83,17 +80,6 @@ enum Detail {
         #[serde(skip_serializing_if = "Option::is_none")]
         replaced_by: Option<B256>,
     },
-}
-
-/// The object under `error` in `--json`.
-#[derive(Serialize)]
-pub(crate) struct ErrorJson<'a> {
-    kind: Kind,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    line: Option<u64>,
-    #[serde(flatten)]
-    detail: &'a Detail,
-    message: String,
 }
 
 impl Error {
@@ -312,72 +298,6 @@ impl Error {
     pub(crate) fn asks_for_help(&self) -> bool {
         self.0.kind == Kind::Help
     }
-
-    /// The object under `error` in `--json`, if there is one.
-    pub(crate) fn to_json(&self) -> Option<ErrorJson<'_>> {
-        let Parts { kind, detail, .. } = &*self.0;
-        let message = match detail {
-            Detail::Revert { failure, .. } => failure.to_string(),
-            _ => self.0.message.clone(),
-        };
-        let is_printed = self.0.has_json && !matches!(kind, Kind::Help | Kind::ClosedPipe);
-        is_printed.then_some(ErrorJson {
-            kind: *kind,
-            line: self.0.line,
-            detail,
-            message,
-        })
-    }
-
-    /// Shows the error, and returns the exit status.
-    pub(crate) fn report(self, json: bool) -> u8 {
-        if matches!(self.0.kind, Kind::Help | Kind::ClosedPipe) {
-            return 0;
-        }
-        let columns = console::columns().filter(|_| self.0.kind == Kind::Revert);
-        let mut text = labelled_within(Style::Bad, "error", &self.0.message, columns);
-        if let Some(hint) = &self.0.hint {
-            text.append(&labelled(Style::Name, "hint", hint));
-        }
-        if let Some(usage) = &self.0.usage {
-            text.newline().append(usage);
-        }
-        console::remark(&text);
-        if let Some(error) = self.to_json().filter(|_| json) {
-            #[derive(Serialize)]
-            struct Wrapped<'a> {
-                error: ErrorJson<'a>,
-            }
-            let object = serde_json::to_string(&Wrapped { error }).unwrap_or_default();
-            // The error is already on standard error, and its status must not be lost.
-            let _ = console::print(&escape_json(&object).as_ref().into());
-        }
-        self.status()
-    }
-}
-
-/// `label: message`. Further lines are indented, so that none can pass for a line of its own.
-pub(crate) fn labelled(style: Style, label: &str, message: &str) -> Text {
-    labelled_within(style, label, message, None)
-}
-
-/// Also breaks lines at `columns`, which suits no message that holds a command to copy.
-fn labelled_within(style: Style, label: &str, message: &str, columns: Option<usize>) -> Text {
-    let (mut text, mut lead) = (Text::new(), Text::new());
-    lead.styled(style, format_args!("{label}:")).plain(" ");
-    for line in message.lines() {
-        match columns {
-            Some(_) => text.append(&console::wrap(
-                &lead,
-                "    ",
-                &[(Style::Plain, line.to_owned())],
-                columns,
-            )),
-            None => text.append(&lead).plain(line).newline(),
-        };
-        lead = "  ".into();
-    }
-    text
 }
 
 fn has_the_shape_of_a_key(text: &str) -> bool {
@@ -395,139 +315,3 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::new(Kind::ClosedPipe, error),
-            _ => Self::failed(error),
-        }
-    }
-}
-
-/// The reason and its notice, and then those of an inner call that led to it.
-fn revert_message(failure: &Failure) -> String {
-    let mut lines = vec![format!("reverted: {}", failure.reason)];
-    lines.extend(failure.notice.clone());
-    if let Some(cause) = &failure.cause
-        && let Some(place) = &cause.place
-    {
-        if cause.failure.data == failure.data {
-            lines.push(format!("raised by {place}"));
-        } else {
-            lines.push(format!(
-                "because {place} reverted: {}",
-                cause.failure.reason
-            ));
-            lines.extend(cause.failure.notice.clone());
-        }
-    }
-    Vec::from_iter(lines.iter().map(|line| escape(line))).join("\n")
-}
-
-impl From<Failure> for Error {
-    fn from(failure: Failure) -> Self {
-        let message = revert_message(&failure);
-        Self::new(Kind::Revert, message).with_detail(Detail::Revert {
-            failure,
-            hash: None,
-        })
-    }
-}
-
-impl From<TokenError> for Error {
-    fn from(error: TokenError) -> Self {
-        match error {
-            TokenError::Chain(error) => error.into(),
-            other => Self::input(other),
-        }
-    }
-}
-
-impl From<StorageError> for Error {
-    fn from(error: StorageError) -> Self {
-        match error {
-            StorageError::Chain(error) => error.into(),
-            StorageError::Key(error) => error.into(),
-            other => Self::input(other),
-        }
-    }
-}
-
-impl From<EnsError> for Error {
-    fn from(error: EnsError) -> Self {
-        match error {
-            EnsError::Chain(error) => error.into(),
-            other => Self::input(other),
-        }
-    }
-}
-
-impl From<SignError> for Error {
-    fn from(error: SignError) -> Self {
-        match error {
-            SignError::Transaction(_) | SignError::WatchOnly(_) => Self::input(error),
-            // A keystore fails with an error of ours, such as for a wrong password.
-            SignError::Other(cause) => cause
-                .downcast::<Self>()
-                .map_or_else(|other| Self::failed(escape(&other.to_string())), |own| *own),
-            _ => Self::failed(error),
-        }
-    }
-}
-
-impl From<ValueError> for Error {
-    fn from(error: ValueError) -> Self {
-        let message = error.to_string();
-        // A name or a token's decimals may have failed at the node, which is no bad input.
-        match error.into_cause().downcast::<Self>() {
-            Ok(cause) if cause.is_general() => *cause,
-            Ok(mut cause) => {
-                cause.0.message = message;
-                *cause
-            }
-            Err(_) => Self::input(message),
-        }
-    }
-}
-
-impl From<abide_project::ProjectError> for Error {
-    fn from(error: abide_project::ProjectError) -> Self {
-        let converted = match error {
-            abide_project::ProjectError::Write { .. } => Self::failed(&error),
-            _ => Self::input(&error),
-        };
-        error.hint().into_iter().fold(converted, Self::with_hint)
-    }
-}
-
-impl From<SolcError> for Error {
-    fn from(error: SolcError) -> Self {
-        match error {
-            SolcError::NoneFits { .. } => Self::input(error)
-                .with_hint("a compiler that is installed elsewhere is named by --solc or SOLC"),
-            SolcError::Refused { .. } | SolcError::Settings { .. } => Self::input(error),
-            _ => Self::failed(error),
-        }
-    }
-}
-
-macro_rules! bad_input {
-    ($($source:ty),*) => {$(
-        impl From<$source> for Error {
-            fn from(error: $source) -> Self {
-                Self::input(error)
-            }
-        }
-    )*};
-}
-
-bad_input!(
-    ArtifactError,
-    DecodeError,
-    EncodeError,
-    LookupError,
-    ParseError,
-    SourceError,
-    UnitsError
-);
