@@ -4,6 +4,7 @@
 //! [`Provider::replay`] runs a mined transaction again.
 
 mod error;
+mod fitting;
 mod job;
 mod layer;
 mod line;

@@ -12,8 +12,8 @@ use super::line::{Budget, Line};
 use super::mined::Mined;
 use super::node::Node;
 use super::recorded::Recorded;
-use super::{Simulation, SimulationError, Simulator, pin};
-use crate::execution::{CANDIDATES, Frame, Header, INVALID_OPCODE, quantity, settle};
+use super::{Simulation, SimulationError, Simulator, fitting, pin};
+use crate::execution::{Header, quantity, settle};
 use crate::{BlockId, ChainError, Provider, RpcRequest};
 
 const BY_NUMBER: &str = "eth_getBlockByNumber";
@@ -87,7 +87,7 @@ impl Provider {
             header,
         };
         let simulator = Simulator::new(node, block.header.environment(chain_id));
-        block.replay_fitting(simulator)
+        fitting::fit(&simulator, |start| block.replay(start))
     }
 }
 
@@ -115,35 +115,6 @@ struct Block {
 }
 
 impl Block {
-    /// Most chains' headers do not tell their hard fork, so there the receipt has to.
-    fn replay_fitting(&self, simulator: Simulator) -> Result<Replay, SimulationError> {
-        let first = self.replay(simulator.clone());
-        let is_misfit = match &first {
-            Ok(replay) => !replay.differences.is_empty() && replay.simulation.doubts.is_empty(),
-            Err(error) => matches!(error, SimulationError::Invalid(_)),
-        };
-        if !is_misfit || alloy_chains::Chain::from_id(simulator.chain_id()).is_ethereum() {
-            return first;
-        }
-        let others = CANDIDATES
-            .into_iter()
-            .filter(|&fork| fork != simulator.environment.fork);
-        let mut replays = others.map(|fork| {
-            let mut simulator = simulator.clone();
-            simulator.environment.fork = fork;
-            self.replay(simulator)
-        });
-        // Code that is too new for a fork uses up all its gas there, as any failure on the chain may have.
-        let is_too_new = |frame: &Frame| frame.halt.as_deref() == Some(INVALID_OPCODE);
-        let fits = |replay: &Result<Replay, _>| {
-            replay.as_ref().is_ok_and(|replay| {
-                let mut frames = replay.simulation.trace.walk();
-                replay.differences.is_empty() && !frames.any(|(_, frame)| is_too_new(frame))
-            })
-        };
-        replays.find(fits).unwrap_or(first)
-    }
-
     fn replay(&self, mut simulator: Simulator) -> Result<Replay, SimulationError> {
         let (environment, node) = (&simulator.environment, &simulator.node);
         let source = node.within(Budget::for_many(), None);
@@ -171,7 +142,7 @@ impl Block {
             (error, _) => error,
         })?;
 
-        simulator.earlier = before;
+        simulator.earlier.absorb(before);
         let mut simulation = simulator.keep(outcome);
         let mut differences = self.recorded.differences(&simulation);
         if differences.is_empty() {

@@ -1,6 +1,6 @@
 //! Running mined transactions again.
 
-use abide_chain::{SimulationError, Transport};
+use abide_chain::{Provider, SimulationError, Transport};
 use alloy_eips::eip4788::{BEACON_ROOTS_ADDRESS, BEACON_ROOTS_CODE};
 use alloy_primitives::{Address, B256, U256};
 use serde_json::{Value, json};
@@ -133,4 +133,37 @@ fn a_chain_that_hides_its_hard_fork_is_fitted_to_the_receipt() {
         (replay.simulation.gas_used, replay.differences.len()),
         (21_803, 0)
     );
+}
+
+#[test]
+fn before_eip_161_the_receipt_tells_which_empty_accounts_existed() {
+    let (far, _) = Far::start();
+    // Seven pushes and a call, to each of two empty accounts.
+    let code = ["aa", "bb"].map(|low| format!("6000600060006000600061ff{low}6000f1"));
+    let hash = mine(
+        &far,
+        json!({ "to": far.chain.install(&code.concat()), "gas": "0x20000" }),
+    );
+    for missing in 0..=2 {
+        // In the Yellow Paper of 2015 a push costs 3, a call 40, and a new account 25,000.
+        let gas = 21_000 + 2 * (7 * 3 + 40) + missing * 25_000;
+        far.bend(move |method, params, chain| {
+            let mut reply = chain.request(method, params)?;
+            match method {
+                "eth_chainId" => reply = json!("0x1"),
+                "eth_getTransactionReceipt" => reply["gasUsed"] = json!(gas),
+                "eth_getBlockByNumber" => {
+                    let transactions = reply["transactions"].take();
+                    reply = json!({ "number": 2, "timestamp": 1_440_000_000, "transactions": transactions });
+                }
+                _ => {}
+            }
+            Ok(reply)
+        });
+        let replay = Provider::from_arc(far.clone()).replay(hash).unwrap();
+        assert_eq!(
+            (replay.simulation.gas_used, replay.differences),
+            (gas, vec![])
+        );
+    }
 }
