@@ -13,6 +13,7 @@ mod device;
 mod docs;
 mod exports;
 mod files;
+mod fork;
 mod framework;
 mod help;
 mod inspect;

@@ -47,7 +47,7 @@ mod transport;
 pub use block::{Block, BlockId};
 pub use contract::{Contract, ContractError, Method, Outcome};
 #[cfg(feature = "evm")]
-pub use embedded::{Embedded, EmbeddedError};
+pub use embedded::{Embedded, EmbeddedError, Fork};
 pub use ens::{Ens, EnsError};
 pub use error::ChainError;
 #[cfg(feature = "evm")]

@@ -2,22 +2,20 @@
 
 use alloy_consensus::{EMPTY_OMMER_ROOT_HASH, EMPTY_ROOT_HASH, Header};
 use alloy_eips::eip7685::EMPTY_REQUESTS_HASH;
-use alloy_primitives::{B256, U64, U256};
+use alloy_primitives::{B256, Bytes, U64};
 use alloy_rlp::Encodable;
-use revm::context::BlockEnv;
-use revm::primitives::hardfork::SpecId;
 use rusqlite::{Connection, OptionalExtension, Row};
 use serde_json::{Value, json};
 
-use super::Embedded;
 use super::database::integer;
 use super::error::Fault;
 use super::params::Tag;
+use super::store::Store;
 use super::transaction::Mined;
-use crate::execution::{Environment, next_base_fee, next_randao, next_timestamp};
+use crate::execution::{next_base_fee, next_randao, wall_clock};
 
-/// The gas limit of every block.
-pub(super) const GAS_LIMIT: u64 = 30_000_000;
+/// The gas limit of every block of the embedded chain.
+const GAS_LIMIT: u64 = 30_000_000;
 
 /// A mined block.
 pub(super) struct Block {
@@ -78,8 +76,22 @@ impl Block {
         self.header.base_fee_per_gas.unwrap_or_default()
     }
 
+    /// A base fee of zero, which only a fork has, stays zero.
     pub(super) fn next_base_fee(&self) -> u64 {
-        next_base_fee(self.base_fee(), self.header.gas_used, self.header.gas_limit)
+        match self.base_fee() {
+            0 => 0,
+            fee => next_base_fee(fee, self.header.gas_used, self.header.gas_limit),
+        }
+    }
+
+    /// The time by this chain's clock, which keeps pace with the wall's at some distance.
+    pub(super) fn clock(&self) -> u64 {
+        let distance = self.clock_distance().map_or(0, i64::from_be_bytes);
+        wall_clock().saturating_add_signed(distance)
+    }
+
+    fn clock_distance(&self) -> Option<[u8; 8]> {
+        self.header.extra_data[..].try_into().ok()
     }
 
     /// The header of the block that would be mined on this one now, still empty.
@@ -87,7 +99,10 @@ impl Block {
         Header {
             parent_hash: self.hash,
             number: self.header.number.saturating_add(1),
-            timestamp: next_timestamp(self.header.timestamp),
+            timestamp: self.clock().max(self.header.timestamp.saturating_add(1)),
+            extra_data: self.clock_distance().map(Bytes::from).unwrap_or_default(),
+            beneficiary: self.header.beneficiary,
+            gas_limit: self.header.gas_limit,
             mix_hash: next_randao(self.hash),
             base_fee_per_gas: Some(self.next_base_fee()),
             ..empty_header()
@@ -95,7 +110,7 @@ impl Block {
     }
 
     /// The empty block that would follow this one now, which is how a node tells its clock.
-    pub(super) fn pending_json(&self, sql: &Connection) -> Result<Value, Fault> {
+    pub(super) fn pending_json(&self, sql: Store<'_>) -> Result<Value, Fault> {
         let next = Self {
             hash: B256::ZERO,
             header: self.next(),
@@ -106,9 +121,9 @@ impl Block {
     }
 
     /// The answer to `eth_getBlockByNumber`, with the `whole` transaction or only its hash.
-    pub(super) fn to_json(&self, sql: &Connection, whole: bool) -> Result<Value, Fault> {
+    pub(super) fn to_json(&self, sql: Store<'_>, whole: bool) -> Result<Value, Fault> {
         let header = &self.header;
-        let mined = Mined::in_block(sql, header.number)?;
+        let mined = Mined::in_block(&sql, header.number)?;
         let envelopes: Vec<_> = mined.iter().map(|mined| mined.envelope.clone()).collect();
         let no_items = Vec::<u8>::new().length();
         let payload_length = header.length() + envelopes.length() + 2 * no_items;
@@ -123,35 +138,49 @@ impl Block {
                 }
             })
             .collect();
-        Ok(json!({
-            "hash": self.hash,
-            "parentHash": header.parent_hash,
-            "sha3Uncles": header.ommers_hash,
-            "miner": header.beneficiary,
-            "stateRoot": header.state_root,
-            "transactionsRoot": header.transactions_root,
-            "receiptsRoot": header.receipts_root,
-            "logsBloom": header.logs_bloom,
-            "difficulty": header.difficulty,
-            "number": U64::from(header.number),
-            "gasLimit": U64::from(header.gas_limit),
-            "gasUsed": U64::from(header.gas_used),
-            "timestamp": U64::from(header.timestamp),
-            "extraData": header.extra_data,
-            "mixHash": header.mix_hash,
-            "nonce": header.nonce,
-            "baseFeePerGas": U64::from(self.base_fee()),
-            "withdrawalsRoot": header.withdrawals_root,
-            "blobGasUsed": header.blob_gas_used.map(U64::from),
-            "excessBlobGas": header.excess_blob_gas.map(U64::from),
-            "parentBeaconBlockRoot": header.parent_beacon_block_root,
-            "requestsHash": header.requests_hash,
-            "size": U64::from(size),
-            "uncles": [],
-            "transactions": transactions,
-            "withdrawals": [],
-        }))
+        let mut json = header_json(sql, header);
+        json["hash"] = json!(self.hash);
+        json["size"] = json!(U64::from(size));
+        (json["uncles"], json["withdrawals"]) = (json!([]), json!([]));
+        json["transactions"] = transactions.into();
+        Ok(json)
     }
+}
+
+pub(super) fn header_json(store: Store<'_>, header: &Header) -> Value {
+    let mut json = json!({
+        "parentHash": header.parent_hash,
+        "sha3Uncles": header.ommers_hash,
+        "miner": header.beneficiary,
+        "stateRoot": header.state_root,
+        "transactionsRoot": header.transactions_root,
+        "receiptsRoot": header.receipts_root,
+        "logsBloom": header.logs_bloom,
+        "difficulty": header.difficulty,
+        "number": U64::from(header.number),
+        "gasLimit": U64::from(header.gas_limit),
+        "gasUsed": U64::from(header.gas_used),
+        "timestamp": U64::from(header.timestamp),
+        "extraData": header.extra_data,
+        "mixHash": header.mix_hash,
+        "nonce": header.nonce,
+        "baseFeePerGas": U64::from(header.base_fee_per_gas.unwrap_or_default()),
+        "withdrawalsRoot": header.withdrawals_root,
+        "blobGasUsed": header.blob_gas_used.map(U64::from),
+        "excessBlobGas": header.excess_blob_gas.map(U64::from),
+        "parentBeaconBlockRoot": header.parent_beacon_block_root,
+        "requestsHash": header.requests_hash,
+    });
+    if let Some(fork) = store.fork {
+        fork.pin.adapt(&mut json);
+    }
+    json
+}
+
+/// The extra data of a block whose clock shows `time` when the wall's shows `wall`. Its successors
+/// inherit it.
+pub(super) fn clock_data(time: u64, wall: u64) -> Bytes {
+    time.wrapping_sub(wall).to_be_bytes().into()
 }
 
 /// An Osaka header with nothing in it. The state root stays zero, as no trie is kept.
@@ -168,23 +197,5 @@ pub(super) fn empty_header() -> Header {
         parent_beacon_block_root: Some(B256::ZERO),
         requests_hash: Some(EMPTY_REQUESTS_HASH),
         ..Header::default()
-    }
-}
-
-/// What a transaction sees of the block with this header.
-pub(super) fn environment(header: &Header) -> Environment {
-    Environment {
-        chain_id: Embedded::CHAIN_ID,
-        fork: SpecId::OSAKA,
-        arbitrum_block: None,
-        block: BlockEnv {
-            number: U256::from(header.number),
-            beneficiary: header.beneficiary,
-            timestamp: U256::from(header.timestamp),
-            gas_limit: header.gas_limit,
-            basefee: header.base_fee_per_gas.unwrap_or_default(),
-            prevrandao: Some(header.mix_hash),
-            ..BlockEnv::default()
-        },
     }
 }

@@ -3,37 +3,36 @@
 use alloy_primitives::{Bytes, U256};
 use revm::context::TxEnv;
 use revm::context::result::{ExecutionResult, HaltReason};
-use revm::primitives::eip7825::TX_GAS_LIMIT_CAP;
-use rusqlite::Connection;
 use serde_json::json;
 
-use super::block::{Block, environment};
+use super::block::Block;
 use super::draft::Draft;
 use super::error::Fault;
-use super::fees;
 use super::params::Tag;
 use super::state::Snapshot;
+use super::store::Store;
 use crate::RpcError;
-use crate::execution::{Environment, Payment, Tracer, halt_in_words};
+use crate::execution::{Environment, Payment, halt_in_words};
 
 /// The most gas for a call, as in geth. A view may use more than a transaction can.
 const CALL_GAS_CAP: u64 = 50_000_000;
 /// The gas that a call with ether hands on for free, and that `SSTORE` wants left over.
 const STIPEND: u64 = 2300;
 
-pub(super) fn call(sql: &Connection, draft: &Draft, tag: Tag) -> Result<Bytes, Fault> {
-    let (result, _) = Stage::at(sql, tag)?.run(draft.executable(CALL_GAS_CAP, 0)?)?;
+pub(super) fn call(sql: Store<'_>, draft: &Draft, tag: Tag) -> Result<Bytes, Fault> {
+    let (result, _) = Stage::at(sql, tag)?.run(draft.executable(sql, CALL_GAS_CAP, 0)?)?;
     output(result)
 }
 
 /// A gas limit, within 2% of the least, at which the transaction does what it does with the most.
-pub(super) fn estimate(sql: &Connection, draft: &Draft, tag: Tag) -> Result<u64, Fault> {
+pub(super) fn estimate(sql: Store<'_>, draft: &Draft, tag: Tag) -> Result<u64, Fault> {
     let stage = Stage::at(sql, tag)?;
-    let price = u128::from(stage.environment.block.basefee) + fees::TIP;
-    let transaction = draft.executable(TX_GAS_LIMIT_CAP, price)?;
+    let price = u128::from(stage.environment.block.basefee) + sql.tip();
+    let transaction = draft.executable(sql, sql.gas_cap(&stage.environment), price)?;
 
     let mut enough = transaction.gas_limit;
     let (best, failed_frames) = stage.run(transaction.clone())?;
+    sql.stop_if_guessed()?;
     if let ExecutionResult::Halt {
         reason: HaltReason::OutOfGas(_),
         ..
@@ -81,8 +80,8 @@ struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    fn at(sql: &'a Connection, tag: Tag) -> Result<Self, Fault> {
-        let block = Block::get(sql, tag)?;
+    fn at(sql: Store<'a>, tag: Tag) -> Result<Self, Fault> {
+        let block = Block::get(&sql, tag)?;
         let state = Snapshot::new(sql, block.header.number);
         // The latest block may be days old, as time passes here with no blocks mined.
         let header = if tag == Tag::Latest {
@@ -92,13 +91,13 @@ impl<'a> Stage<'a> {
         };
         Ok(Self {
             state,
-            environment: environment(&header),
+            environment: sql.environment(&header),
         })
     }
 
     /// The result, and how many calls and creations failed on the way.
     fn run(&self, transaction: TxEnv) -> Result<(ExecutionResult, usize), Fault> {
-        let (mut state, mut trace) = (self.state, Tracer::default());
+        let (mut state, mut trace) = (self.state, self.state.store.tracer());
         let outcome =
             self.environment
                 .rehearse(&mut state, transaction, Payment::None, &mut trace)?;

@@ -12,8 +12,6 @@ use super::mining;
 
 /// The format version, kept as SQLite's `user_version`.
 pub(super) const FORMAT: i64 = 1;
-/// "abid" in ASCII, kept as SQLite's `application_id`.
-const APPLICATION_ID: i64 = 0x6162_6964;
 /// How long to wait for other writers.
 const PATIENCE: Duration = Duration::from_secs(60);
 /// The size at which the write-ahead log is folded into the file. Opening reads the whole log.
@@ -21,28 +19,62 @@ const LOG_LIMIT: u64 = 512 * 1024;
 /// The size of the header that every SQLite file begins with.
 const HEADER_SIZE: u64 = 100;
 
+/// What a file holds. Its number is SQLite's `application_id`, so neither is taken for the other.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kind {
+    /// "abid" in ASCII.
+    Chain = 0x6162_6964,
+    /// "abif" in ASCII.
+    Fork = 0x6162_6966,
+}
+
 /// One connection to a chain. Nothing is cached, since another process may write at any time.
 #[derive(Debug)]
 pub(super) struct Database {
     connection: Connection,
     path: Option<PathBuf>,
+    kind: Kind,
+    is_new: bool,
 }
 
 impl Database {
-    pub(super) fn open(path: &Path) -> Result<Self, EmbeddedError> {
-        Self::connect(path).map_err(|fault| fault.at(path))
+    pub(super) fn connect(path: &Path, kind: Kind) -> Result<Self, EmbeddedError> {
+        Self::open(path, kind).map_err(|fault| fault.at(path))
     }
 
-    pub(super) fn in_memory() -> Result<Self, EmbeddedError> {
-        let create = || -> Result<Self, Fault> {
-            let mut database = Self {
-                connection: Connection::open_in_memory()?,
-                path: None,
-            };
-            database.write(create)?;
-            Ok(database)
+    pub(super) fn in_memory(kind: Kind) -> Result<Self, EmbeddedError> {
+        let connection = Connection::open_in_memory();
+        Ok(Self {
+            connection: connection.map_err(|error| Fault::from(error).at(Path::new("memory")))?,
+            path: None,
+            kind,
+            is_new: true,
+        })
+    }
+
+    /// Whether it had no tables when it was opened.
+    pub(super) fn is_new(&self) -> bool {
+        self.is_new
+    }
+
+    /// Makes the tables and has `fill` write the first block, unless another process has just done so.
+    pub(super) fn create(
+        &mut self,
+        fill: impl FnOnce(&Connection) -> Result<(), Fault>,
+    ) -> Result<(), EmbeddedError> {
+        let kind = self.kind;
+        let create = |sql: &Connection| {
+            if holds_chain(sql, kind)? {
+                return Ok(());
+            }
+            sql.execute_batch(include_str!("schema.sql"))?;
+            sql.pragma_update(None, "application_id", kind as i64)?;
+            sql.pragma_update(None, "user_version", FORMAT)?;
+            fill(sql)
         };
-        create().map_err(|fault| fault.at(Path::new("memory")))
+        let started = self.start_log().map_err(Fault::from);
+        let created = started.and_then(|()| self.write(create));
+        created.map_err(|fault| fault.at(self.path()))
     }
 
     /// Where the chain is, for messages.
@@ -74,6 +106,19 @@ impl Database {
         Ok(result)
     }
 
+    /// Runs `work` as [`write`](Self::write) does if it `writes`, and else as [`read`](Self::read).
+    pub(super) fn transact<T>(
+        &mut self,
+        writes: bool,
+        work: impl FnOnce(&Connection) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        if writes {
+            self.write(work)
+        } else {
+            self.read(work)
+        }
+    }
+
     pub(super) fn reset(&mut self) -> Result<(), EmbeddedError> {
         self.write(|sql| {
             for table in [
@@ -91,7 +136,7 @@ impl Database {
         .map_err(|fault| fault.at(self.path()))
     }
 
-    fn connect(path: &Path) -> Result<Self, Fault> {
+    fn open(path: &Path, kind: Kind) -> Result<Self, Fault> {
         // SQLite gives names such as `:memory:` and `file:x` a meaning that absolute paths lack.
         let path = std::path::absolute(path).map_err(|error| Fault::Storage(error.into()))?;
         if let Some(folder) = path.parent() {
@@ -108,18 +153,15 @@ impl Database {
         connection.busy_timeout(PATIENCE)?;
         // A checkpoint at every exit would triple the syncs of a command that sends once.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
-        let exists = holds_chain(&connection)?;
+        let exists = holds_chain(&connection, kind)?;
         connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 0")?;
 
-        let mut database = Self {
+        Ok(Self {
             connection,
             path: Some(path),
-        };
-        if !exists {
-            database.start_log()?;
-            database.write(create)?;
-        }
-        Ok(database)
+            kind,
+            is_new: !exists,
+        })
     }
 
     /// Turns write-ahead logging on for good, so that readers and the writer never block each other.
@@ -166,7 +208,7 @@ impl Database {
 }
 
 /// True for a chain in our format, false for an empty database, and an error for all else.
-fn holds_chain(sql: &Connection) -> Result<bool, Fault> {
+fn holds_chain(sql: &Connection, kind: Kind) -> Result<bool, Fault> {
     // One statement, so that a creation elsewhere is seen whole or not at all.
     let marks: (i64, i64, i64) = sql.query_row(
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
@@ -176,21 +218,10 @@ fn holds_chain(sql: &Connection) -> Result<bool, Fault> {
     )?;
     match marks {
         (0, 0, 0) => Ok(false),
-        (APPLICATION_ID, FORMAT, _) => Ok(true),
-        (APPLICATION_ID, found, _) if found > FORMAT => Err(Fault::Newer(found)),
+        (id, FORMAT, _) if id == kind as i64 => Ok(true),
+        (id, found, _) if id == kind as i64 && found > FORMAT => Err(Fault::Newer(found)),
         _ => Err(Fault::Foreign),
     }
-}
-
-/// Makes the chain, unless another process has just done so.
-fn create(sql: &Connection) -> Result<(), Fault> {
-    if holds_chain(sql)? {
-        return Ok(());
-    }
-    sql.execute_batch(include_str!("schema.sql"))?;
-    sql.pragma_update(None, "application_id", APPLICATION_ID)?;
-    sql.pragma_update(None, "user_version", FORMAT)?;
-    mining::genesis(sql)
 }
 
 /// A block number as SQLite holds it. No chain reaches the numbers that do not fit.

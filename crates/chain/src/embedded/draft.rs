@@ -7,17 +7,16 @@ use alloy_consensus::{
 };
 use alloy_eips::eip2930::{AccessList, AccessListItem};
 use alloy_eips::eip7702::{Authorization, SignedAuthorization};
-use alloy_primitives::{Address, B256, Bytes, U8, U64, U128, U256};
+use alloy_primitives::{Address, B256, Bytes, Signature, U8, U64, U128, U256};
 use revm::context::TxEnv;
-use revm::context::result::InvalidTransaction;
-use rusqlite::Connection;
 use serde::Deserialize;
 
 use super::block::Block;
 use super::error::Fault;
 use super::params::Tag;
 use super::state::Snapshot;
-use super::{Embedded, call, fees, mining};
+use super::store::Store;
+use super::{call, fees, mining};
 
 /// A transaction with any of its fields left out.
 #[derive(Deserialize)]
@@ -61,12 +60,15 @@ struct Delegation {
 
 impl Draft {
     /// The draft as revm runs it, with at most `gas_cap` gas, at `price` unless it names its own.
-    pub(super) fn executable(&self, gas_cap: u64, price: u128) -> Result<TxEnv, Fault> {
-        if self
-            .chain_id
-            .is_some_and(|id| id != U64::from(Embedded::CHAIN_ID))
-        {
-            return Err(InvalidTransaction::InvalidChainId.into());
+    pub(super) fn executable(
+        &self,
+        store: Store<'_>,
+        gas_cap: u64,
+        price: u128,
+    ) -> Result<TxEnv, Fault> {
+        let chain_id = store.chain_id();
+        if self.chain_id.is_some_and(|id| id != chain_id) {
+            return Err(Fault::other_chain(chain_id));
         }
         if self.data.is_some() && self.input.is_some() && self.data != self.input {
             return Err(Fault::invalid(
@@ -93,7 +95,7 @@ impl Draft {
                 .or(self.max_fee_per_gas)
                 .map_or(price, |price| price.to()),
             gas_priority_fee: self.max_priority_fee_per_gas.map(|tip| tip.to()),
-            chain_id: Some(Embedded::CHAIN_ID),
+            chain_id: Some(chain_id),
             access_list: self.access_list(),
             ..TxEnv::default()
         };
@@ -102,10 +104,16 @@ impl Draft {
     }
 
     /// Fills in what is missing for the next block, and signs as the dev account that it is from.
-    pub(super) fn sign(&self, sql: &Connection) -> Result<(TxEnvelope, Address), Fault> {
+    /// On a fork it may be from anyone, and nothing signs.
+    pub(super) fn sign(&self, sql: Store<'_>) -> Result<(TxEnvelope, Address), Fault> {
         let sender = self
             .from
-            .ok_or_else(|| Fault::invalid("missing \"from\": name a dev account"))?;
+            .ok_or_else(|| Fault::invalid("missing \"from\": name its sender"))?;
+        if sql.fork.is_some() {
+            // An `s` of zero is valid on no chain, and `r` keeps the hashes of different senders apart.
+            let blank = Signature::new(sender.into_word().into(), U256::ZERO, false);
+            return Ok((self.complete(sql)?.into_envelope(blank), sender));
+        }
         let key = DEV_ADDRESSES
             .iter()
             .position(|&address| address == sender)
@@ -118,8 +126,8 @@ impl Draft {
         Ok((transaction.into_envelope(signature), sender))
     }
 
-    fn complete(&self, sql: &Connection) -> Result<TypedTransaction, Fault> {
-        let latest = Block::get(sql, Tag::Latest)?;
+    fn complete(&self, sql: Store<'_>) -> Result<TypedTransaction, Fault> {
+        let latest = Block::get(&sql, Tag::Latest)?;
         let TxEnv {
             caller,
             kind: to,
@@ -128,8 +136,8 @@ impl Draft {
             gas_price,
             access_list,
             ..
-        } = self.executable(u64::MAX, fees::gas_price(&latest))?;
-        let chain_id = Embedded::CHAIN_ID;
+        } = self.executable(sql, u64::MAX, fees::gas_price(sql, &latest))?;
+        let chain_id = sql.chain_id();
         let nonce = match self.nonce {
             Some(nonce) => nonce.to(),
             None => {
@@ -146,7 +154,7 @@ impl Draft {
         let max_priority_fee_per_gas: u128 = self
             .max_priority_fee_per_gas
             .or(self.gas_price)
-            .map_or(fees::TIP.min(max_fee.unwrap_or(u128::MAX)), |tip| tip.to());
+            .map_or(sql.tip().min(max_fee.unwrap_or(u128::MAX)), |tip| tip.to());
         let max_fee_per_gas = max_fee.unwrap_or(
             max_priority_fee_per_gas.saturating_add(2 * u128::from(latest.next_base_fee())),
         );

@@ -8,10 +8,10 @@ use revm::context::result::{EVMError, InvalidTransaction};
 
 use super::Embedded;
 use super::database::FORMAT;
-use crate::RpcError;
 use crate::execution::StateError;
+use crate::{ChainError, RpcError, TransportError};
 
-/// Why the embedded chain's file cannot be used.
+/// Why the embedded chain or a fork cannot be used.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum EmbeddedError {
@@ -43,6 +43,34 @@ pub enum EmbeddedError {
         path: PathBuf,
         /// What went wrong.
         cause: Box<dyn Error + Send + Sync>,
+    },
+    /// A change was asked for that cannot be made.
+    #[error("{0}")]
+    Refused(String),
+    /// The node that a fork reads from failed.
+    #[error("the fork cannot read from its node: {0}")]
+    Parent(ChainError),
+    /// That node has dropped the state of the block that the fork is pinned at.
+    #[error(
+        "the node has pruned block {block}, at which the fork is pinned: \
+         use an archive node, or begin again with `chain reset --fork` ({cause})"
+    )]
+    #[non_exhaustive]
+    Pruned {
+        /// The pinned block.
+        block: u64,
+        /// The node's refusal.
+        cause: ChainError,
+    },
+    /// That node has another block than the pinned one, or none.
+    #[error(
+        "the node no longer has the block {block} at which the fork is pinned, so it is on another \
+         chain or has reorganised: begin again with `chain reset --fork`"
+    )]
+    #[non_exhaustive]
+    Diverged {
+        /// The pinned block.
+        block: u64,
     },
 }
 
@@ -77,12 +105,30 @@ impl Fault {
         match self {
             Self::Foreign => EmbeddedError::Foreign { path },
             Self::Newer(found) => EmbeddedError::Newer { path, found },
-            Self::Storage(cause) => EmbeddedError::Storage { path, cause },
-            Self::Refused(error) => EmbeddedError::Storage {
-                path,
-                cause: error.into(),
-            },
+            // A fork's failure to read from its node passes through revm as one of storage.
+            Self::Storage(cause) => cause
+                .downcast()
+                .map_or_else(|cause| EmbeddedError::Storage { path, cause }, |own| *own),
+            Self::Refused(error) => EmbeddedError::Refused(error.message),
         }
+    }
+
+    /// The failure as a node's reply.
+    pub(super) fn reply(self, path: &Path) -> TransportError {
+        match self {
+            Self::Refused(error) => TransportError::Rpc(error),
+            fault => TransportError::Other(Box::new(fault.at(path))),
+        }
+    }
+
+    pub(super) fn other_chain(own: u64) -> Self {
+        Self::refused(format!("invalid chain id for signer: this is chain {own}"))
+    }
+}
+
+impl From<StateError> for Fault {
+    fn from(StateError(cause): StateError) -> Self {
+        Self::Storage(cause)
     }
 }
 
@@ -123,10 +169,7 @@ impl From<InvalidTransaction> for Fault {
                 "insufficient funds for gas * price + value: the cost exceeds 256 bits".into()
             }
             Invalid::InvalidChainId | Invalid::MissingChainId => {
-                format!(
-                    "invalid chain id for signer: this is chain {}",
-                    Embedded::CHAIN_ID
-                )
+                return Self::other_chain(Embedded::CHAIN_ID);
             }
             Invalid::CallGasCostMoreThanGasLimit {
                 initial_gas,

@@ -1,12 +1,12 @@
 //! Suggested fees, and `eth_feeHistory`.
 
 use alloy_primitives::{U64, U128};
-use rusqlite::Connection;
 use serde_json::{Value, json};
 
-use super::block::{Block, GAS_LIMIT};
+use super::block::Block;
 use super::error::Fault;
 use super::params::Tag;
+use super::store::Store;
 use super::transaction::Mined;
 
 const GWEI: u64 = 1_000_000_000;
@@ -18,12 +18,12 @@ pub(super) const TIP: u128 = GWEI as u128;
 const MAX_HISTORY: u64 = 1024;
 
 /// The gas price suggested for the block after `latest`.
-pub(super) fn gas_price(latest: &Block) -> u128 {
-    u128::from(latest.next_base_fee()) + TIP
+pub(super) fn gas_price(store: Store<'_>, latest: &Block) -> u128 {
+    u128::from(latest.next_base_fee()) + store.tip()
 }
 
 pub(super) fn history(
-    sql: &Connection,
+    sql: Store<'_>,
     count: u64,
     newest: Tag,
     percentiles: &[f64],
@@ -38,17 +38,19 @@ pub(super) fn history(
             "invalid reward percentile: give at most 100, rising from 0 to 100",
         ));
     }
-    let newest = Block::get(sql, newest)?;
+    let newest = Block::get(&sql, newest)?;
     let end = newest.header.number.saturating_add(1);
-    let oldest = end.saturating_sub(count.min(MAX_HISTORY));
+    let oldest = end
+        .saturating_sub(count.min(MAX_HISTORY))
+        .max(sql.first_block());
 
     let (mut base_fees, mut ratios, mut rewards) = (Vec::new(), Vec::new(), Vec::new());
     for number in oldest..end {
-        let block = Block::get(sql, Tag::Number(number))?;
+        let block = Block::get(&sql, Tag::Number(number))?;
         base_fees.push(U64::from(block.base_fee()));
-        ratios.push(block.header.gas_used as f64 / GAS_LIMIT as f64);
+        ratios.push(block.header.gas_used as f64 / block.header.gas_limit as f64);
         // A block's one transaction is every percentile.
-        let price = Mined::in_block(sql, number)?.map_or(U128::ZERO, |mined| mined.price(&block));
+        let price = Mined::in_block(&sql, number)?.map_or(U128::ZERO, |mined| mined.price(&block));
         rewards.push(vec![
             price.saturating_sub(U128::from(block.base_fee()));
             percentiles.len()

@@ -6,83 +6,90 @@ use rusqlite::Connection;
 use serde_json::{Value, json};
 
 use super::block::Block;
-use super::database::Database;
 use super::draft::Draft;
 use super::error::Fault;
 use super::logs::Filter;
 use super::params::{Params, Tag};
 use super::state::Snapshot;
+use super::store::Store;
 use super::transaction::Mined;
-use super::{Embedded, call, fees, mining};
+use super::{call, fees, mining};
 use crate::RpcError;
 
-pub(super) fn answer(
-    database: &mut Database,
-    method: &str,
-    params: &Params,
-) -> Result<Value, Fault> {
+pub(super) fn is_write(method: &str) -> bool {
+    matches!(method, "eth_sendRawTransaction" | "eth_sendTransaction")
+}
+
+pub(super) fn answer(store: Store<'_>, method: &str, params: Value) -> Result<Value, Fault> {
+    let params = &Params::new(params)?;
     Ok(match method {
-        "eth_chainId" => json!(U64::from(Embedded::CHAIN_ID)),
-        "net_version" => json!(Embedded::CHAIN_ID.to_string()),
+        "eth_chainId" => json!(U64::from(store.chain_id())),
+        "net_version" => json!(store.chain_id().to_string()),
         "web3_clientVersion" => json!(concat!("abide/v", env!("CARGO_PKG_VERSION"))),
+        "eth_accounts" if store.fork.is_some() => json!([]),
         "eth_accounts" => json!(DEV_ADDRESSES),
-        "eth_maxPriorityFeePerGas" => json!(U128::from(fees::TIP)),
+        "eth_maxPriorityFeePerGas" => json!(U128::from(store.tip())),
         "eth_sendRawTransaction" => {
             let (envelope, sender) = mining::decode(&params.required::<Bytes>(0)?)?;
-            json!(database.write(|sql| mining::mine(sql, envelope, sender))?)
+            json!(mining::mine(store, envelope, sender)?)
         }
         "eth_sendTransaction" => {
-            let draft: Draft = params.required(0)?;
             // The nonce is read under the write lock, so equal sends at once are separate payments.
-            json!(database.write(|sql| {
-                let (envelope, sender) = draft.sign(sql)?;
-                mining::mine(sql, envelope, sender)
-            })?)
+            let (envelope, sender) = params.required::<Draft>(0)?.sign(store)?;
+            json!(mining::mine(store, envelope, sender)?)
         }
-        _ => database.read(|sql| read(sql, method, params))?,
+        _ if store.fork.is_some() && method.contains("_sign") => {
+            let message = "nothing is signed for a fork, since the signature would be good on the chain itself";
+            return Err(Fault::Refused(RpcError::new(-32004, message)));
+        }
+        _ => read(store, method, params)?,
     })
 }
 
-fn read(sql: &Connection, method: &str, params: &Params) -> Result<Value, Fault> {
+fn read(store: Store<'_>, method: &str, params: &Params) -> Result<Value, Fault> {
+    let sql = &*store;
     let tag = |index| params.optional::<Tag>(index).map(Option::unwrap_or_default);
     let state =
-        |index| Block::get(sql, tag(index)?).map(|block| Snapshot::new(sql, block.header.number));
+        |index| Block::get(sql, tag(index)?).map(|block| Snapshot::new(store, block.header.number));
     let address = || params.required::<Address>(0);
 
     Ok(match method {
         "eth_blockNumber" => json!(U64::from(Block::get(sql, Tag::Latest)?.header.number)),
-        "eth_gasPrice" => json!(U128::from(fees::gas_price(&Block::get(sql, Tag::Latest)?))),
+        "eth_gasPrice" => json!(U128::from(fees::gas_price(
+            store,
+            &Block::get(sql, Tag::Latest)?
+        ))),
         "eth_feeHistory" => {
             let percentiles: Vec<f64> = params.optional(2)?.unwrap_or_default();
             fees::history(
-                sql,
+                store,
                 params.required::<U64>(0)?.to(),
                 params.required(1)?,
                 &percentiles,
             )?
         }
         "eth_getBlockByNumber" if params.required::<Value>(0)? == "pending" => {
-            Block::get(sql, Tag::Latest)?.pending_json(sql)?
+            Block::get(sql, Tag::Latest)?.pending_json(store)?
         }
-        "eth_getBlockByNumber" => block(sql, params.required(0)?, params)?,
-        "eth_getBlockByHash" => block(sql, Tag::Hash(params.required(0)?), params)?,
+        "eth_getBlockByNumber" => block(store, params.required(0)?, params)?,
+        "eth_getBlockByHash" => block(store, Tag::Hash(params.required(0)?), params)?,
         "eth_getBalance" => json!(state(1)?.account(address()?)?.balance),
         "eth_getTransactionCount" => json!(U64::from(state(1)?.account(address()?)?.nonce)),
         "eth_getCode" => {
             let state = state(1)?;
-            json!(state.code(state.account(address()?)?.code_hash)?)
+            json!(state.code_of(address()?)?)
         }
         "eth_getStorageAt" => json!(B256::from(
             state(2)?.slot(address()?, params.required::<U256>(1)?)?
         )),
         "eth_call" => {
             params.at_most(2)?;
-            json!(call::call(sql, &params.required(0)?, tag(1)?)?)
+            json!(call::call(store, &params.required(0)?, tag(1)?)?)
         }
         "eth_estimateGas" => {
             params.at_most(2)?;
             json!(U64::from(call::estimate(
-                sql,
+                store,
                 &params.required(0)?,
                 tag(1)?
             )?))
@@ -103,9 +110,9 @@ fn read(sql: &Connection, method: &str, params: &Params) -> Result<Value, Fault>
     })
 }
 
-fn block(sql: &Connection, tag: Tag, params: &Params) -> Result<Value, Fault> {
+fn block(store: Store<'_>, tag: Tag, params: &Params) -> Result<Value, Fault> {
     let whole = params.optional(1)?.unwrap_or_default();
-    Block::find(sql, tag)?.map_or(Ok(Value::Null), |block| block.to_json(sql, whole))
+    Block::find(&store, tag)?.map_or(Ok(Value::Null), |block| block.to_json(store, whole))
 }
 
 fn mined(sql: &Connection, params: &Params) -> Result<Option<(Mined, Block)>, Fault> {

@@ -6,23 +6,27 @@ mod database;
 mod draft;
 mod error;
 mod fees;
+mod fork;
 mod logs;
 mod methods;
 mod mining;
 mod params;
 mod state;
+mod store;
 mod transaction;
 
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use alloy_primitives::{Address, U256};
 use serde_json::Value;
 
 use crate::{Transport, TransportError};
-use database::Database;
+use database::{Database, Kind};
 pub use error::EmbeddedError;
 use error::Fault;
-use params::Params;
+pub use fork::Fork;
+use store::Store;
 
 /// A development chain in one file, with no server to start.
 ///
@@ -58,13 +62,19 @@ impl Embedded {
     /// Files beside it that end in `-wal` and `-shm` are part of the chain. A file that is not a
     /// chain, or has a newer format, is refused and left as it is.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, EmbeddedError> {
-        let database = Mutex::new(Database::open(path.as_ref())?);
-        Ok(Self { database })
+        Self::new(Database::connect(path.as_ref(), Kind::Chain)?)
     }
 
     /// A new chain that is gone when it is dropped.
     pub fn in_memory() -> Result<Self, EmbeddedError> {
-        let database = Mutex::new(Database::in_memory()?);
+        Self::new(Database::in_memory(Kind::Chain)?)
+    }
+
+    fn new(mut database: Database) -> Result<Self, EmbeddedError> {
+        if database.is_new() {
+            database.create(mining::genesis)?;
+        }
+        let database = Mutex::new(database);
         Ok(Self { database })
     }
 
@@ -76,6 +86,32 @@ impl Embedded {
         self.database().reset()
     }
 
+    /// Moves the clock forward for good, mines an empty block, and returns that block's timestamp.
+    ///
+    /// ```
+    /// let chain = abide_chain::Embedded::in_memory()?;
+    /// let now = chain.warp(0)?;
+    /// assert!(chain.warp(86_400)? >= now + 86_400);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn warp(&self, seconds: u64) -> Result<u64, EmbeddedError> {
+        self.change(|store| mining::warp(store, seconds))
+    }
+
+    /// Sets an account's balance, in wei, in a block of its own.
+    pub fn set_balance(&self, address: Address, wei: U256) -> Result<(), EmbeddedError> {
+        self.change(|store| mining::set_balance(store, address, wei))
+    }
+
+    fn change<T>(
+        &self,
+        change: impl FnOnce(Store<'_>) -> Result<T, Fault>,
+    ) -> Result<T, EmbeddedError> {
+        let mut database = self.database();
+        let changed = database.write(|sql| change(Store::embedded(sql)));
+        changed.map_err(|fault| fault.at(database.path()))
+    }
+
     fn database(&self) -> MutexGuard<'_, Database> {
         // A panic rolls its SQL transaction back, so the connection is still sound.
         self.database.lock().unwrap_or_else(PoisonError::into_inner)
@@ -85,11 +121,8 @@ impl Embedded {
 impl Transport for Embedded {
     fn request(&self, method: &str, params: Value) -> Result<Value, TransportError> {
         let mut database = self.database();
-        Params::new(params)
-            .and_then(|params| methods::answer(&mut database, method, &params))
-            .map_err(|fault| match fault {
-                Fault::Refused(error) => TransportError::Rpc(error),
-                fault => TransportError::Other(Box::new(fault.at(database.path()))),
-            })
+        let answer = |sql: &_| methods::answer(Store::embedded(sql), method, params);
+        let answer = database.transact(methods::is_write(method), answer);
+        answer.map_err(|fault| fault.reply(database.path()))
     }
 }

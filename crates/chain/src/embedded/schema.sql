@@ -1,13 +1,14 @@
 -- Format 1 of the embedded chain. Any change here needs a new format version and a migration.
 -- Addresses, hashes and 256-bit numbers are big-endian blobs of full width.
 
+-- Eight bytes of extra data in a header say how many seconds its clock is ahead of the wall's.
 CREATE TABLE blocks (
     number INTEGER PRIMARY KEY,
     hash BLOB NOT NULL UNIQUE,
     header BLOB NOT NULL -- RLP
 ) STRICT;
 
--- Every block after the genesis holds exactly one.
+-- A block holds at most one.
 CREATE TABLE transactions (
     block INTEGER PRIMARY KEY,
     hash BLOB NOT NULL UNIQUE,

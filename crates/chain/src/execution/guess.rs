@@ -117,6 +117,11 @@ impl<'a> Reader<'a> {
         tracer
     }
 
+    /// Whether this run has missed a value, and so does not count.
+    pub(crate) fn has_guessed(&self) -> bool {
+        !self.missed.borrow().is_empty()
+    }
+
     pub(crate) fn account(&self, address: Address) -> Result<AccountInfo, StateError> {
         let held = self.read(Key::Account(address), || self.source.account(address))?;
         Ok(held.unwrap_or_else(|| {

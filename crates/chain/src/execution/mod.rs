@@ -111,11 +111,6 @@ pub(crate) fn wall_clock() -> u64 {
         .map_or(0, |time| time.as_secs())
 }
 
-/// The time of a block mined now: the present, but always later than its parent.
-pub(crate) fn next_timestamp(parent: u64) -> u64 {
-    wall_clock().max(parent.saturating_add(1))
-}
-
 /// The PREVRANDAO of a block yet to be mined. It follows from the parent, so that a call, a
 /// simulation and the send after them all see the same on the embedded chain.
 pub(crate) fn next_randao(parent_hash: B256) -> B256 {

@@ -41,6 +41,7 @@ pub struct Provider {
     pub(crate) journal: Option<crate::Journal>,
     pub(crate) timeout: Duration,
     is_loopback: bool,
+    is_fork: bool,
 }
 
 #[derive(Debug)]
@@ -58,6 +59,7 @@ impl Provider {
     /// The same, for a transport that is shared.
     pub fn from_arc(transport: Arc<dyn Transport>) -> Self {
         Self {
+            is_fork: transport.is_fork(),
             link: Link::new(transport, None),
             shared: Arc::new(Shared {
                 chain_id: OnceLock::new(),
@@ -145,6 +147,11 @@ impl Provider {
     /// Returns how long it waits for a receipt.
     pub fn timeout(&self) -> Duration {
         self.timeout
+    }
+
+    /// Returns whether it is on a fork, where no signer is ever asked to sign.
+    pub fn is_fork(&self) -> bool {
+        self.is_fork
     }
 
     /// Any JSON-RPC request. `params` is an array.

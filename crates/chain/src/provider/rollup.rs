@@ -33,12 +33,17 @@ impl RollupFees {
 
 impl Provider {
     pub(crate) fn prefetch_rollup_fees(&self, transaction: &Transaction) {
-        let calls = oracle_calls(transaction).into_iter().flatten();
+        let calls = self.oracle_calls(transaction).into_iter().flatten();
         self.prefetch(calls.map(|call| RpcRequest::call(&call, BlockId::Latest)));
     }
 
+    /// A fork publishes nothing on L1, and so has no fee for that.
+    fn oracle_calls(&self, transaction: &Transaction) -> Option<[Request; 4]> {
+        oracle_calls(transaction).filter(|_| !self.is_fork())
+    }
+
     pub(crate) fn rollup_fees(&self, transaction: &Transaction) -> Result<RollupFees, ChainError> {
-        let Some([op, scroll, fixed, at_cap]) = oracle_calls(transaction) else {
+        let Some([op, scroll, fixed, at_cap]) = self.oracle_calls(transaction) else {
             return Ok(RollupFees::default());
         };
         let chain = transaction.chain_id.and_then(KnownChain::from_id);

@@ -106,7 +106,7 @@ impl Provider {
         }
         let is_used = given.is_some_and(|nonce| nonce < standing.mined);
         match signer {
-            Some(signer) if signer.custody() != Custody::Node => match given {
+            Some(signer) if self.signs_with(signer) => match given {
                 None if self.journal.is_none() => self.sign_unseen(&mut transaction, signer)?,
                 _ => transaction.sign(signer)?,
             },
@@ -135,6 +135,12 @@ impl Provider {
         (outgoing.lock, outgoing.is_nonce_used) = (lock, is_used);
         outgoing.recent = given.is_none().then_some(recent);
         Ok(outgoing)
+    }
+
+    /// Whether `signer` itself is asked for a signature. On a fork none ever is, since the
+    /// signature would be good on the chain that was copied.
+    pub(super) fn signs_with(&self, signer: &dyn Signer) -> bool {
+        signer.custody() != Custody::Node && !self.is_fork()
     }
 
     pub(super) fn nonce_lock(&self, from: Address) -> Result<NonceLock, ChainError> {

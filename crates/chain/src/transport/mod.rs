@@ -49,6 +49,12 @@ pub trait Transport: Debug + Send + Sync {
     fn supports_batches(&self) -> bool {
         false
     }
+
+    /// Whether it is a local copy of another chain, where an account acts by its address alone. A
+    /// transport that wraps a fork must pass this on, or signers will be asked to sign for it.
+    fn is_fork(&self) -> bool {
+        false
+    }
 }
 
 /// Why a request has no result.

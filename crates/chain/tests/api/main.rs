@@ -8,6 +8,7 @@ mod embedded;
 mod ens;
 mod far;
 mod fetch;
+mod fork;
 mod history;
 mod listening;
 mod meddler;

@@ -12,9 +12,14 @@ pub(crate) fn chain_name(context: &Context) -> Result<String> {
     if network.is_local() {
         return Ok(format!("the local embedded chain ({id})"));
     }
+    let copy = if network.is_fork() {
+        "a local fork of "
+    } else {
+        ""
+    };
     Ok(match network.name() {
-        Some(name) => format!("{name}, {}", name_of(id)),
-        None => name_of(id),
+        Some(name) => format!("{copy}{name}, {}", name_of(id)),
+        None => format!("{copy}{}", name_of(id)),
     })
 }
 

@@ -47,19 +47,24 @@ impl Context {
         setting.map(fee).transpose()
     }
 
-    /// `--block`, if given.
+    /// `--block`, if given for a read. With `--fork` it may name the block to pin instead.
     pub fn block(&self) -> Result<Option<BlockId>> {
+        self.given_block()?
+            .map_or(Ok(None), |block| self.block_on_fork(block))
+    }
+
+    pub(super) fn given_block(&self) -> Result<Option<BlockId>> {
         let parse = |block: Setting| block.value.parse().map_err(|error| block.fault(error));
         flag("--block", &self.flags.block).map(parse).transpose()
     }
 
     /// `--confirmations`: how many blocks deep a transaction must be, counting its own. The
-    /// embedded chain is final at once, and makes no blocks to wait for.
+    /// embedded chain and a fork are final at once, and make no blocks to wait for.
     pub fn confirmations(&self) -> Result<u64> {
         let asked = flag("--confirmations", &self.flags.confirmations)
             .map(count)
             .transpose()?;
-        if asked > Some(1) && self.network()?.is_local() {
+        if asked > Some(1) && !self.network()?.is_real() {
             return Ok(1);
         }
         Ok(asked.unwrap_or(1))

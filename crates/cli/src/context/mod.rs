@@ -6,6 +6,7 @@ mod clock;
 mod connection;
 mod ens;
 mod fees;
+mod fork;
 mod input;
 mod interrupt;
 mod location;
@@ -24,7 +25,7 @@ use std::cell::{OnceCell, RefCell};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use abide_chain::{Provider, Transport};
+use abide_chain::{Fork, Provider, Transport};
 use abide_primitives::Address;
 use abide_wallet::Signer;
 
@@ -62,6 +63,7 @@ pub struct Context {
     provider: OnceCell<Provider>,
     /// Mainnet, where the chosen chain is another and a setting names a node there.
     ens_provider: OnceCell<Option<Provider>>,
+    fork: OnceCell<Fork>,
     accounts: OnceCell<Vec<accounts::Account>>,
     cast_account: OnceCell<Option<accounts::Account>>,
     /// The names that were resolved, to be shown beside their addresses.
@@ -94,6 +96,7 @@ impl Context {
             network: OnceCell::new(),
             provider: OnceCell::new(),
             ens_provider: OnceCell::new(),
+            fork: OnceCell::new(),
             accounts: OnceCell::new(),
             cast_account: OnceCell::new(),
             names: RefCell::default(),

@@ -202,10 +202,12 @@ impl Context {
 
     pub(super) fn allow_dev(&self, name: &str, chain_id: Option<u64>) -> Result<()> {
         match chain_id {
-            Some(id) if !DEV_CHAINS.contains(&id) => Err(Error::input(format!(
-                "everyone knows the key of {name}, so it works only on chains 31337 and 1337, \
+            Some(id) if !DEV_CHAINS.contains(&id) && !self.flags.fork => {
+                Err(Error::input(format!(
+                    "everyone knows the key of {name}, so it works only on chains 31337 and 1337, \
                  and this is chain {id}"
-            ))),
+                )))
+            }
             _ => Ok(()),
         }
     }

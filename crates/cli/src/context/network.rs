@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use abide_chain::{Embedded, Provider, ReadAhead, RpcRequest, Transport};
-use abide_primitives::U256;
+use abide_primitives::{U256, keccak256};
 use abide_project::NetworkEntry;
 
 use super::Context;
@@ -28,6 +28,7 @@ pub struct Network {
     endpoint: Endpoint,
     /// Each chain id that a setting insists on, with the setting's name.
     expected: Vec<(u64, String)>,
+    is_fork: bool,
 }
 
 impl std::fmt::Debug for Network {
@@ -49,6 +50,29 @@ impl Network {
         matches!(self.endpoint, Endpoint::Embedded)
     }
 
+    /// Whether this is a local copy of the network, which `--fork` asks for.
+    pub fn is_fork(&self) -> bool {
+        self.is_fork
+    }
+
+    /// Whether a send here is real: it is neither the embedded chain nor a fork.
+    pub fn is_real(&self) -> bool {
+        !self.is_local() && !self.is_fork
+    }
+
+    /// A name for a folder that tells networks apart with no node to ask, and shows no URL.
+    pub(super) fn folder_name(&self) -> String {
+        let hashed =
+            |kind: &str, text: &str| format!("{kind}.{:.16}", format!("{:x}", keccak256(text)));
+        let is_plain = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_".contains(c);
+        match (&self.name, &self.endpoint) {
+            (Some(name), _) if !name.is_empty() && name.chars().all(is_plain) => name.clone(),
+            (Some(name), _) => hashed("network", name),
+            (None, Endpoint::Url(url)) => hashed("url", url.value.trim()),
+            (None, _) => "program.node".to_owned(),
+        }
+    }
+
     /// The chain's id, where that is known without asking a node.
     pub fn chain_id(&self) -> Option<u64> {
         let expected = self.expected.first().map(|(id, _)| *id);
@@ -56,7 +80,7 @@ impl Network {
     }
 
     /// Refuses a chain other than the one that the settings insist on.
-    fn check(&self, actual: impl Fn() -> Result<u64>) -> Result<()> {
+    pub(super) fn check(&self, actual: impl Fn() -> Result<u64>) -> Result<()> {
         for (expected, origin) in &self.expected {
             let actual = actual()?;
             if actual != *expected {
@@ -90,7 +114,7 @@ impl Context {
     /// Begins a read-ahead for every user of [`provider`](Self::provider), if the chain is a node's.
     /// It sends nothing, and leaves any bad setting to be reported where it is needed.
     pub(crate) fn read_ahead(&self) -> Option<ReadAhead> {
-        self.network().ok().filter(|network| !network.is_local())?;
+        self.network().ok().filter(|network| network.is_real())?;
         Some(self.connection().ok()?.read_ahead())
     }
 
@@ -105,17 +129,12 @@ impl Context {
     /// The provider, before the chain's id is checked.
     fn connection(&self) -> Result<&Provider> {
         kept(&self.provider, || {
-            let network = self.network()?;
-            let provider = match &network.endpoint {
-                Endpoint::Embedded => {
-                    network.check(|| Ok(Embedded::CHAIN_ID))?;
-                    let provider = self.observed(Provider::new(self.embedded_chain()?));
-                    return Ok(provider.with_lock_dir(self.lock_folder()?));
+            let provider = match self.fork()? {
+                Some(fork) => fork.provider(),
+                None if self.network()?.is_local() => {
+                    return Ok(self.reach_network()?.with_lock_dir(self.lock_folder()?));
                 }
-                Endpoint::Url(url) => self.connect(url, self.credentials(self.own_network()?)?)?,
-                Endpoint::Supplied(transport) => {
-                    self.observed(Provider::from_arc(Arc::clone(transport)))
-                }
+                None => self.reach_network()?,
             };
             let seconds = flag("--timeout", &self.flags.timeout)
                 .map(count)
@@ -129,6 +148,21 @@ impl Context {
                 .fold(provider, Provider::with_timeout))
         })
         .map_err(Error::general)
+    }
+
+    /// Connects to the chosen network itself, which under `--fork` is only the fork's to read.
+    pub(super) fn reach_network(&self) -> Result<Provider> {
+        let network = self.network()?;
+        Ok(match &network.endpoint {
+            Endpoint::Embedded => {
+                network.check(|| Ok(Embedded::CHAIN_ID))?;
+                self.observed(Provider::new(self.embedded_chain()?))
+            }
+            Endpoint::Url(url) => self.connect(url, self.credentials(self.own_network()?)?)?,
+            Endpoint::Supplied(transport) => {
+                self.observed(Provider::from_arc(Arc::clone(transport)))
+            }
+        })
     }
 
     /// The chosen network's entry, unless `--rpc-url` replaces the node that its headers are for.
@@ -150,8 +184,8 @@ impl Context {
     pub(crate) fn lock_folder(&self) -> Result<PathBuf> {
         let home = std::env::home_dir().filter(|home| home.is_dir());
         Ok(match home {
-            Some(home) if !self.network()?.is_local() => home.join(".cache/abide/locks"),
-            _ => self.state_folder()?.join("locks"),
+            Some(home) if self.network()?.is_real() => home.join(".cache/abide/locks"),
+            _ => self.own_folder()?.join("locks"),
         })
     }
 
@@ -244,7 +278,12 @@ impl Context {
             let origin = setting.origin.clone();
             Ok((count(setting)?, origin))
         });
+        if self.flags.fork && matches!(endpoint, Endpoint::Embedded) {
+            return Err(Error::input("--fork copies a network, and none is chosen")
+                .with_hint("pass --network or --rpc-url; the embedded chain is local already"));
+        }
         Ok(Network {
+            is_fork: self.flags.fork,
             name,
             endpoint,
             expected: expected.collect::<Result<_>>()?,

@@ -59,7 +59,7 @@ impl Context {
 
     /// The remembered deployments of every chain.
     pub(crate) fn deployments(&self) -> Result<Deployments> {
-        Ok(Deployments::in_folder(self.state_folder()?))
+        Ok(Deployments::in_folder(self.deployments_folder()?))
     }
 
     /// The chosen chain, as deployments are remembered under it.

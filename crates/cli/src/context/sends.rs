@@ -37,7 +37,7 @@ impl Context {
         kept(&self.sends.signing, || {
             let provider = self.journaled()?;
             let (cause, journal) = match self.journal()? {
-                None if self.network()?.is_local() => return Ok(provider),
+                None if !self.network()?.is_real() => return Ok(provider),
                 None => (
                     "neither XDG_STATE_HOME nor a home folder is set".to_owned(),
                     None,
@@ -76,7 +76,7 @@ impl Context {
 
     /// Makes SIGINT and SIGTERM report `error` from now on.
     pub(crate) fn guard_with(&self, error: Error) {
-        if self.network().is_ok_and(|network| !network.is_local()) {
+        if self.network().is_ok_and(|network| network.is_real()) {
             interrupt::fail_with(self.name_network(error), self.json());
         }
     }
@@ -132,7 +132,7 @@ impl Context {
 
     fn journal(&self) -> Result<Option<&Journal>> {
         let journal = kept(&self.sends.journal, || {
-            let folder = (!self.network()?.is_local()).then(journal_folder);
+            let folder = self.network()?.is_real().then(journal_folder);
             Ok(folder
                 .flatten()
                 .map(|folder| Journal::new(folder).with_deferred_settling()))

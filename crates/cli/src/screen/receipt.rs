@@ -37,7 +37,7 @@ impl ReceiptJson {
                 "reverted"
             },
             chain_id: context.provider()?.chain_id()?,
-            local: context.network()?.is_local(),
+            local: !context.network()?.is_real(),
             from: receipt.from.to_string(),
             to: receipt.to.map(|address| address.to_string()),
             block_number: receipt.block_number,
@@ -77,6 +77,8 @@ pub(crate) fn receipt_text(
     };
     let place = if context.network()?.is_local() {
         " of the local embedded chain"
+    } else if context.network()?.is_fork() {
+        " of the local fork"
     } else {
         ""
     };

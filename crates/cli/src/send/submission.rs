@@ -8,7 +8,7 @@ use crate::{Context, Error, Result};
 impl Proposal<'_> {
     /// Does what `options` say, and prints the outcome. The receipt is there if it was sent.
     ///
-    /// On any chain but the embedded one, nothing is signed before it is confirmed.
+    /// On any chain but the embedded one or a fork, nothing is signed before it is confirmed.
     pub fn submit(mut self, context: &Context, options: &SendOptions) -> Result<Option<Receipt>> {
         let _ahead = context.read_ahead();
         self.check_settings(context, options)?;
@@ -37,7 +37,7 @@ impl Proposal<'_> {
         if options.populate {
             return context.print_json(&quote.transaction).map(|()| None);
         }
-        if !context.network()?.is_local() {
+        if context.network()?.is_real() {
             context.confirm("Send it?")?;
         }
         self.execute(context, &registry, quote.transaction)

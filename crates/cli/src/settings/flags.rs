@@ -37,6 +37,9 @@ pub(crate) struct Flags {
     /// Read at this block: a number, a hash, latest, safe or finalized
     #[arg(long, value_name = "BLOCK", help_heading = CHAIN)]
     pub(crate) block: Option<String>,
+    /// Rehearse on a lasting local copy of the network, where any account acts with no key
+    #[arg(long, help_heading = CHAIN)]
+    pub(crate) fork: bool,
     /// Ask Sourcify and Etherscan about each contract that a transaction meets
     #[arg(long, help_heading = CHAIN)]
     pub(crate) lookup: bool,

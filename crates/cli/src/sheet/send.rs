@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use abide_chain::{Batch, BatchCall, BatchError, BatchMode, CallState, Poll, Provider, Request};
 use abide_explain::{BatchSummary, CallPreview, Explainer, Registry};
-use abide_primitives::Address;
+use abide_primitives::{Address, hex, keccak256};
 use abide_sheet::Row;
 use abide_wallet::Custody;
 use serde::Serialize;
@@ -50,7 +50,7 @@ impl SheetCalls<'_> {
             let mut warnings = warnings(&summary);
             warnings.retain(|warning| kinds.insert(warning.kind));
             context.check_warnings(&warnings)?;
-            if options.sends() && !context.network()?.is_local() {
+            if options.sends() && context.network()?.is_real() {
                 context.confirm(&format!("Send {}?", counted(summary.count)))?;
             }
         } else if !options.sends() {
@@ -95,8 +95,15 @@ impl SheetCalls<'_> {
     }
 
     /// `FILE.sent`. A link leads to the record of the file that it names.
-    fn record(&self, _context: &Context) -> Result<PathBuf> {
+    fn record(&self, context: &Context) -> Result<PathBuf> {
         let path = Path::new(&self.file);
+        if let Some(folder) = context.fork_folder()? {
+            // A rehearsal must not count as paid. Sheets in different folders may share a name.
+            let whole = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+            let place = hex::encode(&keccak256(whole.as_os_str().as_encoded_bytes())[..8]);
+            let name = whole.file_name().unwrap_or_default().display();
+            return Ok(folder.join(format!("{name}.{}.sent", &place[2..])));
+        }
         let path = if path.is_symlink() {
             path.canonicalize()?
         } else {

@@ -1,7 +1,7 @@
 //! Signing and recording one call of a batch.
 
 use abide_primitives::B256;
-use abide_wallet::{Custody, Signer, Transaction, TransactionType};
+use abide_wallet::{Signer, Transaction, TransactionType};
 
 use super::log::{Line, Step};
 use super::{Batch, BatchError, Slot};
@@ -44,7 +44,7 @@ impl Batch {
         set_apart(&mut transaction, &recent, &|hash| {
             older.is_some_and(|s| s.has_hash(hash))
         });
-        if signer.custody() != Custody::Node {
+        if self.provider.signs_with(signer) {
             transaction.sign(signer)?;
         }
         let mut send = Tracked::new(from, transaction, standing.head);

@@ -24,7 +24,7 @@ impl Context {
     pub(super) fn cast_account(&self) -> Result<Option<&Account>> {
         let account = kept(&self.cast_account, || {
             if let Some(path) = self.cast_keystore()? {
-                return self.open_keystore(&path).map(Some);
+                return self.keyless_on_fork(self.open_keystore(&path)?).map(Some);
             }
             let Some(address) = self.cast_sender()? else {
                 return Ok(None);
@@ -51,7 +51,8 @@ impl Context {
         if locked.known_address().is_some()
             || matches!(locked.open_with_cast_password(), Some(Ok(_)))
         {
-            return Some(Arc::new(locked));
+            let account = self.keyless_on_fork(Account::Locked(Arc::new(locked)));
+            return Some(account.ok()?.signer());
         }
         Some(Arc::new(WatchOnly::new(self.cast_sender().ok()??)))
     }

@@ -9,6 +9,7 @@ mod secret;
 
 use std::sync::Arc;
 
+use abide_chain::NodeAccount;
 use abide_primitives::Address;
 use abide_wallet::{DEV_ADDRESSES, DerivationPath, HdNode, Ledger, PrivateKey, Signer, WatchOnly};
 use locked::Locked;
@@ -163,7 +164,25 @@ impl Context {
     }
 
     fn opened(&self) -> Result<&[Account]> {
-        kept(&self.accounts, || self.open_accounts()).map(Vec::as_slice)
+        let open = || {
+            self.open_accounts()?
+                .into_iter()
+                .map(|a| self.keyless_on_fork(a))
+                .collect()
+        };
+        kept(&self.accounts, open).map(Vec::as_slice)
+    }
+
+    /// A signature for a fork would be good on the chain itself, so there only an account's address
+    /// is kept. No command can then reach a key.
+    fn keyless_on_fork(&self, account: Account) -> Result<Account> {
+        Ok(match self.fork()? {
+            Some(fork) => {
+                let address = account.signer().address();
+                Account::Other(Arc::new(NodeAccount::new(fork.provider(), address)))
+            }
+            None => account,
+        })
     }
 
     fn only(&self) -> Result<Option<&Account>> {

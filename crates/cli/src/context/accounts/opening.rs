@@ -111,7 +111,9 @@ impl Context {
     /// Decrypts it at once if `--password-file` is given, or if the file states no address.
     pub(super) fn open_keystore(&self, path: &Path) -> Result<Account> {
         let locked = Locked::new(path, self.cast_variable(cast::PASSWORD).ok().flatten())?;
-        if let Some(file) = &self.flags.password_file {
+        if self.flags.fork && locked.known_address().is_some() {
+            // A fork needs only the address.
+        } else if let Some(file) = &self.flags.password_file {
             locked.open(&self.read_password(file)?)?;
         } else if locked.known_address().is_none() {
             locked.key()?;

@@ -170,7 +170,7 @@ impl Search<'_, '_> {
 
     fn follow(&mut self, listener: Listener) -> Result<()> {
         let (context, mut last_trouble) = (self.context, String::new());
-        let pause = if context.network()?.is_local() {
+        let pause = if !context.network()?.is_real() {
             200
         } else {
             1000
