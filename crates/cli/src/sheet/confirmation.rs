@@ -150,7 +150,7 @@ fn asset(
         .as_ref()
         .and_then(|(_, row)| row.tokens.get(&address));
     let amount = match described {
-        _ if total.has_ids => format!("{amount} by id"),
+        _ if total.has_ids => format!("{amount} items"),
         Some(token) => token.format(amount),
         None => format!("{amount} units"),
     };

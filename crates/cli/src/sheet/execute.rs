@@ -80,10 +80,9 @@ impl<'a, 'r> Sending<'a, 'r> {
         }
         let bar = progress(self.rows.len() - done.len());
         let (mut mined, mut fee, mut last, mut out) = (0, U256::ZERO, None, None);
+        let mut earlier = done.len();
         let (signer, confirmations) = (context.sender()?, context.confirmations()?);
-        let outcome = batch.send(signer.as_ref(), confirmations, &mut |event: BatchEvent<
-            '_,
-        >| {
+        let mut watch = |event: BatchEvent<'_>| {
             let Some(receipt) = event.receipt else {
                 let message = format!("interrupted while sending {}", self.file);
                 context.guard_with(
@@ -93,13 +92,18 @@ impl<'a, 'r> Sending<'a, 'r> {
                 return;
             };
             out = Some((event.hash, event.nonce));
-            mined += usize::from(receipt.success);
-            fee = fee.saturating_add(receipt.fee().unwrap_or_default());
+            if self.rows[event.index].1 {
+                earlier += usize::from(receipt.success);
+            } else {
+                mined += usize::from(receipt.success);
+                fee = fee.saturating_add(receipt.fee().unwrap_or_default());
+            }
             bar.inc(1);
             if context.json() && receipt.success {
                 bar.suspend(|| self.print(event.index, receipt.clone()));
             }
-        });
+        };
+        let outcome = batch.send(signer.as_ref(), confirmations, &mut watch);
         drop(bar);
         while let Some(&index) = self.unprinted.keys().next() {
             self.printed = index;
@@ -112,12 +116,12 @@ impl<'a, 'r> Sending<'a, 'r> {
         let total = self.rows.len();
         let tally = format!(
             "{} of {} are done, as {} records",
-            done.len() + mined,
+            earlier + mined,
             counted(total),
             self.record.display()
         );
         let outcome = match outcome {
-            Ok(()) => self.report(mined, done.len(), fee),
+            Ok(()) => self.report(mined, earlier, fee),
             Err(BatchError::Reverted { line, receipt, .. }) => {
                 Err(self.reverted(batch, line, &receipt))
             }
@@ -227,7 +231,7 @@ pub(super) fn batch_error(error: BatchError, file: &str, record: &Path) -> Error
         }
         BatchError::Busy => Error::pending(format!("{file}: {error}"), None, None).with_hint(RESUME),
         BatchError::Changed { .. } => Error::input(error).within(file).with_hint(format!(
-            "{record} has what was paid; put those rows back as they were, and add any further payment as a row of its own"
+            "{record} has what was paid; put those rows back as they were, and add any further payment as a row of its own\nfor another command on the same rows, use a copy of the sheet"
         )),
         BatchError::OtherRun(_) => Error::input(error).within(file).with_hint(format!(
             "to resume it, use the chain and the account in {record}; with that file moved away, every row is paid anew"

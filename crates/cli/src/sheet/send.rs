@@ -248,25 +248,14 @@ impl SheetCalls<'_> {
 fn terms(from: Address, batch: &Batch, record: &Path) -> Rows {
     let mut rows = Rows::default();
     rows.add("from", from);
-    let lines = |is_wanted: fn(CallState) -> bool| -> Vec<u64> {
-        let all = batch.states().zip(batch.calls());
-        all.filter(|(state, _)| is_wanted(*state))
-            .map(|(_, call)| call.line)
-            .collect()
-    };
-    for (lines, state) in [
-        (lines(|state| state == CallState::Done), "sent already"),
-        (
-            lines(|state| matches!(state, CallState::Pending(_))),
-            "sent already, and still to be waited for",
-        ),
-    ] {
-        if !lines.is_empty() {
-            rows.add(
-                "skipped",
-                format_args!("{}, {state} ({})", named(&lines), record.display()),
-            );
-        }
+    let sent = batch.states().zip(batch.calls());
+    let sent = sent.filter(|(state, _)| *state != CallState::Unsent);
+    let lines: Vec<u64> = sent.map(|(_, call)| call.line).collect();
+    if !lines.is_empty() {
+        rows.add(
+            "skipped",
+            format_args!("{}, sent already ({})", named(&lines), record.display()),
+        );
     }
     rows
 }

@@ -11,6 +11,7 @@ use abide_primitives::{Address, B256, Bytes, U256};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::BatchError;
+use crate::Receipt;
 use crate::sending::journal::files::flush_name;
 
 pub(super) const VERSION: u32 = 1;
@@ -75,6 +76,16 @@ pub(super) struct Mined {
     pub(super) gas_used: u64,
     #[serde(serialize_with = "optional_text")]
     pub(super) fee: Option<U256>,
+}
+
+impl From<&Receipt> for Mined {
+    fn from(receipt: &Receipt) -> Self {
+        Self {
+            block_number: receipt.block_number,
+            gas_used: receipt.gas_used,
+            fee: receipt.fee(),
+        }
+    }
 }
 
 /// The record, locked against other processes for as long as it is open.

@@ -92,7 +92,7 @@ impl Batch {
         let proven = self.proven(&history)?;
         for ((nonce, key), one) in history.sends {
             let (line, was_refused) = (one.line, matches!(one.last, Last::Refused));
-            match self.examine(one, proven.contains(&nonce))? {
+            match self.examine(one, key, proven.get(&nonce).copied())? {
                 Slot::New => {}
                 // It need not match: a row may be changed or removed after a refusal.
                 slot @ Slot::Retry(_) if was_refused => refused.push((key, slot)),
@@ -113,20 +113,20 @@ impl Batch {
         self.obey_journal(&keys, &recorded)
     }
 
-    /// The nonces whose recorded success still stands. A reorganisation takes one back, and the
+    /// The hash, by nonce, of each recorded success that still stands. A reorganisation takes one back, and the
     /// record may be of a rehearsal on another tool's fork, which has the chain's id.
-    fn proven(&self, history: &History) -> Result<HashSet<u64>, ChainError> {
+    fn proven(&self, history: &History) -> Result<HashMap<u64, B256>, ChainError> {
         let done = history.sends.values().filter_map(|one| match one.last {
             Last::Success(hash, _) => Some((one.send.nonce, hash)),
             _ => None,
         });
         let mut done: Vec<(u64, B256)> = done.collect();
         if done.is_empty() {
-            return Ok(HashSet::new());
+            return Ok(HashMap::new());
         }
         let count = self.provider.nonce(self.header.from, BlockId::Latest)?;
         done.retain(|&(nonce, _)| nonce < count);
-        let mut proven = HashSet::new();
+        let mut proven = HashMap::new();
         for some in done.chunks(500) {
             let requests: Vec<_> = some
                 .iter()
@@ -134,27 +134,36 @@ impl Batch {
                 .collect();
             let replies = some.iter().zip(self.provider.request_batch(&requests));
             let kept = replies.filter(|(_, reply)| !reply.as_ref().is_ok_and(|r| r.is_null()));
-            proven.extend(kept.map(|((nonce, _), _)| *nonce));
+            proven.extend(kept.map(|(done, _)| *done));
         }
         Ok(proven)
     }
 
     /// What is left to do for a recorded send. `New` means that it paid nothing and never can.
-    fn examine(&self, one: Recorded, is_proven: bool) -> Result<Slot, BatchError> {
+    /// `holder` is the success that is proven for its nonce.
+    fn examine(
+        &mut self,
+        one: Recorded,
+        key: B256,
+        holder: Option<B256>,
+    ) -> Result<Slot, BatchError> {
         let Recorded {
             line,
             mut send,
             last,
         } = one;
+        // A refused send cannot have been repriced, since no wallet has seen it.
+        let is_refused = matches!(last, Last::Refused) && send.hashes().next().is_some();
         let done = match last {
             Last::Void => return Ok(Slot::New),
-            Last::Success(hash, mined) if is_proven => {
+            Last::Success(hash, mined) if holder == Some(hash) => {
                 return Ok(Slot::Done(hash, send.nonce, mined));
             }
             Last::Success(hash, mined) => {
                 send.latest.hash = Some(hash);
                 Some(Slot::Done(hash, send.nonce, mined))
             }
+            _ if holder.is_some() => return Ok(Slot::New),
             _ => None,
         };
         let (hash, nonce) = (send.hashes().next(), send.nonce);
@@ -169,6 +178,20 @@ impl Batch {
             )
         };
         let status = self.provider.status_of(&send);
+        // What is learnt now is written down, as the node may not keep the proof for long. A success
+        // is never struck out: this node may be another tool's fork.
+        let log = self.log.as_mut().filter(|_| done.is_none());
+        let void = |step| {
+            let line = Line {
+                line,
+                step,
+                hash,
+                nonce,
+                key,
+            };
+            log.map_or(Ok(()), |log| log.append(&self.header, &line))
+                .map(|()| Slot::New)
+        };
         Ok(match status.map_err(|error| unknown(error.to_string()))? {
             // The node has its block, and no longer an index of hashes.
             SendStatus::Mined(found)
@@ -178,14 +201,17 @@ impl Batch {
                 done
             }
             SendStatus::Mined(found) => match self.provider.receipt(found) {
-                Ok(Some(receipt)) if !receipt.success => Slot::New,
+                Ok(Some(receipt)) if !receipt.success => void(Step::Reverted(Mined::from(&receipt)))?,
                 _ => Slot::Out(found, Box::new(send)),
             },
             SendStatus::Pending(found) => Slot::Out(found, Box::new(send)),
             SendStatus::Dropped => Slot::Retry(Box::new(send)),
-            SendStatus::Replaced(Some(_)) => Slot::New,
+            SendStatus::Replaced(Some(_)) => void(Step::Replaced)?,
+            SendStatus::Replaced(None) if is_refused => void(Step::Replaced)?,
             SendStatus::Replaced(None) => done.ok_or_else(|| {
-                unknown("its nonce was used too long ago for this node to say by what".to_owned())
+                unknown(format!(
+                    "nonce {nonce} was used too long ago for this node to say by what; use an archive node, or if an explorer shows that the row was not paid, delete the record's lines with that nonce"
+                ))
             })?,
             SendStatus::Displaced(_) => {
                 let reason =

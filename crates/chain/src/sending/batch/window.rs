@@ -154,7 +154,7 @@ impl Run<'_> {
             let fills_gap = self.flight.range(nonce..).next().is_some();
             let is_retry = matches!(self.batch.slots[index], Slot::Retry(_));
             let room = if is_retry { self.ceiling } else { self.window };
-            if self.flight.len() >= room && !fills_gap {
+            if self.flight.len() >= room && !fills_gap || self.flight.contains_key(&nonce) {
                 break;
             }
             let line = self.batch.calls[index].line;
@@ -294,17 +294,20 @@ impl Run<'_> {
         receipt: Box<Receipt>,
     ) -> Result<(), BatchError> {
         let (hash, nonce) = (receipt.hash, pending.nonce());
-        let mined = Mined {
-            block_number: receipt.block_number,
-            gas_used: receipt.gas_used,
-            fee: receipt.fee(),
-        };
+        let mined = Mined::from(&*receipt);
         let (step, slot) = match receipt.success {
             true => (Step::Success(mined), Slot::Done(hash, nonce, mined)),
             false => (Step::Reverted(mined), Slot::New),
         };
         self.batch.write(index, Some(hash), nonce, step)?;
         self.batch.slots[index] = slot;
+        // Another call that was once tried with this nonce can no longer be mined with it.
+        for &waiting in self.queue.iter().take(MAX_WINDOW) {
+            let slot = &mut self.batch.slots[waiting];
+            if matches!(slot, Slot::Retry(send) if send.nonce == nonce) {
+                *slot = Slot::New;
+            }
+        }
         self.batch.provider.conclude(&pending.send, hash);
         (self.watch)(BatchEvent {
             index,

@@ -187,3 +187,28 @@ fn a_record_of_sends_that_the_chain_never_had_does_not_count() {
     resume(&machine, &[1, 2]).unwrap();
     assert_eq!(paid(&machine), [1, 2]);
 }
+
+#[test]
+fn calls_that_were_refused_with_one_nonce_are_each_paid() {
+    let machine = honest();
+    machine.world().refuses = true;
+    for amount in [1, 2] {
+        resume(&machine, &[amount]).unwrap_err();
+    }
+    machine.world().refuses = false;
+    resume(&machine, &[1, 2]).unwrap();
+    assert_eq!(paid(&machine), [1, 2]);
+}
+
+#[test]
+fn an_old_refusal_does_not_need_an_archive_node() {
+    let machine = honest();
+    machine.world().refuses = true;
+    resume(&machine, &[1]).unwrap_err();
+    let mut world = machine.world();
+    (0..4).for_each(|_| world.drain());
+    (world.refuses, world.chain.oldest) = (false, 10);
+    drop(world);
+    resume(&machine, &[1]).unwrap();
+    assert_eq!(paid(&machine), [1]);
+}

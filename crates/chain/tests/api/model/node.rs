@@ -32,6 +32,8 @@ impl Dice {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Chain {
     pub(crate) id: u64,
+    /// The first block whose state is kept.
+    pub(crate) oldest: u64,
     pub(crate) mined: Vec<Transaction>,
     pub(crate) pool: Vec<Transaction>,
 }
@@ -78,6 +80,7 @@ impl Chain {
             "eth_maxPriorityFeePerGas" => json!(1),
             "eth_getTransactionCount" => match number(&params[1]) {
                 Ok(block) if block > head => return refusal("header not found"),
+                Ok(block) if block < self.oldest => return refusal("missing trie node"),
                 Ok(block) => json!(block),
                 Err(_) if params[1] == "latest" => json!(head),
                 Err(_) => json!((head..).find(|&n| self.pool.iter().all(|one| one.nonce != n))),
@@ -116,6 +119,8 @@ pub(crate) struct World {
     pub(crate) faults: u64,
     /// The chance of a block before each request, in percent.
     pub(crate) blocks: u64,
+    /// Whether every broadcast is truly refused.
+    pub(crate) refuses: bool,
     pub(crate) chain: Chain,
     /// The chain before each request, for a backend that lags.
     past: Vec<Chain>,
@@ -138,6 +143,7 @@ impl World {
             dice: Dice(seed),
             faults,
             blocks: 25,
+            refuses: false,
             chain: Chain {
                 id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
                 ..Chain::default()
@@ -228,6 +234,9 @@ impl World {
     }
 
     fn broadcast(&mut self, transaction: &Transaction) -> Option<Answer> {
+        if self.refuses {
+            return Some(refusal("transaction underpriced"));
+        }
         if !self.dice.percent(self.faults * 4) {
             return Some(self.chain.accept(transaction));
         }
