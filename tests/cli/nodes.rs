@@ -211,7 +211,7 @@ fn work_on_a_node_takes_few_round_trips() {
         let run = sandbox.run(&format!(
             "{line} --chain-id 31337 --account dev0 --yes --verbose"
         ));
-        let numbers = run
+        let mut numbers = run
             .err
             .lines()
             .filter_map(|line| line.strip_prefix("rpc ")?.split(' ').next());
