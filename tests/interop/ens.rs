@@ -57,7 +57,7 @@ fn a_name_works_wherever_an_address_does() {
 
     sandbox.deploy("Token.json --account dev0 --yes");
     let run = sandbox.run("Token.json transfer Café.eth 5 --account dev0 --yes");
-    assert_says(&run.err, &[&format!("Café.eth is {DEV1}")]);
+    assert_says(&run.err, &[&format!("{DEV1} (Café.eth)")]);
     assert_eq!(sandbox.ok("storage Token.json balanceOf[café.eth]"), "5");
     assert_eq!(
         sandbox.json("address show a.b.wild.eth")["checksum"],

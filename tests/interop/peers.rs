@@ -56,7 +56,11 @@ impl DevNode {
 
     /// Starts `hardhat node`, which has the same accounts and chain id as anvil.
     fn hardhat() -> Self {
-        std::fs::write(folder().join("hardhat.config.js"), "module.exports = {};").unwrap();
+        std::fs::write(
+            folder().join("hardhat.config.js"),
+            "module.exports = { networks: {} };",
+        )
+        .unwrap();
         let mut hardhat = Command::new("node");
         hardhat
             .arg("node_modules/hardhat/internal/cli/cli.js")

@@ -75,6 +75,14 @@ pub enum ChainError {
 }
 
 impl ChainError {
+    /// Whether the provider turns the user away: for a missing or wrong key, or a quota that is spent.
+    /// Trying again does not help.
+    pub fn is_denied(&self) -> bool {
+        use FetchError::Status;
+        matches!(self, Self::Transport(error) if error.is_spent_quota()
+            || matches!(error, TransportError::Fetch(Status { status: 401 | 403, .. })))
+    }
+
     /// Whether the node has dropped the old blocks that were asked for. A later range, or an archive
     /// node, would do.
     pub fn is_pruned(&self) -> bool {

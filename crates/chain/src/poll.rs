@@ -87,7 +87,7 @@ impl Poll {
         }
     }
 
-    /// The same, calling `ask` once at the start and then once whenever the chain's head has moved.
+    /// Polls as [`run`](Self::run) does, calling `ask` once at the start and then once whenever the chain's head has moved.
     /// It is given the head's number.
     pub fn once_a_block<T, E: From<ChainError>>(
         &self,

@@ -64,7 +64,7 @@ impl ConnectOptions {
         self.timeout.unwrap_or(TIMEOUT).clamp(least, most)
     }
 
-    /// The same, less its secrets.
+    /// These options without their secrets.
     pub(super) fn for_another_origin(&self) -> Self {
         Self {
             timeout: self.timeout,

@@ -56,7 +56,7 @@ impl Provider {
         Self::from_arc(Arc::new(transport))
     }
 
-    /// The same, for a transport that is shared.
+    /// A chain behind a transport that is shared.
     pub fn from_arc(transport: Arc<dyn Transport>) -> Self {
         Self {
             is_fork: transport.is_fork(),

@@ -163,7 +163,7 @@ impl Replies {
 
     pub(super) fn insert(&self, epoch: u64, request: &RpcRequest, reply: &Reply) {
         let mut state = self.state();
-        let is_answer = matches!(reply, Ok(_) | Err(TransportError::Rpc(_)));
+        let is_answer = reply.as_ref().err().is_none_or(TransportError::is_answer);
         if is_answer && state.epoch == epoch && state.known.len() < MAX_REPLIES {
             state
                 .known

@@ -71,7 +71,7 @@ pub(super) fn overload_in(reply: &Reply) -> Option<&TransportError> {
     reply.as_ref().err().filter(|error| match error {
         TransportError::Rpc(error) => error.is_rate_limit(),
         TransportError::Fetch(FetchError::Status { status, .. }) => {
-            matches!(status, 401 | 408 | 429 | 500 | 502..)
+            matches!(status, 408 | 429 | 500 | 502..)
         }
         TransportError::Fetch(FetchError::Invalid { .. } | FetchError::TooLarge { .. }) => false,
         _ => true,

@@ -73,7 +73,7 @@ pub enum TransportError {
 }
 
 impl TransportError {
-    /// The same error, for another request that failed with it.
+    /// A copy of this error, for another request that failed with it.
     pub(crate) fn duplicate(&self) -> Self {
         match self {
             Self::Rpc(error) => error.clone().into(),

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::request::is_broadcast;
 use super::{Reply, RpcRequest, Transport, TransportError};
+use crate::FetchError;
 use crate::fetch::back_off;
 
 /// EIP-1474's code for a quota that is used up, whatever words go with it.
@@ -68,6 +69,12 @@ impl Retrying {
         match error {
             // A send that may have arrived is repeated only by code that can settle the doubt.
             _ if is_broadcast(method) && error.leaves_doubt() => None,
+            // An access list only saves round trips, and some gateways refuse it with a 5xx.
+            TransportError::Fetch(FetchError::Status { status: 500.., .. })
+                if method == "eth_createAccessList" =>
+            {
+                None
+            }
             // A chain in this process has no backends that could differ.
             TransportError::Rpc(error) if error.is_lagging() && self.0.supports_batches() => {
                 back_off(failures).filter(|_| failures < LAG_RETRIES)

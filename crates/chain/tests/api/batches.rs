@@ -194,3 +194,26 @@ fn nothing_that_was_read_ahead_is_used_once_the_nonce_lock_is_taken() {
         2
     );
 }
+
+#[test]
+fn a_prefetched_method_that_the_gateway_forbids_fails_no_other_request() {
+    for status in [401, 403, 405, 500] {
+        let node = Server::start(
+            move |_, body| match body.to_string().contains("AccessList") {
+                true => (status, json!("this method is not allowed")),
+                false => (200, reply(body, &|_, _| json!("0x1"))),
+            },
+        );
+        let ahead = node.provider().read_ahead();
+        ahead.prefetch([
+            RpcRequest::new("eth_createAccessList", json!([])),
+            RpcRequest::chain_id(),
+        ]);
+        assert_eq!(
+            (ahead.block_number().unwrap(), ahead.chain_id().unwrap()),
+            (1, 1)
+        );
+        assert!(ahead.request("eth_createAccessList", json!([])).is_err());
+        assert!(node.posts().len() < 10, "{status}: {:?}", node.posts());
+    }
+}

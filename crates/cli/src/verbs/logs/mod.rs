@@ -8,7 +8,7 @@ mod table;
 use std::io::IsTerminal;
 use std::time::Duration;
 
-use abide_chain::{BlockId, ChainError, FetchError, Listener, Page, RpcRequest, TransportError};
+use abide_chain::{BlockId, Listener, Page, RpcRequest};
 use abide_explain::{Explainer, merged_interface};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -183,7 +183,9 @@ impl Search<'_, '_> {
                     last_trouble.clear();
                     self.show(page)?;
                 }
-                Err(error) if is_lasting(&error) => return Err(pruned(context.provider()?, error)),
+                Err(error) if error.is_pruned() || error.is_denied() => {
+                    return Err(pruned(context.provider()?, error));
+                }
                 Err(error) if error.to_string() == last_trouble => {}
                 Err(error) => {
                     last_trouble = error.to_string();
@@ -193,19 +195,6 @@ impl Search<'_, '_> {
             }
         }
     }
-}
-
-/// Whether waiting would not mend it: a key that is refused, or history that is gone.
-fn is_lasting(error: &ChainError) -> bool {
-    use FetchError::Status;
-    error.is_pruned()
-        || matches!(
-            error,
-            ChainError::Transport(TransportError::Fetch(Status {
-                status: 401 | 403,
-                ..
-            }))
-        )
 }
 
 fn progress_bar() -> ProgressBar {
