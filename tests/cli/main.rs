@@ -29,6 +29,7 @@ mod manual;
 mod node;
 mod nodes;
 mod project;
+mod safes;
 mod sandbox;
 mod screens;
 mod sends;

@@ -71,6 +71,7 @@ fn replay(transcript: &str) -> String {
     sandbox.write("Token.sol", include_str!("../../examples/Token.sol"));
     sandbox.write("Protocol.json", include_str!("../fixtures/Protocol.json"));
     sandbox.write("Lab.sol", include_str!("../fixtures/Lab.sol"));
+    sandbox.write("SafeTx.json", include_str!("../fixtures/SafeTx.json"));
 
     let mut printed = String::new();
     let mut follows_comment = true;

@@ -12,6 +12,7 @@ mod dispatch;
 mod error;
 mod framework;
 mod functions;
+mod safe;
 mod screen;
 mod send;
 mod settings;

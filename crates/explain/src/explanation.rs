@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use abide_abi::{NoticeValues, Value, Values};
 use abide_primitives::{Address, B256, U256};
+use abide_safe::SafeTx;
 use serde::{Serialize, Serializer};
 
 use crate::nested::{Timing, Wrapper};
 use crate::{
-    Approval, BalanceChange, Call, Event, Failure, Frame, Registry, Token, Warning, approval, json,
-    warning,
+    Approval, BalanceChange, Call, Event, Failure, Frame, Registry, SafeChange, Token, Warning,
+    approval, json, warning,
 };
 
 /// What a transaction does, or would do.
@@ -40,6 +41,9 @@ pub struct Explanation {
     /// would fail are not simulated.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub scheduled: Vec<Explanation>,
+    /// Who controls each Safe that acts in it, before and after.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub safes: Vec<SafeChange>,
     /// What is dangerous or doubtful about it.
     pub warnings: Vec<Warning>,
     /// Why it fails, if it does. A token that returns `false` counts as failing.
@@ -60,6 +64,9 @@ pub struct Explanation {
     /// The contract whose code the callee runs, if the callee is a proxy.
     #[serde(skip)]
     pub implementation: Option<Address>,
+    /// The transaction of a Safe that its call executes.
+    #[serde(skip)]
+    pub safe_transaction: Option<SafeTx>,
     #[serde(skip)]
     pub(crate) facts: Facts,
 }
@@ -80,6 +87,8 @@ pub(crate) struct Facts {
     pub(crate) upgrades: Vec<Upgrade>,
     /// Whether it deploys a contract or changes an account's delegation.
     pub(crate) changes_code: bool,
+    /// Of the contracts that Safes delegate to, those whose code is a batching contract's.
+    pub(crate) batch_contracts: Option<HashSet<Address>>,
 }
 
 /// A change to what a proxy runs, or to who may change that.

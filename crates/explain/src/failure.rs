@@ -87,6 +87,10 @@ impl Registry<'_> {
 }
 
 fn notice(contract: &Contract, revert: &Revert) -> Option<String> {
+    if let Revert::Reason(args) = revert {
+        let meaning = abide_safe::contract::describe_code(args.first()?.as_str()?);
+        return meaning.map(|meaning| format!("as a Safe's code, that means: {meaning}"));
+    }
     let Revert::Custom(error, args) = revert else {
         return None;
     };

@@ -7,6 +7,7 @@
 //! | --- | --- |
 //! | read calldata, a log or revert data, offline | [`Registry::decode`], [`Registry::event`], [`Registry::failure`] |
 //! | find what is dangerous in calldata or a permit, offline | [`Registry::explain`], [`Registry::explain_permit`] |
+//! | check a Safe's transaction | [`Registry::explain_safe_transaction`], `Explainer::safe_transaction` |
 //! | see what a transaction would do, or did (feature `chain`) | `Explainer` |
 //! | turn logs into JSON Lines | [`LogStream`], [`LogWriter`] |
 
@@ -26,6 +27,7 @@ mod logs;
 mod nested;
 mod permit;
 mod registry;
+mod safe;
 mod summary;
 mod token;
 mod warning;
@@ -43,6 +45,7 @@ pub use frame::Frame;
 pub use guard::{read_outputs, returns_false};
 pub use logs::{LogChunk, LogLine, LogProblem, LogStream, LogWriter};
 pub use registry::Registry;
+pub use safe::SafeChange;
 pub use summary::{BatchSummary, Total};
 #[cfg(feature = "chain")]
 pub use token::TokenError;

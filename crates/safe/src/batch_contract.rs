@@ -141,9 +141,13 @@ impl BatchContract {
         addresses.copied().collect()
     }
 
-    /// Whether it refuses delegate calls inside the batch.
-    pub fn is_call_only(self) -> bool {
-        self.is_call_only
+    /// `MultiSend`, or for the one that refuses delegate calls, `MultiSendCallOnly`.
+    pub fn name(self) -> &'static str {
+        if self.is_call_only {
+            "MultiSendCallOnly"
+        } else {
+            "MultiSend"
+        }
     }
 
     /// Whether a call to the zero address goes to the Safe itself, as it does from 1.5.0.
@@ -191,7 +195,6 @@ impl BatchContract {
 
 impl fmt::Display for BatchContract {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let suffix = if self.is_call_only { "CallOnly" } else { "" };
-        write!(f, "MultiSend{suffix} {}", self.version)
+        write!(f, "{} {}", self.name(), self.version)
     }
 }

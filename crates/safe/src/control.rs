@@ -1,11 +1,14 @@
 //! Who can act as a Safe, read from its storage.
 
 use std::collections::HashSet;
+use std::fmt;
 
-use abide_primitives::{Address, B256, U256, keccak256};
+use abide_primitives::{Address, B256, U256};
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::contract::{
     MODULES_SLOT, OWNER_COUNT_SLOT, OWNERS_SLOT, SINGLETON_SLOT, THRESHOLD_SLOT, entry_slot,
+    hashed_slots,
 };
 
 /// The owners and the modules are linked lists that start and end here.
@@ -97,16 +100,82 @@ impl Control {
     }
 
     fn fixed_slots() -> [U256; 8] {
+        let [guard, module_guard, fallback_handler] = hashed_slots();
         [
             SINGLETON_SLOT,
             OWNER_COUNT_SLOT,
             THRESHOLD_SLOT,
-            keccak256("guard_manager.guard.address").into(),
-            keccak256("module_manager.module_guard.address").into(),
-            keccak256("fallback_manager.handler.address").into(),
+            guard,
+            module_guard,
+            fallback_handler,
             entry_slot(SENTINEL.into_word(), OWNERS_SLOT),
             entry_slot(SENTINEL.into_word(), MODULES_SLOT),
         ]
+    }
+}
+
+/// Addresses are checksummed, and those that are not set are null.
+impl Serialize for Control {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let list = |list: &[Address]| Vec::from_iter(list.iter().map(Address::to_string));
+        let one = |address: Address| (!address.is_zero()).then(|| address.to_string());
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("owners", &list(&self.owners))?;
+        map.serialize_entry("threshold", &self.threshold.saturating_to::<u32>())?;
+        map.serialize_entry("modules", &list(&self.modules))?;
+        map.serialize_entry("guard", &one(self.guard))?;
+        map.serialize_entry("moduleGuard", &one(self.module_guard))?;
+        map.serialize_entry("fallbackHandler", &one(self.fallback_handler))?;
+        map.serialize_entry("singleton", &one(self.singleton))?;
+        map.end()
+    }
+}
+
+/// One part of a Safe's [`Control`]. `Display` gives its name in a sentence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each is the field of `Control` with its name")]
+pub enum ControlPart {
+    Singleton,
+    Owners,
+    Threshold,
+    Modules,
+    Guard,
+    ModuleGuard,
+    FallbackHandler,
+}
+
+impl ControlPart {
+    /// The function that `calldata` calls and the part that it sets, if it is one of those that only
+    /// a Safe can call on itself.
+    pub fn changed_by(calldata: &[u8]) -> Option<(&'static str, Self)> {
+        Some(match u32::from_be_bytes(*calldata.first_chunk()?) {
+            0x0d58_2f13 => ("addOwnerWithThreshold", Self::Owners),
+            0xf8dc_5dd9 => ("removeOwner", Self::Owners),
+            0xe318_b52b => ("swapOwner", Self::Owners),
+            0x694e_80c3 => ("changeThreshold", Self::Threshold),
+            0x610b_5925 => ("enableModule", Self::Modules),
+            0xe009_cfde => ("disableModule", Self::Modules),
+            0xe19a_9dd9 => ("setGuard", Self::Guard),
+            0xe068_df37 => ("setModuleGuard", Self::ModuleGuard),
+            0xf08a_0323 => ("setFallbackHandler", Self::FallbackHandler),
+            0x7de7_edef => ("changeMasterCopy", Self::Singleton),
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for ControlPart {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Singleton => "singleton",
+            Self::Owners => "owners",
+            Self::Threshold => "threshold",
+            Self::Modules => "modules",
+            Self::Guard => "guard",
+            Self::ModuleGuard => "module guard",
+            Self::FallbackHandler => "fallback handler",
+        })
     }
 }
 
@@ -126,4 +195,22 @@ fn read_list<E>(
         next = after;
     }
     Ok(list)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::contract;
+
+    #[test]
+    fn every_function_that_only_a_safe_can_call_sets_a_part() {
+        for function in contract::interface().functions() {
+            let name = function.name();
+            let is_open = function.mutability().is_read()
+                || name.starts_with("exec")
+                || name == "approveHash";
+            let found = ControlPart::changed_by(function.selector().as_slice());
+            assert_eq!(found.map(|(name, _)| name), (!is_open).then_some(name));
+        }
+    }
 }

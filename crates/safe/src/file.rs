@@ -8,14 +8,14 @@ use std::str::FromStr;
 
 use abide_abi::{RawObject, TypedData};
 use abide_primitives::text::decode_file;
-use abide_primitives::{excerpt, hex};
+use abide_primitives::{U256, excerpt, hex};
 use serde::Serializer;
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
 
 use crate::fields::{self, Fields, fault};
 use crate::transaction::TYPE;
-use crate::{Domain, FormatError, SafeSignature, SafeTx};
+use crate::{Domain, FormatError, SafeCall, SafeSignature, SafeTx, contract};
 
 /// A Safe transaction with the signatures collected so far.
 ///
@@ -25,6 +25,7 @@ use crate::{Domain, FormatError, SafeSignature, SafeTx};
 pub struct SafeFile {
     transaction: SafeTx,
     signatures: Vec<SafeSignature>,
+    approved: Option<SafeTx>,
 }
 
 impl SafeFile {
@@ -33,7 +34,31 @@ impl SafeFile {
         Self {
             transaction,
             signatures: Vec::new(),
+            approved: None,
         }
+    }
+
+    /// Encloses the transaction of another Safe whose hash this one approves, so that signers can see
+    /// what they consent to. In the text it is `approves`.
+    ///
+    /// # Errors
+    ///
+    /// This transaction is not a call of that Safe's `approveHash` with that hash.
+    pub fn with_approved(mut self, approved: SafeTx) -> Result<Self, FormatError> {
+        let data = contract::encode_approval(approved.hash());
+        if self.transaction.call != SafeCall::new(approved.domain.safe, U256::ZERO, data) {
+            return Err(FormatError::new(
+                "approves",
+                "the message does not approve this transaction",
+            ));
+        }
+        self.approved = Some(approved);
+        Ok(self)
+    }
+
+    /// The enclosed transaction of another Safe, which this one is known to approve.
+    pub fn approved(&self) -> Option<&SafeTx> {
+        self.approved.as_ref()
     }
 
     /// The transaction.
@@ -117,27 +142,16 @@ impl FromStr for SafeFile {
 
     fn from_str(text: &str) -> Result<Self, FormatError> {
         let mut whole = Fields::parse(text)?;
-        let domain = whole.required("domain", read_domain)?;
-        let transaction = whole.required("message", |json| {
-            let mut message = Fields::read(json)?;
-            let transaction = message.transaction(domain)?;
-            reject_unread(&message).map(|()| transaction)
-        })?;
-        // A wallet hashes by the file's `types`, and must sign what is shown here.
-        let typed: TypedData = text.parse().map_err(fault)?;
-        if typed.encoded_type() != TYPE || typed.digest() != transaction.hash() {
-            return Err(FormatError::new(
-                "types",
-                "they are not those of a Safe transaction with this domain",
-            ));
-        }
+        let transaction = read_transaction(text)?;
         let hash = transaction.hash();
         let read = |json| SafeSignature::decode_all(&fields::bytes(json)?, hash);
         let signatures = whole.optional("signatures", |json| fields::items(json, read))?;
-        Ok(Self {
-            transaction,
+        let approved = whole.optional("approves", |json| read_transaction(json.get()))?;
+        let file = Self {
             signatures: signatures.into_iter().flatten().flatten().collect(),
-        })
+            ..Self::new(transaction)
+        };
+        approved.into_iter().try_fold(file, Self::with_approved)
     }
 }
 
@@ -145,8 +159,30 @@ impl fmt::Display for SafeFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut json = self.transaction.to_json();
         json["signatures"] = self.signatures_json();
+        if let Some(approved) = &self.approved {
+            json["approves"] = approved.to_json();
+        }
         write!(f, "{json:#}")
     }
+}
+
+fn read_transaction(text: &str) -> Result<SafeTx, FormatError> {
+    let mut whole = Fields::parse(text)?;
+    let domain = whole.required("domain", read_domain)?;
+    let transaction = whole.required("message", |json| {
+        let mut message = Fields::read(json)?;
+        let transaction = message.transaction(domain)?;
+        reject_unread(&message).map(|()| transaction)
+    })?;
+    // A wallet hashes by the file's `types`, and must sign what is shown here.
+    let typed: TypedData = text.parse().map_err(fault)?;
+    if typed.encoded_type() != TYPE || typed.digest() != transaction.hash() {
+        return Err(FormatError::new(
+            "types",
+            "they are not those of a Safe transaction with this domain",
+        ));
+    }
+    Ok(transaction)
 }
 
 fn read_domain(json: &RawValue) -> Result<Domain, FormatError> {

@@ -51,7 +51,7 @@ pub use account::{Safe, SafeError};
 pub use batch_contract::BatchContract;
 pub use builder::BuilderBatch;
 pub use call::{Operation, SafeCall};
-pub use control::Control;
+pub use control::{Control, ControlPart};
 pub use fields::FormatError;
 pub use file::SafeFile;
 #[cfg(feature = "rpc")]

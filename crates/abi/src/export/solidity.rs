@@ -108,7 +108,7 @@ impl<'a> Members<'a> {
         if !inputs
             .iter()
             .chain(outputs)
-            .all(|param| is_expressible(param.ty()))
+            .all(|param| is_expressible(param.ty()) && param.library_type().is_none())
         {
             return Err("an interface cannot have these types");
         }

@@ -58,6 +58,30 @@ impl Provider {
             .map_err(ChainError::of_execution)
     }
 
+    /// Runs a call as [`call`](Self::call) does, with some words of storage overridden, each given by
+    /// its contract and slot. A node may refuse the overrides, or ignore them.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails or refuses, or the call reverts.
+    pub fn call_with_storage(
+        &self,
+        request: &Request,
+        block: BlockId,
+        storage: &[(Address, U256, B256)],
+    ) -> Result<Bytes, ChainError> {
+        let mut overrides = serde_json::json!({});
+        for &(address, slot, word) in storage {
+            let (address, slot) = (format!("{address:#x}"), B256::from(slot).to_string());
+            overrides[address]["stateDiff"][slot] = serde_json::json!(word);
+        }
+        let mut call = RpcRequest::call(request, block);
+        if let Some(params) = call.params.as_array_mut().filter(|_| !storage.is_empty()) {
+            params.push(overrides);
+        }
+        self.ask(call).map_err(ChainError::of_execution)
+    }
+
     /// The node's estimate of the gas that a request needs.
     pub fn estimate_gas(&self, request: &Request) -> Result<u64, ChainError> {
         self.ask_number(RpcRequest::estimate_gas(request))

@@ -15,18 +15,19 @@ mod names;
 mod network;
 mod output;
 mod project;
+mod safe;
 mod sends;
 mod solc;
 mod source;
 mod verbose;
 mod warnings;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use abide_chain::{Fork, Provider, Transport};
-use abide_primitives::Address;
+use abide_primitives::{Address, U256};
 use abide_wallet::Signer;
 
 pub(crate) use accounts::{dev_key, keystores};
@@ -73,6 +74,8 @@ pub struct Context {
     values: RefCell<Vec<(String, String)>>,
     clock: clock::Clock,
     sends: sends::Sends,
+    /// The nonce of the last Safe transaction that was proposed.
+    safe_nonce: Cell<Option<U256>>,
 }
 
 impl std::fmt::Debug for Context {
@@ -104,6 +107,7 @@ impl Context {
             values: RefCell::default(),
             clock: clock::Clock::default(),
             sends: sends::Sends::default(),
+            safe_nonce: Cell::default(),
         }
     }
 

@@ -12,6 +12,9 @@ use crate::framework::{Arguments, Options, Plugin, usage};
 use crate::settings::Flags;
 use crate::{Context, Error, Result, Text, console};
 
+/// The verbs that yield to a name in `abide.toml`, which may be older than they are.
+const NEWER_VERBS: [&str; 1] = ["safe-tx"];
+
 impl Cli {
     pub(super) fn dispatch(&mut self, args: Vec<OsString>) -> u8 {
         self.supplied.commands = self.plugins.iter().map(|(name, _)| name.clone()).collect();
@@ -44,6 +47,7 @@ impl Cli {
             first = self.first_word(&args, &shared);
         }
         let named = first.and_then(|at| Some((at, self.index(&args[at])?)));
+        let named = named.filter(|&(at, _)| !self.is_taken_by_project(&args[at]));
         let name = named.map(|(at, _)| args.remove(at));
         let index = named.map(|(_, index)| index);
         let command = match self.chosen(index) {
@@ -63,6 +67,21 @@ impl Cli {
         let prefix = command.get_bin_name().unwrap_or(&self.name).to_owned();
         self.run_phases(index, options, &command, &shared, prefix)
             .map_err(|error| error.or_usage(|| usage::synopsis(&called)))
+    }
+
+    /// Whether `word` is a verb that came after the first release, and names a contract here.
+    fn is_taken_by_project(&self, word: &str) -> bool {
+        let context = || {
+            Context::new(
+                &self.name,
+                String::new(),
+                Flags::default(),
+                self.supplied.clone(),
+            )
+        };
+        NEWER_VERBS.contains(&word)
+            && self.default.is_some()
+            && context().entry(word).is_ok_and(|entry| entry.is_some())
     }
 
     fn run_phases(

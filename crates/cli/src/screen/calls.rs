@@ -78,6 +78,12 @@ impl Screen<'_, '_> {
         }
     }
 
+    /// Adds the calls inside an explanation's call, with none folded.
+    pub(super) fn every_inner_call(&self, explanation: &Explanation, rows: &mut Rows) {
+        let mut room = usize::MAX;
+        self.branches(explanation, &explanation.call, "", &mut room, rows);
+    }
+
     /// Adds what a permit or an approval allows.
     pub(crate) fn approvals(&self, explanation: &Explanation, rows: &mut Rows) {
         // Where that is all that the call does, its own row says so.

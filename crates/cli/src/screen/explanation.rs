@@ -51,6 +51,7 @@ impl<'r, 'a> Screen<'r, 'a> {
         rows.append(chain);
         self.parties(explanation, &mut rows);
         rows.append(terms);
+        self.safe_execution(explanation, &mut rows);
         // Rendered first, so that the effects can shorten the addresses that these show whole.
         let mut last = Rows::default();
         self.call(explanation, &mut last);
@@ -73,6 +74,7 @@ impl<'r, 'a> Screen<'r, 'a> {
             &mut rows,
         );
         self.scheduled(explanation, &mut rows);
+        self.safes(explanation, &mut rows);
         self.legend(&mut rows);
         rows.append(&last);
         Self::warnings(&explanation.warnings, &mut rows);
@@ -165,7 +167,7 @@ impl<'r, 'a> Screen<'r, 'a> {
         }
     }
 
-    fn outcome(&self, explanation: &Explanation, rows: &mut Rows) {
+    pub(super) fn outcome(&self, explanation: &Explanation, rows: &mut Rows) {
         match &explanation.failure {
             Some(failure) => {
                 rows.styled(Style::Bad, "fails", failure);

@@ -6,6 +6,7 @@ use abide_wallet::Transaction;
 
 use super::proposal::Subject;
 use super::{Proposal, gas};
+use crate::safe::logs_failure;
 use crate::screen::{ReceiptJson, Rows, receipt_text};
 use crate::{Context, Error, Result};
 
@@ -67,6 +68,12 @@ impl Proposal<'_> {
                 return Err(error);
             }
             return Err(self.mined_error(context, registry, receipt, gas_limit)?);
+        }
+        if logs_failure(receipt) {
+            let explanation = self.replay(context, registry, receipt, gas_limit)?;
+            if let Some(failure) = explanation.failure {
+                return Err(Error::from(failure).mined(receipt));
+            }
         }
         if let Subject::Deploy { target, code, .. } = &self.subject
             && let Some(address) = receipt.contract_address

@@ -150,6 +150,18 @@ impl Proposal<'_> {
         receipt: &Receipt,
         gas_limit: u64,
     ) -> Result<Error> {
+        let explanation = self.replay(context, registry, receipt, gas_limit)?;
+        Ok(Error::from(explanation.failure.unwrap_or_default()).mined(receipt))
+    }
+
+    /// Explains the transaction as it was mined.
+    pub(super) fn replay(
+        &self,
+        context: &Context,
+        registry: &Registry<'_>,
+        receipt: &Receipt,
+        gas_limit: u64,
+    ) -> Result<Explanation> {
         let provider = context.provider()?;
         let mut transaction = Transaction::default();
         (transaction.from, transaction.to) = (self.request.from, self.request.to);
@@ -157,6 +169,6 @@ impl Proposal<'_> {
         transaction.gas_limit = gas_limit;
         let explanation = Explainer::new(provider, registry).mined(&transaction, receipt);
         show_trace(context, registry, &explanation)?;
-        Ok(Error::from(explanation.failure.unwrap_or_default()).mined(receipt))
+        Ok(explanation)
     }
 }

@@ -7,6 +7,7 @@ mod options;
 mod prepare;
 mod proposal;
 mod round_trips;
+mod safe;
 mod submission;
 
 pub(crate) use execute::broadcast;

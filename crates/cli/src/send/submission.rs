@@ -3,16 +3,23 @@
 use abide_chain::Receipt;
 
 use super::{Proposal, SendOptions};
+use crate::safe::describe_execution;
 use crate::{Context, Error, Result};
 
 impl Proposal<'_> {
     /// Does what `options` say, and prints the outcome. The receipt is there if it was sent.
     ///
+    /// With `--safe`, it is printed as that Safe's transaction instead.
+    ///
     /// On any chain but the embedded one or a fork, nothing is signed before it is confirmed.
     pub fn submit(mut self, context: &Context, options: &SendOptions) -> Result<Option<Receipt>> {
         let _ahead = context.read_ahead();
+        if let Some(safe) = context.safe()? {
+            return self.propose_to(context, safe, options).map(|()| None);
+        }
         self.check_settings(context, options)?;
-        let registry = self.registry(context);
+        let mut registry = self.registry(context);
+        describe_execution(context, &mut registry, &self.request);
         self.prefetch_second_trip(context, &registry, options)?;
         if options.estimate {
             let gas = context.provider()?.estimate_gas_with_fees(&self.request);

@@ -57,6 +57,9 @@ pub(crate) struct Flags {
     /// The three options above, in the order typed.
     #[arg(skip)]
     pub(crate) accounts: Vec<AccountFlag>,
+    /// Print a send as this Safe's transaction, for `safe-tx` to sign
+    #[arg(long, value_name = "SAFE", help_heading = ACCOUNT)]
+    pub(crate) safe: Option<String>,
     /// The key's path under a mnemonic or on a Ledger, or ledger-live:N or ledger-legacy:N
     /// (default: m/44'/60'/0'/0/0)
     #[arg(long, value_name = "STEPS", help_heading = ACCOUNT)]

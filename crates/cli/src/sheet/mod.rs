@@ -9,6 +9,7 @@ mod output;
 mod read;
 mod resolver;
 mod rows;
+mod safe;
 mod send;
 
 use std::path::PathBuf;

@@ -23,6 +23,9 @@ use crate::{Context, Error, Result, SendOptions, Style};
 impl SheetCalls<'_> {
     /// Does what `options` say with every row that the sheet's record lacks.
     pub(crate) fn submit(&self, context: &Context, options: &SendOptions) -> Result<()> {
+        if let Some(safe) = context.safe()? {
+            return self.propose_to(context, safe, &self.record(context)?, options);
+        }
         let base = self.settings(context, options)?;
         let from = base.from.unwrap_or_default();
         let provider = match options.sends() {

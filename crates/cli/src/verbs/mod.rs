@@ -15,6 +15,7 @@ mod inspect;
 mod lint;
 mod logs;
 mod message;
+mod safe_tx;
 mod send;
 mod source_files;
 mod storage;
@@ -39,6 +40,7 @@ impl Cli {
             .verb::<send::Payment>("send")
             .verb::<balance::Balance>("balance")
             .verb::<tx::Tx>("tx")
+            .verb::<safe_tx::SafeTx>("safe-tx")
             .verb::<wallet::Wallet>("wallet")
             .verb::<inspect::Inspect>("inspect")
             .verb::<lint::Lint>("lint")

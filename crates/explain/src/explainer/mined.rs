@@ -38,6 +38,7 @@ impl Explainer<'_, '_> {
         });
         explanation.events = self.events(&receipt.logs, receipt.contract_address);
         explanation.gas_used = Some(receipt.gas_used);
+        explanation.check_safe_result(&receipt.logs);
         explanation
     }
 

@@ -6,6 +6,8 @@ mod facts;
 mod mined;
 mod movements;
 mod preview;
+mod safe_transaction;
+mod safes;
 mod scheduled;
 mod storage;
 mod trace;
@@ -29,6 +31,7 @@ use crate::{
 /// | To explain | Use |
 /// | --- | --- |
 /// | a transaction that is not sent yet | [`preview`](Self::preview), [`preview_transaction`](Self::preview_transaction) |
+/// | a Safe's, with or without its signatures | [`safe_transaction`](Self::safe_transaction) |
 /// | a mined one | [`mined`](Self::mined) |
 /// | each of several that run in order | [`simulated`](Self::simulated), after `Simulator::run` |
 ///
@@ -169,6 +172,7 @@ impl<'r, 'a> Explainer<'r, 'a> {
         if simulation.success {
             explanation.set_output(simulation.output.clone());
         }
+        self.read_safes(&mut explanation, simulation, simulator)?;
         explanation.scheduled = self.scheduled(&explanation, simulator, depth);
         explanation.approvals = approval::granted(&explanation);
         self.describe_new_tokens(&explanation, simulator)?;
@@ -179,6 +183,7 @@ impl<'r, 'a> Explainer<'r, 'a> {
 
     /// Reads what the rules need from the chain, and applies them.
     fn conclude(&self, explanation: &mut Explanation) {
+        self.read_batch_contracts(explanation);
         self.read_facts(explanation);
         explanation.judge(self.registry);
     }
@@ -207,6 +212,7 @@ impl Explanation {
             }
         }
         self.output = output;
+        self.check_safe_result(&[]);
     }
 }
 

@@ -10,7 +10,7 @@ use super::Explainer;
 use crate::{Call, Explanation, Failure, Warning, WarningKind, approval};
 
 /// What the node says that a call returns, or reverts with.
-type Verdict = Result<Bytes, Failure>;
+pub(super) type Verdict = Result<Bytes, Failure>;
 
 impl Explainer<'_, '_> {
     /// Explains what `request` would do in the next block.
@@ -147,7 +147,7 @@ impl Explainer<'_, '_> {
         self.verdict(request, self.provider.call(request, self.block))
     }
 
-    fn verdict(
+    pub(super) fn verdict(
         &self,
         request: &Request,
         answer: Result<Bytes, ChainError>,
@@ -175,7 +175,7 @@ impl Explainer<'_, '_> {
 }
 
 /// Says how a local run cannot be trusted, if it cannot.
-fn disagreement(verdict: Option<&Verdict>, local: &Simulation) -> Option<String> {
+pub(super) fn disagreement(verdict: Option<&Verdict>, local: &Simulation) -> Option<String> {
     if let Some(doubt) = local.doubts.first() {
         return Some(format!("it cannot be simulated faithfully: {doubt}"));
     }

@@ -3,7 +3,7 @@
 mod unwrap;
 mod wrapper;
 
-pub(crate) use unwrap::inner_calls;
+pub(crate) use unwrap::{Inner, inner_calls};
 pub(crate) use wrapper::{Timing, Wrapper, interface};
 
 use crate::{Call, Registry};

@@ -3,6 +3,7 @@
 //! A false alarm teaches people to ignore the true ones, so a rule stays silent when in doubt.
 
 mod calls;
+mod safes;
 mod tokens;
 mod upgrades;
 
@@ -143,6 +144,9 @@ impl Display for Warning {
 type Rule = fn(&Explanation, &Registry<'_>) -> Vec<Warning>;
 
 const RULES: &[Rule] = &[
+    safes::delegatecall,
+    safes::safe_control,
+    safes::safe_refund,
     tokens::unlimited_approval,
     tokens::approval_to_account,
     tokens::sent_to_token,

@@ -2,12 +2,12 @@
 
 use std::fs;
 
-use abide_primitives::{Address, hex};
-use abide_safe::{SafeFile, SafeSignature, SafeTx, SignatureKind};
+use abide_primitives::{Address, U256, hex};
+use abide_safe::{Domain, SafeCall, SafeFile, SafeSignature, SafeTx, SignatureKind, contract};
 use abide_wallet::{PrivateKey, Signer};
 use serde_json::{Value, json};
 
-use crate::{assert_fails, transaction};
+use crate::{SAFE, assert_fails, transaction};
 
 fn owner(index: usize) -> PrivateKey {
     PrivateKey::dev(index).unwrap()
@@ -142,6 +142,24 @@ fn an_execution_holds_one_signature_for_each_signer_in_ascending_order() {
     assert_eq!(
         SafeSignature::decode_all(&packed, decoded.hash()).unwrap(),
         sorted
+    );
+}
+
+#[test]
+fn an_enclosed_transaction_must_be_the_one_that_is_approved() {
+    let data = contract::encode_approval(transaction().hash());
+    let call = SafeCall::new(SAFE, U256::ZERO, data);
+    let owner = Domain::new(Address::repeat_byte(0x66), Some(1));
+    let file = SafeFile::new(SafeTx::new(owner, call, U256::ZERO));
+    let text = file.with_approved(transaction()).unwrap().to_string();
+    assert_eq!(
+        text.parse::<SafeFile>().unwrap().approved(),
+        Some(&transaction())
+    );
+    let swapped = text.replace(r#""value": "5""#, r#""value": "6""#);
+    assert_fails(
+        swapped.parse::<SafeFile>(),
+        "approves: the message does not",
     );
 }
 

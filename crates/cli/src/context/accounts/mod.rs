@@ -73,7 +73,12 @@ impl Context {
     /// The account that a transaction is sent from: the one given, or `dev0` on the embedded
     /// chain. That chain never stands in for a real one, so a real account with no RPC URL is an
     /// error unless `--network local` was given.
+    ///
+    /// With `--safe` it is that Safe, which has no key, so nothing can be sent in its place.
     pub fn sender(&self) -> Result<Arc<dyn Signer>> {
+        if let Some(safe) = self.safe()? {
+            return Ok(Arc::new(WatchOnly::new(safe)));
+        }
         if self.network()?.is_local() && self.only()?.is_none() {
             self.reject_blank_key()?;
             return Ok(Arc::new(dev_key(0)?));

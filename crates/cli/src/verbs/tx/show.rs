@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::outcome::{self, Found};
 use crate::contract::registry;
 use crate::error::{ErrorJson, Kind};
+use crate::safe::logs_failure;
 use crate::screen::{
     ReceiptJson, Rows, note_other_contract, receipt_text, show_trace, terms, transaction_text,
 };
@@ -153,7 +154,7 @@ fn explain(context: &Context, registry: &Registry<'_>, found: &Found) -> Result<
         &found.transaction,
     );
     Ok(match &found.receipt {
-        Some(receipt) if context.wants_trace() || !receipt.success => {
+        Some(receipt) if context.wants_trace() || !receipt.success || logs_failure(receipt) => {
             explainer.mined(transaction, receipt)
         }
         None if context.wants_trace() => explainer.preview_transaction(transaction)?,
@@ -168,9 +169,16 @@ fn explain(context: &Context, registry: &Registry<'_>, found: &Found) -> Result<
 }
 
 fn revert(context: &Context, found: &Found, explanation: &Explanation) -> Result<Option<Error>> {
-    let Some(receipt) = found.receipt.as_ref().filter(|receipt| !receipt.success) else {
+    let Some(receipt) = &found.receipt else {
         return Ok(None);
     };
+    if receipt.success {
+        let failure = explanation
+            .failure
+            .clone()
+            .filter(|_| logs_failure(receipt));
+        return Ok(failure.map(|failure| Error::from(failure).mined(receipt)));
+    }
     let transaction = &found.transaction;
     let mut request = Request::deploy(transaction.data.clone());
     (request.from, request.to, request.value) =

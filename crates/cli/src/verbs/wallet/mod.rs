@@ -5,6 +5,7 @@ mod derive;
 mod keys;
 mod list;
 mod permit;
+mod safe;
 mod signing;
 
 use clap::{Args, Subcommand};

@@ -137,10 +137,9 @@ fn show_typed(context: &Context, data: &TypedData, account: Address) -> Result<(
     };
     let heading = format!("Sign typed data: {}", data.primary_type());
     show_fields(context, &heading, &preview, &doubts(data, account))?;
-    ask(
-        context,
-        super::permit::show(context, data, account, chain_id(data)),
-    )
+    let mut warnings = super::permit::show(context, data, account, chain_id(data));
+    warnings.extend(super::safe::show(context, data, account)?);
+    ask(context, warnings)
 }
 
 /// The signs that typed data was meant for another account than `account`.
