@@ -71,6 +71,7 @@ impl<'a> Review<'a> {
         target: Option<(&Target, Address)>,
         signer: Option<Address>,
     ) -> Result<Self> {
+        let _ahead = context.read_ahead();
         let approved = approved(context, &file, safe.as_ref())?;
         let mut review = Self::alone(context, file, safe, target, signer)?;
         if let Some((file, safe)) = approved {
@@ -108,6 +109,7 @@ impl<'a> Review<'a> {
             ),
             Some(safe) => {
                 let (provider, block) = (context.provider()?, context.block()?.unwrap_or_default());
+                provider.prefetch_simulation(&[], block);
                 let tally = safe.tally(provider, &file)?;
                 let explainer = Explainer::new(provider, &registry).at(block);
                 let explanation =

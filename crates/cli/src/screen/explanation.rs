@@ -87,7 +87,8 @@ impl<'r, 'a> Screen<'r, 'a> {
     /// Returns the call's notice, which is its author's claim, as a heading.
     pub(crate) fn notice(&self, explanation: &Explanation) -> Text {
         let notice = explanation.notice(&explanation.call, self.registry, coin_name(self.chain_id));
-        let Some(notice) = notice else {
+        // A Safe's own notice only lists the fields of the call that is shown below.
+        let Some(notice) = notice.filter(|_| explanation.safe_transaction.is_none()) else {
             return Text::new();
         };
         let mut text = wrap(&Text::new(), "", &[(Style::Heading, notice)], columns());

@@ -1,7 +1,7 @@
 //! A Safe's transaction, and what any transaction does to a Safe.
 
 use abide_explain::{Call, Explanation};
-use abide_primitives::Address;
+use abide_primitives::{Address, B256};
 use abide_safe::{Control, Safe, SafeSignature, SafeTx, SignatureKind, Standing, Tally, contract};
 
 use super::{Rows, Screen};
@@ -48,7 +48,8 @@ impl Screen<'_, '_> {
             _ => {}
         }
         let all = std::slice::from_ref(explanation);
-        self.effects(all, Some(address), None, &mut rows);
+        let effects = without_routine(explanation, status.transaction);
+        self.effects(&[effects], Some(address), None, &mut rows);
         self.scheduled(explanation, &mut rows);
         self.safes(explanation, &mut rows);
 
@@ -224,4 +225,16 @@ impl Screen<'_, '_> {
             rows.add("hashes", hash);
         }
     }
+}
+
+/// The explanation less what every transaction of a Safe does: count its nonce, and log its hash.
+fn without_routine(explanation: &Explanation, transaction: &SafeTx) -> Explanation {
+    let (safe, mut rest) = (transaction.domain.safe, explanation.clone());
+    let nonce_slot = B256::from(contract::NONCE_SLOT);
+    rest.storage.retain(|change| (change.address, change.slot) != (safe, nonce_slot));
+    rest.events.retain(|event| {
+        let is_success = event.address == safe && event.name.as_deref() == Some("ExecutionSuccess");
+        !is_success || !transaction.gas_price.is_zero()
+    });
+    rest
 }

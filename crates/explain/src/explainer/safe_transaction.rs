@@ -1,12 +1,15 @@
 //! A Safe's transaction, run through the Safe itself before it has its signatures.
 
+use std::collections::BTreeSet;
+
 use abide_abi::Value;
-use abide_chain::{Request, SimulationError};
+use abide_chain::{Request, RpcRequest, SimulationError};
 use abide_primitives::{Address, B256, U256};
-use abide_safe::{Safe, SafeSignature, SafeTx, contract};
+use abide_safe::{Control, Safe, SafeSignature, SafeTx, contract};
 
 use super::Explainer;
 use super::preview::{Verdict, disagreement};
+use crate::token::getter;
 use crate::{Call, Explanation, Warning, WarningKind, approval, net_balances};
 
 /// A word of storage that a run pretends to find.
@@ -48,7 +51,7 @@ impl Explainer<'_, '_> {
             ..*self
         };
         let verdict = this.ask_node_with(&request, &overrides);
-        let explained = this.run_with(&request, &overrides, verdict.as_ref());
+        let explained = this.run_with(safe, &request, &overrides, verdict.as_ref());
         let explained =
             explained.unwrap_or_else(|e| Err(format!("it could not be simulated: {e}")));
         let mut explanation = explained.unwrap_or_else(|problem| {
@@ -91,12 +94,25 @@ impl Explainer<'_, '_> {
     /// The explanation, or why the run cannot be trusted.
     fn run_with(
         &self,
+        safe: &Safe,
         request: &Request,
         overrides: &[Override],
         verdict: Option<&Verdict>,
     ) -> Result<Result<Explanation, String>, SimulationError> {
-        self.prefetch_facts(&self.registry.decode(request.into()));
+        let call = self.registry.decode(request.into());
+        let callees = Vec::from_iter(BTreeSet::from_iter(call.walk().filter_map(|call| call.to.filter(|_| !call.data.is_empty()))));
+        self.prefetch_facts(&call);
         let mut simulator = self.provider.simulator(self.block)?;
+        // The node makes no access list for a call that it would refuse, so what is known is named.
+        let (mut control, address) = (Control::default(), safe.address());
+        control.owners.clone_from(&safe.owners);
+        let slots = control.slots().into_iter().chain([contract::NONCE_SLOT]);
+        let slots = Vec::from_iter(slots.map(|slot| (address, slot)));
+        let owners = RpcRequest::call(&getter(address, "getOwners()"), simulator.block_number().into());
+        self.provider.prefetch([owners]);
+        simulator.after().prefetch(|state| {
+            let _ = (state.storage(&slots), state.codes(&callees));
+        })?;
         for &(address, slot, word) in overrides {
             simulator.set_storage(address, slot, word);
         }
