@@ -56,7 +56,7 @@ const SET_UP: &str = "
     const parent = await safe('parent', [dev[4].address], 1);
     await safe('treasury', [dev[1].address, dev[2].address, dev[3].address], 2);
     await safe('council', [dev[1].address, dev[2].address, dev[3].address, parent, addresses.agreeable], 5);
-    return { addresses, artifact: file('', name) };";
+    return { addresses, abi: require(file('', name)).abi };";
 
 static LAB: LazyLock<Value> =
     LazyLock::new(|| peers::compile("SafeLab.sol", include_str!("../fixtures/SafeLab.sol")));
@@ -102,12 +102,12 @@ impl World {
             json!({"url": anvil.url(), "release": release, "contracts": Value::from_iter(built)});
         let mut made = peers::node(SET_UP, &input);
 
+        sandbox.write("Safe.json", made["abi"].to_string());
         let mut toml = format!(
             "[networks.main]\nrpc-url = '{}'\nchain-id = 31337\n",
             anvil.url()
         );
-        let safes =
-            ["treasury", "council", "parent"].map(|name| (name, made["artifact"].to_string()));
+        let safes = ["treasury", "council", "parent"].map(|name| (name, "'Safe.json'".to_owned()));
         let lab = lab.map(|(name, contract)| (name, format!("'SafeLab.json:{contract}'")));
         for (name, source) in safes.into_iter().chain(lab) {
             let address = &made["addresses"][name];

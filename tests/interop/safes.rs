@@ -253,7 +253,7 @@ fn each_danger_is_named_and_an_ordinary_transaction_has_none() {
         );
         assert_says(
             &batch(&[write(B256::with_last_byte(5), 0)]),
-            &["it writes slot 0x5"],
+            &["its nonce is overwritten"],
         );
 
         world.draft(json!({"gasPrice": "1000000000", "safeTxGas": 50_000, "refundReceiver": BOB}));

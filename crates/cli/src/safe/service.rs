@@ -29,7 +29,7 @@ pub(crate) fn service(context: &Context, safe: &Safe) -> Result<Service> {
 /// The service, if the settings put one in use on this chain. Otherwise none is ever asked.
 pub(crate) fn configured_service(context: &Context, safe: &Safe) -> Result<Option<Service>> {
     let is_hosted = setting(context, KEY)?.is_some() && Service::hosted(safe.chain_id()).is_some();
-    let is_in_use = (is_hosted || setting(context, URL)?.is_some()) && !context.network()?.is_local() /*FORK*/;
+    let is_in_use = (is_hosted || setting(context, URL)?.is_some()) && context.network()?.is_real();
     is_in_use.then(|| service(context, safe)).transpose()
 }
 

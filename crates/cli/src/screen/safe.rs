@@ -231,7 +231,8 @@ impl Screen<'_, '_> {
 fn without_routine(explanation: &Explanation, transaction: &SafeTx) -> Explanation {
     let (safe, mut rest) = (transaction.domain.safe, explanation.clone());
     let nonce_slot = B256::from(contract::NONCE_SLOT);
-    rest.storage.retain(|change| (change.address, change.slot) != (safe, nonce_slot));
+    rest.storage
+        .retain(|change| (change.address, change.slot) != (safe, nonce_slot));
     rest.events.retain(|event| {
         let is_success = event.address == safe && event.name.as_deref() == Some("ExecutionSuccess");
         !is_success || !transaction.gas_price.is_zero()

@@ -100,7 +100,10 @@ impl Explainer<'_, '_> {
         verdict: Option<&Verdict>,
     ) -> Result<Result<Explanation, String>, SimulationError> {
         let call = self.registry.decode(request.into());
-        let callees = Vec::from_iter(BTreeSet::from_iter(call.walk().filter_map(|call| call.to.filter(|_| !call.data.is_empty()))));
+        let callees = Vec::from_iter(BTreeSet::from_iter(
+            call.walk()
+                .filter_map(|call| call.to.filter(|_| !call.data.is_empty())),
+        ));
         self.prefetch_facts(&call);
         let mut simulator = self.provider.simulator(self.block)?;
         // The node makes no access list for a call that it would refuse, so what is known is named.
@@ -108,7 +111,10 @@ impl Explainer<'_, '_> {
         control.owners.clone_from(&safe.owners);
         let slots = control.slots().into_iter().chain([contract::NONCE_SLOT]);
         let slots = Vec::from_iter(slots.map(|slot| (address, slot)));
-        let owners = RpcRequest::call(&getter(address, "getOwners()"), simulator.block_number().into());
+        let owners = RpcRequest::call(
+            &getter(address, "getOwners()"),
+            simulator.block_number().into(),
+        );
         self.provider.prefetch([owners]);
         simulator.after().prefetch(|state| {
             let _ = (state.storage(&slots), state.codes(&callees));

@@ -77,20 +77,29 @@ impl Explainer<'_, '_> {
             call.to == Some(address) && call.data.starts_with(&contract::EXEC_TRANSACTION)
         });
         let executions = U256::from(executions.count());
-        let tampered = simulation.storage.iter().filter(|change| {
-            change.address == address
-                && match change.slot {
-                    contract::NONCE_SLOT => {
-                        U256::from_be_bytes(change.before.0).checked_add(executions)
-                            != Some(change.after.into())
-                    }
-                    contract::OWNER_COUNT_SLOT => !after.is_consistent(),
-                    slot => !expected.contains(&slot),
-                }
-        });
+        let nonce = |state| {
+            let word = storage(state, &[contract::NONCE_SLOT])?.pop();
+            Ok::<U256, SimulationError>(word.unwrap_or_default().into())
+        };
+        // A nonce that is put back leaves no change, and lets the signatures be used again.
+        let counts =
+            nonce(simulator.before())?.checked_add(executions) == Some(nonce(simulator.after())?);
+        let changed = simulation
+            .storage
+            .iter()
+            .filter(|change| change.address == address);
+        let tampered = changed
+            .map(|change| change.slot)
+            .filter(|slot| match *slot {
+                contract::NONCE_SLOT => false,
+                contract::OWNER_COUNT_SLOT => !after.is_consistent(),
+                slot => !expected.contains(&slot),
+            });
+        let tampered = tampered.collect();
         Ok(Some(SafeChange {
             address,
-            tampered: tampered.map(|change| change.slot).collect(),
+            tampered,
+            is_nonce_tampered: !counts,
             lingering: entries
                 .filter(|(_, word)| !word.is_zero())
                 .map(|(key, _)| key)

@@ -20,6 +20,9 @@ pub struct SafeChange {
     /// The slots that change as no function of a Safe would change them.
     #[serde(skip)]
     pub(crate) tampered: Vec<U256>,
+    /// Whether its nonce does not go up by one for each execution.
+    #[serde(skip)]
+    pub(crate) is_nonce_tampered: bool,
     /// The former owners and modules that the Safe's lists lack, and its checks still accept.
     #[serde(skip)]
     pub(crate) lingering: Vec<Address>,
@@ -82,6 +85,10 @@ impl SafeChange {
             }
         }
 
+        if self.is_nonce_tampered {
+            let sentence = "its nonce is overwritten, which can let signatures be used again";
+            changes.push((None, sentence.to_owned()));
+        }
         for &address in &self.lingering {
             let sentence = format!("{} keeps its power, unlisted", registry.label(address));
             changes.push((None, sentence));

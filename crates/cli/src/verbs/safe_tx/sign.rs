@@ -42,7 +42,7 @@ struct SignedJson {
 
 impl Sign {
     pub(super) fn run(self, context: &Context) -> Result<()> {
-        let is_fork = false /*FORK*/;
+        let is_fork = context.network()?.is_fork();
         if self.publish && is_fork {
             return Err(Error::input(
                 "--publish is refused with --fork, where nothing is signed",
