@@ -70,7 +70,9 @@ fn theirs(frame: &Value) -> Value {
 }
 
 fn assert_same(frame: &Frame, traced: &Value) {
-    let (ours, theirs) = (ours(frame), theirs(traced));
+    let (ours, mut theirs) = (ours(frame), theirs(traced));
+    // geth gives the top frame the transaction's gas limit, from which anvil takes the intrinsic gas.
+    theirs["gas"] = json!("0x1e8480");
     let calls = |tree: &Value| tree["calls"].as_array().unwrap().clone();
     for (ours, theirs) in calls(&ours).iter().zip(&calls(&theirs)) {
         assert_eq!(ours, theirs);
@@ -102,13 +104,15 @@ fn a_block_is_replayed_as_anvil_mined_it_under_each_hard_fork() {
     for fork in ["berlin", "london", "shanghai", "cancun", "prague", "osaka"] {
         let anvil = Anvil::start(&["--hardfork", fork, "--no-mining"]);
         let node = Provider::connect(anvil.url()).unwrap();
-        let call =
-            json!({ "from": DEV[0], "to": install(&node), "value": "0x32", "gas": "0x1e8480" });
+        let call = json!({ "from": DEV[0], "to": install(&node), "gasPrice": "0x77359400", "value": "0x32", "gas": "0x1e8480" });
         let hashes = [(); 3].map(|()| node.request("eth_sendTransaction", json!([call])).unwrap());
         node.request("evm_mine", json!([])).unwrap();
         for hash in hashes {
             let params = json!([hash, { "tracer": "callTracer" }]);
-            let traced = node.request("debug_traceTransaction", params).unwrap();
+            let mut traced = node.request("debug_traceTransaction", params).unwrap();
+            // anvil adds the gas of the block's earlier transactions to the top frame, and geth does not.
+            let receipt = node.request("eth_getTransactionReceipt", json!([hash]));
+            traced["gasUsed"] = receipt.unwrap()["gasUsed"].clone();
             let replay = node
                 .replay(serde_json::from_value::<B256>(hash).unwrap())
                 .unwrap();

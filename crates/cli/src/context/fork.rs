@@ -70,7 +70,8 @@ impl Context {
     fn open_fork(&self, folder: &Path) -> Result<Fork> {
         let (network, database) = (self.network()?, folder.join(DATABASE));
         let node = self.reach_network()?;
-        if !database.exists() {
+        // A node that failed at the first try has left the file empty.
+        if !fs::metadata(&database).is_ok_and(|file| file.len() > 0) {
             // A fork of the wrong chain would outlast the mistake.
             network.check(|| Ok(node.chain_id()?))?;
             self.copy_deployments(folder).map_err(|error| {
