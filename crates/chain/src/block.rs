@@ -100,18 +100,18 @@ impl FromStr for BlockId {
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Block {
-    /// Its height.
+    /// The block number.
     #[serde(deserialize_with = "quantity::read")]
     pub number: u64,
-    /// Its hash, which a pending block lacks.
+    /// The block hash, which a pending block lacks.
     pub hash: Option<B256>,
-    /// Its parent's hash.
+    /// The parent block's hash.
     #[serde(default)]
     pub parent_hash: B256,
-    /// Its time, in seconds since 1970.
+    /// The timestamp, in seconds since 1970.
     #[serde(default, deserialize_with = "quantity::read")]
     pub timestamp: u64,
-    /// Its base fee in wei, on a chain with EIP-1559.
+    /// The base fee in wei, on a chain with EIP-1559.
     #[serde(
         default,
         rename = "baseFeePerGas",

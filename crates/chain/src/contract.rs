@@ -129,17 +129,17 @@ impl Contract {
         self
     }
 
-    /// Its address.
+    /// Returns the contract's address.
     pub fn address(&self) -> Address {
         self.address
     }
 
-    /// Its ABI.
+    /// Returns the contract's ABI.
     pub fn interface(&self) -> &Interface {
         &self.interface
     }
 
-    /// Its chain.
+    /// Returns the provider that the contract is bound to.
     pub fn provider(&self) -> &Provider {
         &self.provider
     }

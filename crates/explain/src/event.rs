@@ -17,9 +17,9 @@ use crate::json::Shown;
 pub struct Event {
     /// The contract that emitted it.
     pub address: Address,
-    /// Its topics.
+    /// The log's topics.
     pub topics: Vec<B256>,
-    /// Its data.
+    /// The log's data.
     pub data: Bytes,
     /// The event's name, if one fits.
     pub name: Option<String>,

@@ -26,13 +26,13 @@ pub struct Explanation {
     pub outputs: Values,
     /// The gas that it pays for. If it was not simulated, this is the node's estimate.
     pub gas_used: Option<u64>,
-    /// Its logs, in order.
+    /// The transaction's logs, in order.
     pub events: Vec<Event>,
     /// The variables that it changes.
     pub storage: Vec<StorageChange>,
-    /// Its call tree.
+    /// The call tree.
     pub trace: Option<Frame>,
-    /// Its call, decoded. JSON has only the calls inside it.
+    /// The transaction's call, decoded. JSON has only the calls inside it.
     #[serde(rename = "calls", serialize_with = "inner_calls")]
     pub call: Call,
     /// The net changes in balances, the sender's first.
@@ -122,10 +122,10 @@ pub struct StorageChange {
     pub slot: B256,
     /// The variable, such as `balanceOf[0x…]`.
     pub path: Option<String>,
-    /// Its value before, or the raw word.
+    /// The variable's value before, or the raw word.
     #[cfg(feature = "chain")]
     pub before: abide_chain::Stored,
-    /// Its value after, or the raw word.
+    /// The variable's value after, or the raw word.
     #[cfg(feature = "chain")]
     pub after: abide_chain::Stored,
 }

@@ -10,11 +10,11 @@ use crate::{Chain, Deployment, Located, Project, Source};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct KnownContract {
-    /// Its name in `abide.toml` if it has one, and otherwise its name in Solidity.
+    /// The contract's name in `abide.toml` if it has one, and otherwise its name in Solidity.
     pub name: String,
     /// Whether [`name`](Self::name) is from `abide.toml`.
     pub is_named: bool,
-    /// Its address.
+    /// The contract's address.
     pub address: Address,
     /// Where to load it from. An entry of `abide.toml` may have only an address.
     pub source: Option<Source>,

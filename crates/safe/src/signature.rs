@@ -41,7 +41,7 @@ pub enum SignatureKind {
 }
 
 impl SignatureKind {
-    /// Its name in JSON, such as `approved-hash`.
+    /// Returns the kind's name in JSON, such as `approved-hash`.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Ecdsa => "ecdsa",

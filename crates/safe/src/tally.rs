@@ -27,7 +27,7 @@ pub enum Standing {
 }
 
 impl Standing {
-    /// Its name in JSON, such as `not-an-owner`.
+    /// Returns the status's name in JSON, such as `not-an-owner`.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Valid => "valid",

@@ -32,7 +32,7 @@ pub enum EmbeddedError {
     Newer {
         /// The file.
         path: PathBuf,
-        /// Its format version.
+        /// The file's format version.
         found: i64,
     },
     /// The file cannot be read or written, or is damaged.

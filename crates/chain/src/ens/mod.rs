@@ -35,10 +35,10 @@ pub enum EnsError {
     #[non_exhaustive]
     #[allow(missing_docs, reason = "the fields are described with their variant")]
     NotOnChain { name: String, chain_id: u64 },
-    /// Its resolver keeps its records on a web server, and does not say on which.
+    /// The name's resolver keeps its records on a web server, and does not say on which.
     #[error("{0} is resolved off chain (EIP-3668), and its resolver names no gateway")]
     Offchain(String),
-    /// Its records are on a web server, which failed or may not be asked.
+    /// The name's records are on a web server, which failed or may not be asked.
     #[error("the off-chain lookup of {name} failed: {cause}")]
     #[non_exhaustive]
     #[allow(missing_docs, reason = "the fields are described with their variant")]

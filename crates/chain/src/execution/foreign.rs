@@ -6,7 +6,7 @@ use revm::interpreter::{CallInputs, CallOutcome, Gas, InstructionResult, Interpr
 
 /// Arbitrum's precompile for facts about the chain.
 const ARB_SYS: Address = Address::with_last_byte(0x64);
-/// Its price for opening ArbOS's state and returning one word.
+/// ArbSys's price for opening ArbOS's state and returning one word.
 const ARB_SYS_GAS: u64 = 803;
 /// Chains put their precompiles below this address.
 const PRECOMPILES_END: u64 = 0x1000;

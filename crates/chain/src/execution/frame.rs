@@ -65,9 +65,9 @@ pub struct Frame {
     pub from: Address,
     /// The account that was called or created. A creation that failed has none.
     pub to: Option<Address>,
-    /// Its `msg.value` in wei. A delegate call inherits that of its caller, and moves none.
+    /// The call's `msg.value` in wei. A delegate call inherits that of its caller, and moves none.
     pub value: U256,
-    /// Its calldata or creation code.
+    /// The calldata or creation code.
     pub input: Bytes,
     /// What it returned, its revert data, or the code that it deployed.
     pub output: Bytes,

@@ -231,7 +231,7 @@ const DROPPED: &str =
 /// What one poll finds.
 pub(super) enum Progress {
     NotMined,
-    /// Its block is only so many deep.
+    /// The transaction's block is only so many deep.
     Shallow(u64),
     Final(Box<Receipt>),
 }

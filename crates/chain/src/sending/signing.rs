@@ -234,7 +234,7 @@ pub(super) struct Standing {
     pub(super) head: u64,
     /// How many of its transactions are mined.
     pub(super) mined: u64,
-    /// Its next nonce, past those that are pending.
+    /// The account's next nonce, past those that are pending.
     pub(super) next: u64,
 }
 

@@ -21,7 +21,7 @@ const EIP_7702: u8 = 4;
 pub(super) struct Mined {
     pub(super) hash: B256,
     pub(super) job: Job,
-    /// Its type, if that is another chain's own: an OP Stack deposit, one of Arbitrum's messages.
+    /// The transaction's type, if that is another chain's own: an OP Stack deposit, one of Arbitrum's messages.
     pub(super) foreign_type: Option<u8>,
     /// The wei that an OP Stack deposit brings to its sender.
     mint: U256,

@@ -35,7 +35,7 @@ pub struct Simulation {
     pub created: Option<Address>,
     /// The block whose state it read. It ran as part of the next one.
     pub block_number: u64,
-    /// Its call tree.
+    /// The call tree.
     pub trace: Frame,
     /// The accounts whose code it changes under EIP-7702, by address. These hold even if it fails.
     pub delegations: Vec<Delegation>,
@@ -65,9 +65,9 @@ pub struct StorageChange {
     pub address: Address,
     /// The slot's number.
     pub slot: U256,
-    /// Its value before the transaction.
+    /// The slot's value before the transaction.
     pub before: B256,
-    /// Its value afterwards.
+    /// The slot's value afterwards.
     pub after: B256,
 }
 

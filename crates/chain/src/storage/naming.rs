@@ -28,9 +28,9 @@ pub struct Change {
     pub slot: U256,
     /// The variable, as [`Storage::locate`] takes it.
     pub path: Option<String>,
-    /// Its value before, or the raw word.
+    /// The variable's value before, or the raw word.
     pub before: Stored,
-    /// Its value after, or the raw word.
+    /// The variable's value after, or the raw word.
     pub after: Stored,
 }
 

@@ -35,7 +35,7 @@ impl<'a> Place<'a> {
         self.offset
     }
 
-    /// Its type as Solidity writes it.
+    /// Returns the variable's type as Solidity writes it.
     pub fn label(&self) -> &str {
         if self.is_length {
             "uint256"

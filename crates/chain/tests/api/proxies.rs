@@ -17,7 +17,7 @@ const FIRST: &str = "00000000000000000000000000000000000000000000000000000000000
 
 /// Stores its second word in the slot that its first names. It also holds a `DELEGATECALL`.
 const SETTER: &str = "6020355f355500f4";
-/// The same for two words, and for anything else it returns slot 1.
+/// Stores a word in a slot when called with two words, and otherwise returns slot 1.
 const BEACON_CODE: &str = "366040146010576001545f5260205ff35b6020355f355500";
 
 fn deploy(far: &Far, slots: &[(&str, Address)], code: &str) -> Address {

@@ -15,7 +15,7 @@ pub(crate) struct Locator<'a> {
     pub(crate) context: &'a Context,
     pub(crate) artifact: &'a Artifact,
     pub(crate) source: Option<&'a Source>,
-    /// Its name in `abide.toml`.
+    /// The contract's name in `abide.toml`.
     pub(crate) name: Option<&'a str>,
 }
 

@@ -122,7 +122,7 @@ impl Context {
         }
     }
 
-    /// The same, with the zero address allowed.
+    /// Reads an address as [`address`](Self::address) does, with the zero address allowed.
     pub fn address_or_zero(&self, text: &str) -> Result<Address> {
         self.names(false).parse_address(text)
     }

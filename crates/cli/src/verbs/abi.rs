@@ -27,12 +27,12 @@ enum Action {
     },
     /// Print the selector of a function or error
     Selector {
-        /// Its signature, in any spelling
+        /// The signature, in any spelling
         signature: String,
     },
     /// Print the topic of an event
     Topic {
-        /// Its signature, in any spelling
+        /// The signature, in any spelling
         signature: String,
     },
     /// Encode values

@@ -13,11 +13,11 @@ pub struct LogLine<'a> {
     pub block_number: Option<u64>,
     /// The hash of its transaction.
     pub transaction_hash: Option<B256>,
-    /// Its index among its block's logs.
+    /// The log's index among its block's logs.
     pub log_index: Option<u64>,
-    /// Its topics.
+    /// The log's topics.
     pub topics: &'a [B256],
-    /// Its data.
+    /// The log's data.
     pub data: &'a [u8],
     /// Whether a reorganisation has removed it.
     pub removed: bool,

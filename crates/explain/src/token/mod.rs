@@ -41,7 +41,7 @@ const MAX_SYMBOL: usize = 16;
 pub struct Token {
     /// The decimal places of one whole token.
     pub decimals: u8,
-    /// Its symbol, or `tokens` if it has none that is fit to show.
+    /// The token's symbol, or `tokens` if it has none that is fit to show.
     pub symbol: String,
 }
 

@@ -11,7 +11,7 @@ use crate::error::{ProjectError, Result};
 
 pub(super) struct Contract {
     pub(super) name: String,
-    /// Its file, from the project's root.
+    /// The contract's file, from the project's root.
     pub(super) file: String,
     /// Whether it gets a name even if it was never deployed. Libraries and mocks do not.
     pub(super) is_listed: bool,

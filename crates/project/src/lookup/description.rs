@@ -25,7 +25,7 @@ pub struct Description {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
-    /// Its code is what runs.
+    /// The implementation, whose code runs.
     Implementation,
     /// It delegates to the next part.
     Proxy(ProxyKind),

@@ -35,7 +35,7 @@ pub enum Verification {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Verified {
-    /// Its ABI, NatSpec and layout. It has no bytecode.
+    /// The contract's ABI, NatSpec and layout. It has no bytecode.
     pub artifact: Artifact,
     /// How it was matched.
     pub verification: Verification,

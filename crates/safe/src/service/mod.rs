@@ -55,7 +55,7 @@ pub enum ServiceError {
     /// It cannot be reached, or refuses.
     #[error("the Safe Transaction Service failed: {0}")]
     Fetch(#[from] FetchError),
-    /// Its reply is malformed, or does not give the hash that it should.
+    /// The service's reply is malformed, or does not give the hash that it should.
     #[error("cannot use the Safe Transaction Service's reply: {0}")]
     Reply(#[from] FormatError),
     /// The URL cannot be used.

@@ -32,7 +32,7 @@ pub enum ConflictKind {
     /// A variable or a struct's member is at another position.
     #[non_exhaustive]
     Moved {
-        /// Its new position.
+        /// The variable's new position.
         to: StoragePosition,
         /// The variable that now covers the old one.
         displaced_by: Option<String>,
@@ -71,9 +71,9 @@ pub enum ConflictKind {
     EnumChanged {
         /// The member, after its enum's name.
         member: String,
-        /// Its old number.
+        /// The member's old number.
         from: usize,
-        /// Its new number, if it has one.
+        /// The member's new number, if it has one.
         to: Option<usize>,
     },
     /// A gap ends at another slot, which shifts whatever a derived contract declares after it.
@@ -120,7 +120,7 @@ impl LayoutConflict {
 }
 
 impl ConflictKind {
-    /// Its name in JSON, such as `moved` or `item-resized`.
+    /// Returns the kind's name in JSON, such as `moved` or `item-resized`.
     pub fn as_str(&self) -> &'static str {
         match self {
             Self::Moved { .. } => "moved",

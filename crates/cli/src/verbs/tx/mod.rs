@@ -72,7 +72,7 @@ enum Action {
     },
     /// Show a transaction on the chain, with its events or why it reverted
     Show {
-        /// Its hash
+        /// The transaction's hash
         hash: String,
         #[command(flatten)]
         reader: Reader,
@@ -84,14 +84,14 @@ enum Action {
     List,
     /// Send a pending transaction again at a higher fee, and wait for it
     Speedup {
-        /// Its hash
+        /// The transaction's hash
         hash: String,
         #[command(flatten)]
         reader: Reader,
     },
     /// Replace a pending transaction with one that does nothing, and wait for that
     Cancel {
-        /// Its hash
+        /// The transaction's hash
         hash: String,
     },
 }

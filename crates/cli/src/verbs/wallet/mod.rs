@@ -27,7 +27,7 @@ enum Action {
     List(list::List),
     /// Print the account's address
     Address {
-        /// Its Maxonrow address
+        /// Print the account's Maxonrow address
         #[arg(long)]
         mxw: bool,
     },

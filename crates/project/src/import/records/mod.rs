@@ -25,7 +25,7 @@ pub(super) struct Record {
     /// The folder that hardhat-deploy kept it in.
     pub(super) network: Option<String>,
     pub(super) address: Address,
-    /// Its name in Solidity. For a proxy, once it is resolved, that of its implementation.
+    /// The contract's name in Solidity. For a proxy, once it is resolved, that of its implementation.
     pub(super) contract: String,
     /// The name that the deployment was given, if that is not the contract's.
     pub(super) id: Option<String>,
