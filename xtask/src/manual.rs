@@ -29,13 +29,16 @@ pub(crate) fn page(binary: &Path) -> Result<String> {
 
 /// Adds the section of one command, and then those of the commands under it.
 fn command(binary: &Path, words: &[String], page: &mut String) -> Result<()> {
-    let help = output(
-        Command::new(binary)
-            .args(words)
-            .arg("--help")
-            .env_remove("COLUMNS")
-            .current_dir(std::env::temp_dir()),
-    )?;
+    let ask = |words: &[String]| {
+        let mut abide = Command::new(binary);
+        abide.arg("help").args(words).env_remove("COLUMNS");
+        output(abide.current_dir(std::env::temp_dir()))
+    };
+    let mut help = ask(words)?;
+    // The usage screen only names the options.
+    if let ([], Some((commands, _))) = (words, help.split_once("\nOptions\n")) {
+        help = format!("{commands}\n{}", ask(&["options".to_owned()])?);
+    }
     match words {
         [] => page.push_str(".SH DESCRIPTION\n"),
         _ => writeln!(page, ".SH ABIDE {}", words.join(" ").to_uppercase())?,

@@ -14,6 +14,9 @@ use crate::context::Supplied;
 use crate::framework::{Declared, Plugin, Verb, usage};
 use crate::settings::Flags;
 
+/// The word after `help` that asks what the options mean.
+pub(super) const OPTIONS: &str = "options";
+
 /// A command line made of [`Plugin`]s.
 ///
 /// The first word picks a plugin. Any other first word goes, with the rest, to the default plugin,
@@ -132,10 +135,32 @@ impl Cli {
         page.block(&usage::usage_lines(&forms));
         page.block(section);
         usage::commands(&mut page, self.commands().iter());
-        for command in default.iter().chain([&Flags::command()]) {
-            usage::options(&mut page, command);
+        if self.offers_help() && self.index(OPTIONS).is_none() {
+            usage::option_names(&mut page, &self.option_sets(), &self.name);
+        } else {
+            page.block(&self.options_help());
         }
         page.finish()
+    }
+
+    /// The screen of `help options`.
+    pub(super) fn options_help(&self) -> Text {
+        let mut page = Page::new(console::width());
+        for command in self.option_sets() {
+            usage::options(&mut page, &command);
+        }
+        page.finish()
+    }
+
+    /// What declares the options that need no command word: the default plugin, and all commands.
+    fn option_sets(&self) -> Vec<Command> {
+        let default = self.default.iter().map(|plugin| plugin.command());
+        default.chain([Flags::command()]).collect()
+    }
+
+    /// Whether `help` is a command word. With no commands there is no such word at all.
+    pub(super) fn offers_help(&self) -> bool {
+        !self.plugins.is_empty() && self.index("help").is_none()
     }
 
     /// What each named plugin declares.

@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use clap::Command;
 
 use super::Cli;
+use super::cli::OPTIONS;
 use crate::completion::REQUEST;
 use crate::framework::arguments::{subcommands, unknown_command};
 use crate::framework::options::{as_option, find, find_below, takes_value};
@@ -38,11 +39,12 @@ impl Cli {
         }
         let shared = Flags::command();
         let mut first = self.first_word(&args, &shared);
-        // With no commands there is no command word, and so no `help` among them.
-        let offers_help = !self.plugins.is_empty() && self.index("help").is_none();
         if let Some(at) = first.filter(|&at| {
-            offers_help && args[at] == "help" && !args[..at].contains(&"--".to_owned())
+            self.offers_help() && args[at] == "help" && !args[..at].contains(&"--".to_owned())
         }) {
+            if args[at + 1..] == [OPTIONS] && self.index(OPTIONS).is_none() {
+                return Ok(console::print(&self.options_help())?);
+            }
             args[at] = "--help".to_owned();
             first = self.first_word(&args, &shared);
         }

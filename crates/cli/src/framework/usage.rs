@@ -79,18 +79,44 @@ pub(crate) fn commands<'a>(page: &mut Page, commands: impl Iterator<Item = &'a C
 
 /// Lists a command's options under their headings.
 pub(crate) fn options(page: &mut Page, command: &Command) {
-    let mut groups: Vec<(&str, Vec<(Text, String)>)> = Vec::new();
+    for (heading, args) in topics(command) {
+        page.list(heading, &args.into_iter().map(row).collect::<Vec<_>>());
+    }
+}
+
+/// Names the options of `commands`, a row for each heading, and says where they are explained.
+pub(crate) fn option_names(page: &mut Page, commands: &[Command], program: &str) {
+    let rows = commands.iter().flat_map(topics).map(|(heading, args)| {
+        let names: Vec<String> = args.into_iter().filter_map(flag).collect();
+        (Text::from(heading.to_owned()), names.join(" "))
+    });
+    page.list("Options", &rows.collect::<Vec<_>>());
+    page.paragraph(
+        Style::Dim,
+        &format!(
+            "`{program} help options` explains these, and `{program} help COMMAND` a command."
+        ),
+    );
+}
+
+/// A command's options, grouped by heading.
+fn topics(command: &Command) -> Vec<(&str, Vec<&Arg>)> {
+    let mut topics: Vec<(&str, Vec<&Arg>)> = Vec::new();
     let shown = |arg: &&Arg| !arg.is_positional() && !arg.is_hide_set();
     for arg in command.get_arguments().filter(shown) {
         let heading = arg.get_help_heading().unwrap_or("Options");
-        match groups.iter_mut().find(|(name, _)| *name == heading) {
-            Some((_, rows)) => rows.push(row(arg)),
-            None => groups.push((heading, vec![row(arg)])),
+        match topics.iter_mut().find(|(name, _)| *name == heading) {
+            Some((_, args)) => args.push(arg),
+            None => topics.push((heading, vec![arg])),
         }
     }
-    for (heading, rows) in groups {
-        page.list(heading, &rows);
-    }
+    topics
+}
+
+/// An option's name with its dashes, or `None` for a positional argument.
+fn flag(arg: &Arg) -> Option<String> {
+    let long = arg.get_long().map(|long| format!("--{long}"));
+    long.or_else(|| arg.get_short().map(|short| format!("-{short}")))
 }
 
 fn row(arg: &Arg) -> (Text, String) {
@@ -120,18 +146,14 @@ fn term(arg: &Arg) -> String {
         Some([name, ..]) => name.to_string(),
         _ => arg.get_id().as_str().to_uppercase(),
     };
-    let name = match (arg.get_long(), arg.get_short()) {
-        (Some(long), _) => format!("--{long}"),
-        (None, Some(short)) => format!("-{short}"),
-        (None, None) => {
-            let many = matches!(arg.get_action(), clap::ArgAction::Append);
-            let value = if many { format!("{value}...") } else { value };
-            return if arg.is_required_set() {
-                value
-            } else {
-                format!("[{value}]")
-            };
-        }
+    let Some(name) = flag(arg) else {
+        let many = matches!(arg.get_action(), clap::ArgAction::Append);
+        let value = if many { format!("{value}...") } else { value };
+        return if arg.is_required_set() {
+            value
+        } else {
+            format!("[{value}]")
+        };
     };
     if takes_value(arg) {
         format!("{name} {value}")
