@@ -55,6 +55,30 @@ fn help_is_wrapped_and_has_no_colour_in_a_pipe() {
 }
 
 #[test]
+fn the_usage_screen_is_short_and_names_every_option() {
+    let sandbox = Sandbox::new();
+    let (usage, options) = (sandbox.ok("--help"), sandbox.ok("help options"));
+    assert!(usage.lines().count() <= 50, "{usage}");
+    let explained = options.lines().filter(|line| line.starts_with("  -"));
+    let names: Vec<&str> = explained
+        .filter_map(|line| line.split(' ').find(|word| word.starts_with("--")))
+        .collect();
+    assert!(names.contains(&"--rpc-url") && names.contains(&"--dry-run"));
+    for name in names {
+        assert!(usage.split_whitespace().any(|word| word == name), "{name}");
+    }
+}
+
+#[test]
+fn a_proxy_s_own_abi_points_to_the_implementation() {
+    let sandbox = Sandbox::new();
+    sandbox.write("Proxy.sol", "contract Proxy { fallback() external {} }");
+    sandbox.refused("Proxy.sol deposit 1", 2, &["implementation", "--at"]);
+    let typo = sandbox.refused("Token.json deposit 1", 2, &[]);
+    assert!(!typo.err.contains("implementation"), "{typo:?}");
+}
+
+#[test]
 fn a_slip_gets_a_suggestion() {
     let sandbox = Sandbox::new();
     sandbox.refused("deplyo Token.json", 2, &["did you mean `deploy`"]);

@@ -27,7 +27,7 @@ impl Target {
         };
         let found =
             found.map_err(|error: LookupError| offered().overloads(key).err().unwrap_or(error));
-        let mut found = found.map_err(|error| self.or_unverified(error.into()))?;
+        let mut found = found.map_err(|error| self.or_unverified(self.or_proxy(error.into())))?;
         found.retain(|function| !self.hidden.contains(function.signature()));
         match found.is_empty() {
             true => Err(Error::input(format!(
@@ -36,6 +36,15 @@ impl Target {
             ))),
             false => Ok(found),
         }
+    }
+
+    /// Adds a hint if the contract is all fallback, as a proxy is.
+    fn or_proxy(&self, error: Error) -> Error {
+        let interface = self.artifact.interface();
+        if interface.fallback().is_none() || interface.functions().next().is_some() {
+            return error;
+        }
+        error.with_hint("if this is a proxy, name its implementation, and give the proxy as --at")
     }
 
     pub(crate) fn hide(&mut self, key: &str) -> Result<()> {
