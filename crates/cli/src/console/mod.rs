@@ -48,7 +48,7 @@ pub(crate) fn ask(question: &str) -> io::Result<Option<String>> {
     // Piped input is data, and must never be taken for consent.
     let mut keyboard: Box<dyn BufRead> = if io::stdin().is_terminal() {
         Box::new(io::stdin().lock())
-    } else if let Ok(terminal) = File::open("/dev/tty") {
+    } else if let Ok(terminal) = open_terminal() {
         Box::new(BufReader::new(terminal))
     } else {
         return Ok(None);
@@ -57,6 +57,12 @@ pub(crate) fn ask(question: &str) -> io::Result<Option<String>> {
     let mut answer = String::new();
     keyboard.read_line(&mut answer)?;
     Ok(Some(answer))
+}
+
+/// The keyboard of the process's terminal, wherever standard input comes from.
+fn open_terminal() -> io::Result<File> {
+    let device = if cfg!(windows) { "CONIN$" } else { "/dev/tty" };
+    File::options().read(true).write(cfg!(windows)).open(device)
 }
 
 /// Like [`ask`], with the answer hidden as it is typed.
