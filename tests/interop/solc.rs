@@ -89,3 +89,30 @@ fn the_manual_s_commands_that_need_a_compiler_work() {
     let solc = crate::peers::folder().join("node_modules/solc");
     assert!(crate::manual::run_pages(Some(&solc)) > crate::manual::run_pages(None));
 }
+
+#[test]
+#[ignore = "run by cargo xtask interop"]
+fn inspect_agrees_with_solc_on_all_of_openzeppelin() {
+    let script = "
+        const fs = require('fs'), { isDeepStrictEqual } = require('util');
+        const solc = require('solc');
+        process.chdir('node_modules/@openzeppelin/contracts');
+        const files = fs.readdirSync('.', { recursive: true }).filter((file) => file.endsWith('.sol'));
+        const sources = Object.fromEntries(files.map((file) => [file, { content: fs.readFileSync(file, 'utf8') }]));
+        const outputSelection = { '*': { '*': ['abi', 'evm.methodIdentifiers', 'devdoc', 'userdoc'] } };
+        const theirs = JSON.parse(solc.compile(JSON.stringify({ language: 'Solidity', sources, settings: { outputSelection } })));
+        const words = ['inspect', ...files, '--combined-json', 'abi,hashes,devdoc,userdoc'];
+        const ours = JSON.parse(require('child_process').execFileSync(input, words, { maxBuffer: 1 << 28 })).contracts;
+        const names = [], differences = [];
+        for (const [file, contracts] of Object.entries(theirs.contracts)) {
+            for (const [name, { evm, ...outputs }] of Object.entries(contracts)) {
+                names.push(name);
+                const expected = { ...outputs, hashes: evm.methodIdentifiers };
+                if (!isDeepStrictEqual(ours[`${file}:${name}`], expected)) differences.push(name);
+            }
+        }
+        return { count: names.length, differences };";
+    let seen = crate::peers::node(script, &env!("CARGO_BIN_EXE_abide").into());
+    assert_eq!(seen["differences"], serde_json::json!([]));
+    assert!(seen["count"].as_u64().unwrap() > 200, "{seen}");
+}
