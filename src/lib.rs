@@ -67,6 +67,8 @@ pub use abide_wallet as wallet;
 /// The manual's examples, as doc tests.
 #[cfg(all(doctest, feature = "cli"))]
 mod manual {
+    #[doc = include_str!("../docs/alloy.md")]
+    mod alloy {}
     #[doc = include_str!("../docs/framework.md")]
     mod framework {}
     #[doc = include_str!("../docs/library.md")]

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::manual::run_pages;
+use crate::manual::{pages, run_pages};
 
 #[test]
 #[cfg_attr(not(unix), ignore = "the commands are a POSIX shell's")]
@@ -13,12 +13,7 @@ fn its_commands_do_what_it_shows() {
 
 #[test]
 fn its_links_lead_somewhere() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let docs = fs::read_dir(root.join("docs")).unwrap();
-    for page in docs
-        .map(|entry| entry.unwrap().path())
-        .chain([root.join("README.md")])
-    {
+    for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
         let prose = text.split('`').step_by(2).collect::<String>();
         let links = prose
@@ -38,6 +33,17 @@ fn its_links_lead_somewhere() {
             });
             assert!(found, "{}: {link}", page.display());
         }
+    }
+}
+
+#[test]
+fn the_readme_lists_every_page() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let readme = fs::read_to_string(root.join("README.md")).unwrap();
+    for page in pages().iter().filter(|page| !page.ends_with("README.md")) {
+        let name = page.strip_prefix(root).unwrap().display().to_string();
+        let link = format!("]({})", name.replace('\\', "/"));
+        assert!(readme.contains(&link), "README.md lacks {link}");
     }
 }
 

@@ -24,6 +24,7 @@ use crate::node::Node;
 use crate::sandbox::{Sandbox, finish};
 
 #[test]
+#[cfg_attr(not(unix), ignore = "the commands are a POSIX shell's")]
 fn every_screen_is_as_recorded() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/screens");
     let word = std::env::var("SCREENS").unwrap_or_default();

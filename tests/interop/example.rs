@@ -30,6 +30,22 @@ fn the_artifact_is_what_solc_makes_of_the_source() {
 
 #[test]
 #[ignore = "run by cargo xtask interop"]
+fn the_guide_s_contracts_are_what_solc_makes_of_their_source() {
+    let source = include_str!("../../examples/vault/Vault.sol").replace("\r\n", "\n");
+    let fresh = peers::compile("Vault.sol", &source);
+    let saved: Value =
+        serde_json::from_str(include_str!("../../examples/vault/Vault.json")).unwrap();
+    for (name, contract) in fresh["contracts"]["Vault.sol"].as_object().unwrap() {
+        assert_eq!(
+            saved["contracts"]["Vault.sol"][name]["evm"]["bytecode"]["object"],
+            contract["evm"]["bytecode"]["object"],
+            "{name} is stale: run `cargo xtask example`"
+        );
+    }
+}
+
+#[test]
+#[ignore = "run by cargo xtask interop"]
 fn the_deployer_holds_the_supply() {
     let anvil = Anvil::start(&[]);
     let script = "

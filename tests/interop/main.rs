@@ -10,6 +10,8 @@ mod example;
 mod exports;
 #[cfg(unix)]
 mod forge;
+#[cfg(unix)]
+mod guide;
 mod ledger;
 mod nodes;
 mod peers;

@@ -8,8 +8,20 @@ use anyhow::{Context, Result};
 
 use crate::{execute, licences, manual, output, release, root};
 
-const FILES: [&str; 3] = ["README.md", "LICENSE-APACHE", "LICENSE-MIT"];
-const FOLDERS: [&str; 3] = ["docs", "examples", "examples/spark"];
+const FILES: [&str; 5] = [
+    "README.md",
+    "CONTRIBUTING.md",
+    "SECURITY.md",
+    "LICENSE-APACHE",
+    "LICENSE-MIT",
+];
+const FOLDERS: [&str; 5] = [
+    "docs",
+    "docs/guide",
+    "examples",
+    "examples/spark",
+    "examples/vault",
+];
 const COMPLETIONS: [(&str, &str); 3] = [
     ("bash", "abide.bash"),
     ("zsh", "_abide"),

@@ -1,4 +1,4 @@
-//! `cargo xtask example`: compiles the example contract, and those that the tests use.
+//! `cargo xtask example`: compiles the example contracts, and those that the tests use.
 
 use std::fs;
 use std::process::Command;
@@ -31,11 +31,15 @@ pub(crate) fn run() -> Result<()> {
         format!("{artifact:#}\n"),
     )?;
 
-    for name in ["Lab", "Protocol"] {
-        let output = compile("tests/fixtures", &format!("{name}.sol"))?;
-        let fixture = json!({ "contracts": output["contracts"] });
-        let path = root().join(format!("tests/fixtures/{name}.json"));
-        fs::write(path, format!("{fixture}\n"))?;
+    for (folder, name) in [
+        ("examples/vault", "Vault"),
+        ("tests/fixtures", "Lab"),
+        ("tests/fixtures", "Protocol"),
+    ] {
+        let output = compile(folder, &format!("{name}.sol"))?;
+        let compiled = json!({ "contracts": output["contracts"] });
+        let path = root().join(folder).join(format!("{name}.json"));
+        fs::write(path, format!("{compiled}\n"))?;
     }
     Ok(())
 }

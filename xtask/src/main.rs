@@ -11,6 +11,7 @@ mod interop;
 mod licences;
 mod manual;
 mod peers;
+mod screenshot;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -23,10 +24,11 @@ const USAGE: &str = "usage: cargo xtask CHORE
   bench [NAME...]    time abide beside its rivals: start, call, far, source, logs, derive, library
   cases              record what solc says of each source in crates/solidity/tests/cases
   dist               pack the binary, man page, completions and licences into target/dist/
-  example            compile examples/Token.sol and tests/fixtures/Lab.sol to the JSON beside them
+  example            compile the contracts in examples/ and tests/fixtures/ to the JSON beside them
   interop [ARG...]   run the tests that need anvil, solc and ethers; ARGs go to the test binary
+  screenshot         draw docs/preview.svg from abide's output; with --check, only compare them
 
-All but alloy and dist need Node, and install their npm packages under target/. Except for bench,
+All but alloy, dist and screenshot need Node, and install their npm packages under target/. Except for bench,
 ABIDE_PEERS may name a folder whose node_modules already holds them. SOLAR names solar for bench.";
 
 fn main() -> Result<()> {
@@ -42,6 +44,8 @@ fn main() -> Result<()> {
         Some(("dist", [])) => dist::run(),
         Some(("example", [])) => example::run(),
         Some(("interop", rest)) => interop::run(rest),
+        Some(("screenshot", [])) => screenshot::write(),
+        Some(("screenshot", [check])) if check == "--check" => screenshot::check(),
         _ => bail!(USAGE),
     }
 }
