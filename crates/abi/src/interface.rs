@@ -84,7 +84,10 @@ impl Interface {
     }
 
     /// The function that calldata calls, and its arguments; `None` if the selector is unknown.
-    /// Two functions with that selector are an error.
+    ///
+    /// # Errors
+    ///
+    /// Fails if two functions have the selector, or as [`Function::decode_call`] does.
     pub fn parse_call(
         &self,
         data: &[u8],

@@ -256,6 +256,16 @@ impl<'de> Deserialize<'de> for Interface {
 
 impl Interface {
     /// Reads a JSON array of ABI entries, of human-readable strings, or of both.
+    ///
+    /// ```
+    /// let abi = abide_abi::Interface::from_json(r#"["function burn(uint256 amount)"]"#)?;
+    /// assert_eq!(abi.function("burn")?.signature(), "burn(uint256)");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails on malformed JSON, or an entry that is not valid, such as one with an unknown type.
     pub fn from_json(json: &str) -> Result<Self, ParseError> {
         serde_json::from_str(json).map_err(|error| ParseError(error.to_string()))
     }

@@ -65,6 +65,10 @@ named!(Function => "function" selector, Event => "event" topic, CustomError => "
 
 impl Interface {
     /// The one function with this name, selector, or signature in any spelling.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `key` is a malformed signature, or means no function or several.
     pub fn function(&self, key: &str) -> Result<&Function, LookupError> {
         only(key, self.overloads(key)?)
     }
@@ -76,6 +80,10 @@ impl Interface {
 
     /// The one event with this name, topic, or signature in any spelling. Events that differ only
     /// in what they index are told apart by a signature that says so.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `key` is a malformed signature, or means no event or several.
     pub fn event(&self, key: &str) -> Result<&Event, LookupError> {
         let mut events = matching(key, self.events().collect())?;
         if let (2.., Ok(asked)) = (events.len(), key.parse::<Event>()) {

@@ -102,6 +102,10 @@ impl Bytecode {
     }
 
     /// The code to deploy on an EVM. Each library is named as `Name` or `path:Name`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a library has no address, a name means no one library, or the code is ZKsync's.
     pub fn link(&self, addresses: &[(String, Address)]) -> Result<Bytes, LinkError> {
         if self.is_eravm {
             return Err(LinkError::EraVm);

@@ -41,6 +41,10 @@ impl Artifact {
     }
 
     /// Reads a contract from a file's bytes, as [`Artifact::load`] does. No other file is read.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the bytes describe no contract, or several that could be meant.
     pub fn from_bytes(
         bytes: &[u8],
         file_name: &str,

@@ -172,6 +172,10 @@ impl Artifact {
     }
 
     /// Returns the creation code: compiled if this is source, and else [`Artifact::bytecode`].
+    ///
+    /// # Errors
+    ///
+    /// Fails if no installed compiler fits the source, or the compiler rejects it.
     pub fn compile(&self, solc: &Solc) -> std::result::Result<Option<Bytecode>, SolcError> {
         let (None, Some(source), Some(path)) = (self.bytecode(), &self.source, self.source_path())
         else {

@@ -61,6 +61,11 @@ impl Program {
     ///
     /// Scripts run on a thread of their own, with 5 seconds and 256 MiB between them. A program
     /// with no script starts neither a thread nor an engine.
+    ///
+    /// # Errors
+    ///
+    /// Fails on a warning that `options` do not ignore, a script that fails, a limit, or sizes that
+    /// never settle.
     pub fn assemble(&self, options: &Options) -> Result<Assembly, AsmError> {
         if !self.warnings.is_empty() && !options.ignores_warnings {
             return Err(AsmError::new(self.warnings.clone(), Vec::new()));

@@ -102,6 +102,11 @@ impl Contract {
     }
 
     /// Deploys creation `code` with the constructor's `arguments`, and waits for it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the arguments do not suit the constructor, if it reverts, or as [`Provider::send`]
+    /// and [`Pending::wait`] do. After [`ChainError::Unknown`] it may be deployed, so do not retry.
     pub fn deploy(
         interface: Interface,
         code: &[u8],
@@ -146,6 +151,10 @@ impl Contract {
 
     /// A function by name, signature or selector. Of several with one name, the one is meant that
     /// the `arguments` suit by count and type.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `key` means no function, or the arguments do not suit exactly one.
     pub fn method(&self, key: &str, arguments: &[Value]) -> Result<Method<'_>, ContractError> {
         let overloads = self.interface.overloads(key)?;
         let mut suited = overloads
@@ -212,6 +221,12 @@ impl Method<'_> {
     }
 
     /// Calls it, whatever its mutability. A write that returns nothing has no results.
+    ///
+    /// # Errors
+    ///
+    /// [`ContractError::Reverted`] has the decoded reason. It also fails if the address has no
+    /// code, ether is given to a function that takes none, the result does not decode, or the node
+    /// fails.
     pub fn call(&self) -> Result<Values, ContractError> {
         self.check_value()?;
         let returned = self.explained(self.contract.provider.call(&self.request, self.block))?;
@@ -225,6 +240,12 @@ impl Method<'_> {
     }
 
     /// Sends it, whatever its mutability.
+    ///
+    /// # Errors
+    ///
+    /// Nothing is sent if there is no signer, the address has no code, or the estimate reverts.
+    /// [`ChainError::Unknown`], inside [`ContractError::Chain`], means that it may be out: do not
+    /// retry.
     pub fn send(&self) -> Result<Pending, ContractError> {
         let signer = self
             .contract

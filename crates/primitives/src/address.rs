@@ -39,6 +39,10 @@ pub enum AddressError {
 }
 
 /// Reads 40 hex digits, which in mixed case must carry their EIP-55 checksum, or ICAP.
+///
+/// # Errors
+///
+/// Fails on the wrong length, a character that is no digit, or a bad checksum.
 pub fn parse(text: &str) -> Result<Address, AddressError> {
     if is_icap(text) {
         return from_icap(text);

@@ -136,6 +136,18 @@ impl Mnemonic {
     }
 
     /// The key at `path`.
+    ///
+    /// ```
+    /// use abide_wallet::{DEV_ADDRESSES, DerivationPath, Mnemonic, Signer};
+    ///
+    /// let words: Mnemonic = "test test test test test test test test test test test junk".parse()?;
+    /// assert_eq!(words.derive("", &DerivationPath::ethereum(1)?)?.address(), DEV_ADDRESSES[1]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails only if a step gives no valid key, which BIP-32 puts below 1 chance in 2^127.
     pub fn derive(&self, passphrase: &str, path: &DerivationPath) -> Result<PrivateKey, KeyError> {
         let node = HdNode::from_mnemonic(self, passphrase)?.derive(path)?;
         node.private_key().cloned().ok_or(KeyError::Range)

@@ -102,6 +102,21 @@ impl Event {
     }
 
     /// The values of a log, in the order that they are declared.
+    ///
+    /// ```
+    /// use abide_abi::{Event, Reading};
+    /// use abide_primitives::{B256, keccak256};
+    ///
+    /// let event: Event = "event Paid(uint256 indexed order, uint256 sum)".parse()?;
+    /// let topics = [keccak256("Paid(uint256,uint256)"), B256::with_last_byte(7)];
+    /// let values = event.decode_log(&topics, B256::with_last_byte(25).as_slice(), Reading::Strict)?;
+    /// assert_eq!(values.named("sum"), Some(&25u8.into()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the topics are not this event's, or the data does not hold its other parameters.
     pub fn decode_log(
         &self,
         topics: &[B256],

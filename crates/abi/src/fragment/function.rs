@@ -111,11 +111,20 @@ impl Function {
     }
 
     /// The calldata of a call.
+    ///
+    /// # Errors
+    ///
+    /// Fails if an argument is missing, extra, or does not fit its type. Nothing is cut to fit.
     pub fn encode_call(&self, arguments: &[Value]) -> Result<Vec<u8>, EncodeError> {
         self.signature.encode(arguments)
     }
 
     /// The arguments in calldata, which must start with this function's selector.
+    ///
+    /// # Errors
+    ///
+    /// Fails on another selector, on data that is cut short, and under [`Reading::Strict`] on dirty
+    /// padding or bytes left over.
     pub fn decode_call(&self, data: &[u8], reading: Reading) -> Result<Values, DecodeError> {
         self.signature.decode(data, reading)
     }
@@ -128,6 +137,11 @@ impl Function {
     /// The results in what a call returned.
     ///
     /// Leniently, a lone `string` may be one `bytes32` word, as some early tokens' symbols are.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the data does not hold the outputs, as when an address with no code returned
+    /// nothing.
     pub fn decode_result(&self, data: &[u8], reading: Reading) -> Result<Values, DecodeError> {
         if let (Reading::Lenient, [only], 32) = (reading, &*self.outputs, data.len())
             && *only.ty() == Type::String

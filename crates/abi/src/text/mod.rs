@@ -126,6 +126,10 @@ impl Param {
     /// assert_eq!(error.to_string(), "orders[1].tip: 40000 does not fit int16 (-32768 to 32767)");
     /// # Ok::<(), abide_abi::ParseError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the text is not exactly a value of the type, or `resolver` refuses a part of it.
     pub fn parse_value(&self, text: &str, resolver: &dyn Resolver) -> Result<Value, ValueError> {
         Reader::argument(self, text, resolver).map_err(|error| self.locate(error))
     }
@@ -149,6 +153,10 @@ impl Param {
 
 impl Params {
     /// Reads one argument for each parameter, as [`Param::parse_value`] does.
+    ///
+    /// # Errors
+    ///
+    /// Fails on the wrong number of texts, or on the first that is no value of its parameter.
     pub fn parse_values(
         &self,
         texts: &[impl AsRef<str>],

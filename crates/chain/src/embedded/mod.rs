@@ -59,8 +59,12 @@ impl Embedded {
 
     /// Opens the chain in the SQLite file at `path`, making the file and its folder if need be.
     ///
-    /// Files beside it that end in `-wal` and `-shm` are part of the chain. A file that is not a
-    /// chain, or has a newer format, is refused and left as it is.
+    /// Files beside it that end in `-wal` and `-shm` are part of the chain.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read or written. One that is not a chain, or has a newer format,
+    /// is refused and left as it is.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, EmbeddedError> {
         Self::new(Database::connect(path.as_ref(), Kind::Chain)?)
     }

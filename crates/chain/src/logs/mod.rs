@@ -100,6 +100,10 @@ fn choices(items: &[impl serde::Serialize]) -> Value {
 
 impl Provider {
     /// The logs of blocks `first` to `last`, in order, in as many requests as the node demands.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the node fails or has pruned a part of the range. No partial list is returned.
     pub fn logs(&self, filter: &Filter, first: u64, last: u64) -> Result<Vec<Log>, ChainError> {
         let mut logs = Vec::new();
         for page in self.log_pages(filter, first, last) {

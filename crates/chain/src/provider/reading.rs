@@ -52,7 +52,11 @@ impl Provider {
             .map(B256::from)
     }
 
-    /// What a call returns. A revert is [`ChainError::Reverted`].
+    /// What a call returns.
+    ///
+    /// # Errors
+    ///
+    /// [`ChainError::Reverted`] has a revert's data. Any other error is the node's failure.
     pub fn call(&self, request: &Request, block: BlockId) -> Result<Bytes, ChainError> {
         self.ask(RpcRequest::call(request, block))
             .map_err(ChainError::of_execution)
@@ -83,6 +87,10 @@ impl Provider {
     }
 
     /// The node's estimate of the gas that a request needs.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`call`](Self::call) does.
     pub fn estimate_gas(&self, request: &Request) -> Result<u64, ChainError> {
         self.ask_number(RpcRequest::estimate_gas(request))
             .map_err(ChainError::of_execution)

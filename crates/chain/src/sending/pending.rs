@@ -83,6 +83,10 @@ impl Pending {
     }
 
     /// Waits as [`wait`](Self::wait) does, until its block is so many deep, counting itself.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`wait`](Self::wait) does.
     pub fn wait_for(&self, confirmations: u64) -> Result<Receipt, ChainError> {
         let poll = Poll::new()
             .with_interval(Duration::from_millis(20))

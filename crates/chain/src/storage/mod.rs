@@ -105,6 +105,11 @@ impl<'a> Storage<'a> {
 
     /// Follows a path such as `owner`, `balanceOf[0x…]`, `orders[0].note` or `orders.length`.
     /// Keys are read as [`Param::parse_value`] reads them.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the path names no variable or member, a key or index does not fit, or the node
+    /// fails.
     pub fn locate(&self, path: &str, resolver: &dyn Resolver) -> Result<Place<'a>> {
         path::follow(self.layout, path, resolver, &|slot| self.word(slot))
     }

@@ -29,6 +29,11 @@ use crate::{I256, U256};
 pub const ETHER_SYMBOL: char = 'Ξ';
 
 /// Reads an amount of `unit` as a count of its smallest parts.
+///
+/// # Errors
+///
+/// Fails if the text is no number, is negative, has more decimals than the unit, or exceeds 256
+/// bits. Nothing is rounded.
 pub fn parse(text: &str, unit: Unit) -> Result<U256, UnitsError> {
     text.parse::<Decimal>()?.to_unsigned(unit.decimals())
 }
@@ -40,6 +45,10 @@ pub fn parse_signed(text: &str, unit: Unit) -> Result<I256, UnitsError> {
 }
 
 /// Reads ether as `--value` and fees take it: a whole number is wei, and `1.0` needs a unit.
+///
+/// # Errors
+///
+/// Fails as [`parse`] does, and on a unit that is unknown or missing.
 pub fn parse_wei(text: &str) -> Result<U256, UnitsError> {
     let amount: Amount = text.parse()?;
     let decimals = match amount.suffix() {

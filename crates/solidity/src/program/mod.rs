@@ -65,7 +65,11 @@ pub(crate) struct Node<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// Parses the declarations. Fails on a syntax error, a missing import or an unknown base.
+    /// Parses the declarations.
+    ///
+    /// # Errors
+    ///
+    /// Fails on a syntax error, a missing import or an unknown base.
     pub fn new(sources: &'a Sources) -> std::result::Result<Self, SourceError> {
         let (program, faults) = Self::parse_leniently(sources);
         match faults.into_iter().next() {

@@ -73,6 +73,11 @@ impl Keystore {
     }
 
     /// The key. The password is tried as it is, as geth takes it, and then as ethers normalises it.
+    ///
+    /// # Errors
+    ///
+    /// [`KeystoreError::WrongPassword`] is worth asking again for. Any other error means that the
+    /// file is damaged or past a limit.
     pub fn decrypt(&self, password: &str) -> Result<PrivateKey> {
         let normal = collect_secret(password.nfkc());
         match self.open(password.as_bytes()) {
@@ -95,6 +100,10 @@ impl Keystore {
 
     /// Writes a new file that only its owner can read. It appears whole or not at all, and never
     /// in place of another.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `path` exists, or its folder cannot be written.
     pub fn save(&self, path: &Path) -> io::Result<()> {
         let folder = path
             .parent()

@@ -46,6 +46,10 @@ pub struct Ledger {
 
 impl Ledger {
     /// The account at `path` on the device that is plugged in. It needs the feature `usb`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless exactly one device is plugged in, unlocked, and running the Ethereum app.
     #[cfg(feature = "usb")]
     pub fn usb(path: DerivationPath) -> Result<Self, LedgerError> {
         Self::new(hid::Hid::open()?, path)

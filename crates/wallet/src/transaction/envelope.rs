@@ -37,6 +37,10 @@ impl Transaction {
     }
 
     /// Reads a transaction, signed or not. Only the one canonical encoding is taken.
+    ///
+    /// # Errors
+    ///
+    /// Fails on an unknown type, on RLP that is malformed or not canonical, and on bytes left over.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
         let fault = |cause: &str| TransactionError::Encoding(cause.to_owned());
         let (kind, mut rest) = match bytes {

@@ -191,6 +191,11 @@ impl Transaction {
     }
 
     /// Has `signer` sign it, and keeps the signature only if it is really that account's.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `from` is another account, the transaction cannot be encoded, or the signer refuses
+    /// or gives another account's signature.
     pub fn sign(&mut self, signer: &dyn Signer) -> Result<(), SignError> {
         let address = signer.address();
         if let Some(from) = self.from.filter(|&from| from != address) {
