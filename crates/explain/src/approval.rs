@@ -1,16 +1,17 @@
 //! Rights to take tokens, as calls and events grant them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use abide_primitives::{Address, B256, U256};
 use alloy_primitives::b256;
 
 use crate::call::words;
-use crate::{Call, Event, Explanation};
+use crate::{Call, CallKind, Event, Explanation};
 
 const APPROVAL: B256 = b256!("8c5be1e5ebec7d5bd14f71427d1e84f3dd0314c0f7b2291e5b200ac8c7c3b925");
 const APPROVAL_FOR_ALL: B256 =
     b256!("17307eab39ab6107e8899845ad3d59bd9653f200f220920489ca2b5937696c31");
+const INCREASE_ALLOWANCE: u32 = 0x3950_9351;
 
 /// How much a spender may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +21,15 @@ pub enum Allowance {
     Amount(U256),
     /// All that the owner has, or ever gets.
     All,
+}
+
+impl Allowance {
+    fn all_if(flag: U256) -> Self {
+        match flag.is_zero() {
+            true => Self::Amount(U256::ZERO),
+            false => Self::All,
+        }
+    }
 }
 
 /// A right to take an account's tokens.
@@ -45,21 +55,17 @@ impl Approval {
         let word = |index: usize| args.get(index).map(|word| U256::from_be_bytes(*word));
         let address = |index| word(index).map(|word| Address::from_word(word.into()));
         let amount = |index| word(index).map(Allowance::Amount);
-        let all_if = |index| {
-            word(index)
-                .filter(|on| !on.is_zero())
-                .map(|_| Allowance::All)
-        };
+        let all_if = |index| word(index).map(Allowance::all_if);
         let own = call.account();
         let (token, owner, spender, allowance) = match selector {
-            // approve, increaseAllowance, and approveAndCall with and without data.
-            0x095e_a7b3 | 0x3950_9351 | 0xcae9_ca51 | 0x3177_029f => {
+            // approve, and approveAndCall with and without data.
+            0x095e_a7b3 | INCREASE_ALLOWANCE | 0xcae9_ca51 | 0x3177_029f => {
                 (own, call.from, address(0), amount(1))
             }
             // setApprovalForAll.
             0xa22c_b465 => (own, call.from, address(0), all_if(1)),
-            // permit, as ERC-2612 has it and as DAI does.
-            0xd505_accf => (own, address(0), address(1), amount(2)),
+            // permit, as ERC-2612 has it, as USDC takes a contract's signature, and as DAI does.
+            0xd505_accf | 0x9fd5_a6cf => (own, address(0), address(1), amount(2)),
             0x8fcb_af0c => (own, address(0), address(1), all_if(4)),
             // Permit2's approve, and its permit of one token.
             0x8751_7c45 => (address(0), call.from, address(1), amount(2)),
@@ -83,7 +89,7 @@ impl Approval {
         };
         let allowance = match *topic {
             APPROVAL => Allowance::Amount(word.into()),
-            APPROVAL_FOR_ALL if !word.is_zero() => Allowance::All,
+            APPROVAL_FOR_ALL => Allowance::all_if(word.into()),
             _ => return None,
         };
         Some(Self {
@@ -104,27 +110,66 @@ impl Approval {
 /// Returns the approvals that a transaction leaves on the tokens of those who act in it. What a
 /// router approves of its own tokens on the way is its own affair.
 pub(crate) fn granted(explanation: &Explanation) -> Vec<Approval> {
-    let actors = explanation.actors();
-    // Many tokens report what is left of an allowance each time that it is spent.
-    let spent: HashSet<_> = (explanation.performed())
-        .filter_map(|call| match words(&call.data)? {
-            // transferFrom and burnFrom.
-            (0x23b8_72dd | 0x79cc_6790, _) => Some((call.account(), call.from?)),
+    let mut rights = Rights::default();
+    for call in explanation.performed() {
+        if let Some(approval) = Approval::of_call(call) {
+            let adds = words(&call.data).is_some_and(|(name, _)| name == INCREASE_ALLOWANCE);
+            rights.set(call.account(), approval, adds);
+        }
+    }
+    // Many tokens report what is left of an allowance each time that its spender uses it.
+    let spenders: HashSet<_> = (explanation.performed())
+        .filter(|call| call.kind != CallKind::StaticCall)
+        .map(|call| (call.account(), call.from))
+        .collect();
+    let reported = explanation.events.iter().filter_map(Approval::of_event);
+    for approval in reported.filter(|one| !spenders.contains(&(one.token, Some(one.spender)))) {
+        rights.set(approval.token, approval, false);
+    }
+
+    // Whoever submits a permit grants it, although its owner only signed.
+    let permits = explanation.call.walk().filter_map(Approval::of_call);
+    let mut owners = explanation.actors();
+    owners.extend(permits.filter_map(|permit| permit.owner));
+    // To an ERC-721 collection, zero is a token's id.
+    let of_first_token: HashSet<_> = (explanation.events.iter())
+        .filter_map(|event| match event.topics[..] {
+            [APPROVAL, _, spender, B256::ZERO] if !spender.is_zero() => {
+                Some((Some(event.address), Address::from_word(spender)))
+            }
             _ => None,
         })
         .collect();
-    let reported = explanation.events.iter().filter_map(Approval::of_event);
-    let reported = reported.filter(|one| !spent.contains(&(one.token, one.spender)));
-    let mut all: Vec<_> = reported
-        .chain(explanation.performed().filter_map(Approval::of_call))
-        .collect();
-    all.retain(|one| {
-        !explanation.is_simulated || one.owner.is_none_or(|owner| actors.contains(&owner))
+    rights.all.retain(|one| {
+        (!explanation.is_simulated || one.owner.is_none_or(|owner| owners.contains(&owner)))
+            && (!one.is_revocation() || of_first_token.contains(&(one.token, one.spender)))
     });
-    // Only the last word on each right counts.
-    let mut seen = HashSet::new();
-    all.reverse();
-    all.retain(|one| seen.insert((one.token, one.owner, one.spender)) && !one.is_revocation());
-    all.reverse();
-    all
+    rights.all
+}
+
+/// The last word on each right.
+#[derive(Default)]
+struct Rights {
+    all: Vec<Approval>,
+    /// By the contract that keeps the right, and then its token, owner and spender.
+    places: HashMap<[Option<Address>; 4], usize>,
+}
+
+impl Rights {
+    /// `keeper` is the token itself or Permit2, whose allowances are apart from the token's own.
+    fn set(&mut self, keeper: Option<Address>, mut new: Approval, adds: bool) {
+        let key = [keeper, new.token, new.owner, Some(new.spender)];
+        let place = *self.places.entry(key).or_insert(self.all.len());
+        let Some(old) = self.all.get_mut(place) else {
+            return self.all.push(new);
+        };
+        new.allowance = match (old.allowance, new.allowance) {
+            (Allowance::Amount(had), Allowance::Amount(more)) if adds => {
+                Allowance::Amount(had.saturating_add(more))
+            }
+            (Allowance::All, _) if adds => Allowance::All,
+            (_, allowance) => allowance,
+        };
+        *old = new;
+    }
 }

@@ -211,12 +211,16 @@ fn by_mode(from: Option<Address>, mode: &[u8], data: &[u8], calls: &mut Vec<Inne
             all.try_for_each(|one| batch(bytes(Some(one)), calls))?;
         }
         [1, ..] => batch(data, calls)?,
-        [0, ..] => {
+        [single @ (0 | 0xfe), ..] => {
             let (to, rest) = data.split_first_chunk::<20>().ok_or_else(short)?;
             let (value, data) = rest.split_first_chunk::<32>().ok_or_else(short)?;
             let (to, value) = (Address::from(to), U256::from_be_bytes(*value));
             calls.push(
                 Call {
+                    kind: match single {
+                        0 => CallKind::Call,
+                        _ => CallKind::StaticCall,
+                    },
                     from,
                     value,
                     ..Call::new(to, data.to_vec())

@@ -81,6 +81,8 @@ const GROUPS: [(Form, Timing, &[&str]); 7] = [
             "executeBatch(address[] targets, uint256[] values, bytes[] data)",
             "executeBatch((address target, uint256 value, bytes data)[] calls)",
             "executeUserOp(address target, uint256 value, bytes data, uint8 operation)",
+            "executeUserOpWithErrorString(address target, uint256 value, bytes data, uint8 operation)",
+            "execute(address target, uint256 value, bytes data, uint8 operation)",
             "handleOps((address target, uint256 nonce, bytes initCode, bytes data, uint256 callGasLimit, uint256 verificationGasLimit, uint256 preVerificationGas, uint256 maxFeePerGas, uint256 maxPriorityFeePerGas, bytes paymasterAndData, bytes proof)[] calls, address beneficiary)",
             "handleOps((address target, uint256 nonce, bytes initCode, bytes data, bytes32 accountGasLimits, uint256 preVerificationGas, bytes32 gasFees, bytes paymasterAndData, bytes proof)[] calls, address beneficiary)",
         ],

@@ -234,3 +234,42 @@ fn damaged_calldata_never_panics_and_is_never_dropped() {
     });
     outcome.unwrap();
 }
+
+#[test]
+fn only_a_later_call_that_really_lowers_a_right_silences_its_warning() {
+    let call = |signature, words: &[&str]| hex::encode(encode(signature, words));
+    let all = call("approve(address,uint256)", &[A, "max"]);
+    let none = call("approve(address,uint256)", &[A, "0"]);
+    let more = |amount| call("increaseAllowance(address,uint256)", &[A, amount]);
+    let operator = |on| call("setApprovalForAll(address,bool)", &[A, on]);
+    let token = OUTER.to_string();
+    let permit2 = call(
+        "approve(address,address,uint160,uint48)",
+        &[&token, A, "0", "0"],
+    );
+    let permit2_at = "0x000000000022D473030F116dDEE9F6B43aC78BA3";
+    for (first, (callee, then), count) in [
+        (&all, (&token[..], &more("0")), 1),
+        (&all, (&token, &more("1")), 1),
+        (&none, (&token, &more("max")), 1),
+        (&all, (permit2_at, &permit2), 1),
+        (&all, (&token, &none), 0),
+        (&operator("true"), (&token, &operator("false")), 0),
+    ] {
+        let lists = [format!("[{token},{callee}]"), format!("[{first},{then}]")];
+        let batch = encode("executeBatch(address[],bytes[])", &[&lists[0], &lists[1]]);
+        let explanation = Registry::new().explain(Call::new(Address::repeat_byte(9), batch));
+        assert_eq!(explanation.warnings.len(), count, "{first} {then}");
+    }
+}
+
+#[test]
+fn smart_accounts_with_an_operation_are_read() {
+    for name in ["execute", "executeUserOpWithErrorString"] {
+        let signature = format!("{name}(address,uint256,bytes,uint8)");
+        assert_eq!(
+            inside(&signature, &[A, "0", PAUSE, "1"]),
+            ["22 0 pause delegated"]
+        );
+    }
+}

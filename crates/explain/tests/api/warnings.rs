@@ -51,6 +51,9 @@ fn approval_to_account() {
     );
     protocol.send("dollar approve you 5");
     assert_eq!(protocol.warnings("dollar approve you 0"), NONE);
+    assert_eq!(protocol.warnings("art approve you 0"), [ApprovalToAccount]);
+    let revocation = format!("art approve {} 0", abide_primitives::Address::ZERO);
+    assert_eq!(protocol.warnings(&revocation), NONE);
 }
 
 #[test]
