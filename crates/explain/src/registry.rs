@@ -220,6 +220,12 @@ impl Registry<'_> {
         self.subject_address.set(address);
     }
 
+    /// Records the code that an account has delegated to, in place of any that it ran before.
+    pub(crate) fn set_delegate(&self, account: Address, delegate: Address) {
+        let mut all = self.implementations.borrow_mut();
+        all.insert(account, vec![delegate]);
+    }
+
     /// Whether learning a proxy's implementation could name anything.
     pub(crate) fn knows_addresses(&self) -> bool {
         !self.by_address.is_empty() || self.lookup.is_some()

@@ -52,7 +52,7 @@ fn checked_call(context: &Context, target: &Target, request: &Request) -> Result
         .to
         .filter(|_| may_be_implementation(context, target));
     // Built with no node, so that its requests share the call's round trip.
-    let known = suspect.map(|_| offline_registry(context, None, None, None));
+    let known = suspect.map(|_| offline_registry(context, Some(target), request.to, None));
     context.prefetch([RpcRequest::call(request, block)]);
     context.prefetch(known.iter().flat_map(|known| known.proxy_requests(block)));
     let provider = context.provider()?;

@@ -122,6 +122,17 @@ impl Screen<'_, '_> {
         if !all.is_empty() && balances.is_empty() && all.iter().all(is_idle) {
             rows.styled(Style::Warning, LABEL, "change nothing and emit nothing");
         }
+        let unknown = Vec::from_iter(all.iter().filter(|one| !one.is_simulated));
+        let (unknown, folded) = self.fold(&unknown, MAX_EVENTS);
+        for one in unknown {
+            let mut spans = vec![(Style::Warning, "call ".to_owned())];
+            spans.extend(self.call_spans(&one.call, Detail::EFFECT));
+            let why = one.call.note.as_ref().map(|note| format!(": {note}"));
+            let why = format!(", which was not simulated{}", why.unwrap_or_default());
+            spans.push((Style::Warning, why));
+            rows.branch(LABEL, "", "  ", &spans);
+        }
+        self.more(LABEL, folded, rows);
     }
 
     /// Adds net changes in balances. `sources` are the explanations that describe their tokens.

@@ -32,6 +32,9 @@ impl Explainer<'_, '_> {
         let mut missing: Vec<&Function> = interface.functions().filter(is_expected).collect();
         let mut chain = vec![address];
         chain.extend(explanation.implementation);
+        // An authorisation takes effect before the call of its own transaction.
+        let now = simulator.after().codes(&[address])?;
+        chain.extend(now.first().and_then(|code| super::facts::delegate(code)));
         let codes = state.codes(&chain)?;
         missing.retain(|function| !mentions(&codes, function));
         if missing.is_empty() {

@@ -33,7 +33,7 @@ pub(crate) struct Cache {
 }
 
 impl Registry<'_> {
-    /// Returns the requests that show which of its contracts are EIP-1967 proxies at `block`. A
+    /// Returns the requests that show which of its contracts are proxies at `block`. A
     /// preview makes them, so a caller may prefetch them.
     pub fn proxy_requests(&self, block: BlockId) -> Vec<RpcRequest> {
         let slots = self.proxy_slots().into_iter();
@@ -43,9 +43,20 @@ impl Registry<'_> {
     }
 
     fn proxy_slots(&self) -> Vec<(Address, U256)> {
+        let kinds = [
+            ProxySlot::Implementation,
+            ProxySlot::Beacon,
+            ProxySlot::ZeppelinOsImplementation,
+        ];
+        // The rarer kinds are worth their requests only for a subject that is made for a proxy.
+        let has_initializer = self.subject().is_some_and(|subject| {
+            let mut functions = subject.artifact.interface().functions();
+            functions.any(|function| function.name().contains("nitialize"))
+        });
+        let kinds = &kinds[..if has_initializer { kinds.len() } else { 1 }];
         let known = self.addresses().into_iter().take(MAX_PROXIES);
         known
-            .map(|address| (address, ProxySlot::Implementation.slot()))
+            .flat_map(|address| kinds.iter().map(move |kind| (address, kind.slot())))
             .collect()
     }
 }
@@ -153,7 +164,7 @@ impl Explainer<'_, '_> {
         }
         for spender in spenders {
             let code = self.provider.code(spender, self.block)?;
-            let is_account = code.is_empty() || code.starts_with(&DELEGATION);
+            let is_account = code.is_empty() || delegate(&code).is_some();
             self.registry
                 .cache
                 .borrow_mut()
@@ -286,17 +297,27 @@ impl Explainer<'_, '_> {
         }
         let slots = self.registry.proxy_slots();
         let words = self.provider.storage_batch(&slots, self.block)?;
-        let pairs = slots
+        let found = slots
             .into_iter()
             .zip(words)
-            .filter_map(|((proxy, _), word)| Some((read_address(word.as_slice())?, proxy)));
-        Ok(self
-            .registry
-            .cache
-            .borrow_mut()
-            .proxies
-            .insert(pairs.rev().collect())
-            .clone())
+            .filter_map(|((proxy, slot), word)| {
+                let address = read_address(word.as_slice())?;
+                let is_beacon = slot == ProxySlot::Beacon.slot();
+                let question = is_beacon.then(|| getter(address, "implementation()"));
+                Some((proxy, address, question))
+            });
+        let found: Vec<_> = found.collect();
+        self.queue(found.iter().filter_map(|(.., question)| question.clone()));
+        let mut proxies = HashMap::new();
+        for (proxy, address, question) in found.into_iter().rev() {
+            let implementation = match question {
+                Some(question) => self.ask(&question)?.and_then(|data| read_address(&data)),
+                None => Some(address),
+            };
+            proxies.extend(implementation.map(|implementation| (implementation, proxy)));
+        }
+        self.registry.cache.borrow_mut().proxies = Some(proxies.clone());
+        Ok(proxies)
     }
 
     fn queue(&self, calls: impl Iterator<Item = Request>) {
@@ -323,6 +344,11 @@ impl Explainer<'_, '_> {
             .insert(key, answer.clone());
         Ok(answer)
     }
+}
+
+/// The contract that an account with this code has delegated to.
+pub(super) fn delegate(code: &[u8]) -> Option<Address> {
+    Address::try_from(code.strip_prefix(&DELEGATION)?).ok()
 }
 
 /// A guess at an ERC-20 function may be wrong only in that the callee is no token, and then it

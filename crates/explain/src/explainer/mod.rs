@@ -12,6 +12,8 @@ mod scheduled;
 mod storage;
 mod trace;
 
+use std::collections::BTreeSet;
+
 use abide_abi::{Reading, TypedData};
 use abide_artifact::Artifact;
 use abide_chain::{
@@ -136,15 +138,11 @@ impl<'r, 'a> Explainer<'r, 'a> {
             call.to = simulation.created;
             self.registry.place_subject(call.to);
         }
-        for change in &simulation.storage {
-            if ProxySlot::at(change.slot)
-                .is_some_and(|slot| slot.role() == ProxyRole::Implementation)
-            {
-                self.registry
-                    .add_proxy(change.address, Address::from_word(change.after));
-            }
-        }
+        self.add_delegations(simulation, simulator)?;
+        self.add_new_implementations(simulation);
         let trace = trace::decode(self.registry, &simulation.trace);
+        // The trace shows the old implementation last, and the storage is now the new one's.
+        self.add_new_implementations(simulation);
         let mut explanation = Explanation {
             gas_used: Some(simulation.gas_used),
             events: self.decode_logs(&simulation.logs, Reading::Strict),
@@ -179,6 +177,34 @@ impl<'r, 'a> Explainer<'r, 'a> {
         explanation.facts.missing_functions = self.missing_functions(&explanation, simulator)?;
         self.conclude(&mut explanation);
         Ok(explanation)
+    }
+
+    fn add_new_implementations(&self, simulation: &Simulation) {
+        for change in &simulation.storage {
+            if ProxySlot::at(change.slot)
+                .is_some_and(|slot| slot.role() == ProxyRole::Implementation)
+            {
+                self.registry
+                    .add_proxy(change.address, Address::from_word(change.after));
+            }
+        }
+    }
+
+    /// An account that has delegated under EIP-7702 runs other code with no frame to show it.
+    fn add_delegations(
+        &self,
+        simulation: &Simulation,
+        simulator: &Simulator,
+    ) -> Result<(), SimulationError> {
+        let frames = simulation.trace.walk().map(|(_, frame)| frame);
+        let callees = frames.filter(|frame| !frame.input.is_empty() || frame.wrote);
+        let callees = Vec::from_iter(BTreeSet::from_iter(callees.filter_map(|frame| frame.to)));
+        for (account, code) in callees.iter().zip(simulator.after().codes(&callees)?) {
+            if let Some(delegate) = facts::delegate(&code) {
+                self.registry.set_delegate(*account, delegate);
+            }
+        }
+        Ok(())
     }
 
     /// Reads what the rules need from the chain, and applies them.

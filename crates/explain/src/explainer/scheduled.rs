@@ -1,11 +1,13 @@
 //! What a scheduled or proposed call would do if it ran now.
 
-use abide_chain::{Request, Simulator};
+use abide_chain::{Request, SimulationError, Simulator};
+use abide_primitives::{Address, Bytes, U256};
 
 use super::Explainer;
+use crate::call::words;
 use crate::nested::{Timing, Wrapper, inner_calls};
 use crate::token::{getter, read_address};
-use crate::{Call, Explanation};
+use crate::{Call, Explanation, Failure};
 
 /// A proposal may schedule a call, which may schedule another.
 const MAX_DEPTH: usize = 3;
@@ -34,37 +36,74 @@ impl Explainer<'_, '_> {
         let requests: Vec<Request> = calls.iter().take(MAX_CALLS).map(request).collect();
         // Whatever cannot be fetched fails the run that needs it.
         let _ = simulator.prefetch(&requests);
-        let mut all = Vec::<Explanation>::new();
+        let (mut all, mut is_stopped) = (Vec::new(), false);
         for (index, call) in calls.into_iter().enumerate() {
-            let is_stopped = all
-                .last()
-                .is_some_and(|last| !last.is_simulated || last.failure.is_some());
-            all.push(match requests.get(index).filter(|_| depth < MAX_DEPTH) {
+            let mut one = match requests.get(index).filter(|_| depth < MAX_DEPTH) {
                 _ if is_stopped => self.registry.explain(call),
                 None => self.unsimulated(
                     call,
                     &format!("only {MAX_CALLS} scheduled calls are run, {MAX_DEPTH} deep"),
                 ),
-                Some(request) => {
-                    let ran = simulator.run(request).map_err(|error| error.to_string());
-                    let explained = ran.and_then(|simulation| match simulation.doubts.first() {
-                        Some(doubt) => Err(doubt.clone()),
-                        None => (self.simulated_within(
-                            call.clone(),
-                            &simulation,
-                            &simulator,
-                            depth + 1,
-                        ))
-                        .map_err(|error| error.to_string()),
-                    });
-                    explained.unwrap_or_else(|why| {
-                        self.unsimulated(call, &format!("it cannot be run now: {why}"))
-                    })
-                }
-            });
+                Some(request) => self.run_now(call, request, &mut simulator, depth),
+            };
+            if needs_governor(&one, &simulator) {
+                one = self.registry.explain(one.call);
+                one.call.note = Some("only the Governor's own execute can make it".to_owned());
+            } else {
+                is_stopped |= !one.is_simulated || one.failure.is_some();
+            }
+            all.push(one);
         }
         all
     }
+
+    fn run_now(
+        &self,
+        call: Call,
+        request: &Request,
+        simulator: &mut Simulator,
+        depth: usize,
+    ) -> Explanation {
+        let explained = match simulator.run(request) {
+            // A timelock is often funded only later, or by whoever executes the call.
+            Err(error @ SimulationError::Invalid(_)) if !call.value.is_zero() => {
+                let mut explanation = self.registry.explain(call);
+                explanation.failure = Some(Failure::undecoded(Bytes::new(), error.to_string()));
+                return explanation;
+            }
+            Err(error) => Err(error.to_string()),
+            Ok(simulation) => match simulation.doubts.first() {
+                Some(doubt) => Err(doubt.clone()),
+                None => (self.simulated_within(call.clone(), &simulation, simulator, depth + 1))
+                    .map_err(|error| error.to_string()),
+            },
+        };
+        explained
+            .unwrap_or_else(|why| self.unsimulated(call, &format!("it cannot be run now: {why}")))
+    }
+}
+
+/// OpenZeppelin's Governor takes a call from its timelock only if its `execute` has just queued it.
+/// Run alone, such a call fails on the empty queue, which says nothing of the proposal.
+fn needs_governor(one: &Explanation, simulator: &Simulator) -> bool {
+    let finds_no_queue = match one
+        .failure
+        .as_ref()
+        .and_then(|failure| words(&failure.data))
+    {
+        // Panic(0x31), and the Empty() and QueueEmpty() of older releases.
+        Some((0x4e48_7b71, [code])) => U256::from_be_bytes(*code) == U256::from(0x31),
+        Some((0x3db2_a12a | 0x75e5_2f4f, [])) => true,
+        _ => false,
+    };
+    let governor = one.call.to.filter(|_| finds_no_queue);
+    governor.is_some_and(|governor| timelock_of(governor, simulator) == one.call.from)
+}
+
+fn timelock_of(governor: Address, simulator: &Simulator) -> Option<Address> {
+    let question = getter(governor, "timelock()");
+    let answers = simulator.after().call_all(&[question]);
+    read_address(&answers.into_iter().flatten().flatten().next()?)
 }
 
 /// The calls that `outer` schedules or proposes, each from the account that will make it.
@@ -75,13 +114,7 @@ fn deferred(outer: &Call, simulator: &Simulator) -> Vec<Call> {
     ) {
         (Some(Timing::Scheduled), Some(timelock)) => timelock,
         (Some(Timing::Proposed), Some(governor)) => {
-            let answers = simulator
-                .after()
-                .call_all(&[getter(governor, "timelock()")]);
-            let answer = answers.into_iter().flatten().flatten().next();
-            answer
-                .and_then(|data| read_address(&data))
-                .unwrap_or(governor)
+            timelock_of(governor, simulator).unwrap_or(governor)
         }
         _ => return Vec::new(),
     };
