@@ -44,7 +44,7 @@ pub(crate) enum Kind {
 impl Kind {
     fn of(ty: Option<&Type>) -> Self {
         match ty {
-            Some(Type::Uint(_) | Type::Int(_) | Type::Fixed { .. }) => Self::Number,
+            Some(Type::Uint(_) | Type::Int(_) | Type::Fixed { .. } | Type::Decimal) => Self::Number,
             Some(Type::String) => Self::String,
             Some(Type::Bytes | Type::FixedBytes(_) | Type::Function) => Self::Bytes,
             Some(Type::Array(_) | Type::FixedArray(..) | Type::Tuple(_)) => Self::List,

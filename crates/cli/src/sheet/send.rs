@@ -42,8 +42,12 @@ impl SheetCalls<'_> {
         if summary.count > 0 {
             let terms = terms(from, &batch, &record);
             let mut screen = self.confirmation(context, &registry, &summary, &terms)?;
+            match check_funds(context, &self.file, from, &summary) {
+                // A dry run needs no coin for fees, but cannot pay more than there is.
+                Err(error) if options.dry_run && covers_values(&summary) => context.warn(error),
+                checked => checked?,
+            }
             if !options.dry_run {
-                check_funds(context, &self.file, from, &summary)?;
                 context.note(screen);
             } else if !context.json() {
                 screen.styled(Style::Dim, "A dry run: nothing was signed or kept.");
@@ -261,6 +265,10 @@ fn terms(from: Address, batch: &Batch, record: &Path) -> Rows {
         );
     }
     rows
+}
+
+fn covers_values(summary: &BatchSummary) -> bool {
+    summary.required_funds.saturating_sub(summary.max_fee) <= summary.balance
 }
 
 fn check_funds(context: &Context, file: &str, from: Address, summary: &BatchSummary) -> Result<()> {

@@ -88,6 +88,13 @@ fn other_amounts_settle_an_ambiguous_one() {
 }
 
 #[test]
+fn a_vyper_decimal_is_an_amount() {
+    let templates = vec![Template::new(&abide_abi::Type::Decimal, "{rate}")];
+    let sheet = Sheet::parse(b"rate;x\n12,5;a\n1.250;b\n", templates, None).unwrap();
+    assert_eq!(lines(&sheet), ["2 12.5", "3 1250"]);
+}
+
+#[test]
 fn a_doubtful_amount_is_refused_with_its_line() {
     for (cells, words) in [
         (["1", "1,250"], "could be 1250 or 1.250"),
