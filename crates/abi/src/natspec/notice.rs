@@ -130,6 +130,8 @@ impl<'a> NoticeValues<'a> {
             _ => param.to_text(value),
         };
         match self.remark.and_then(|remark| remark(value)) {
+            // Its 78 digits say less than any remark.
+            Some(remark) if *value == Value::Uint(U256::MAX) => remark,
             Some(remark) => format!("{text} ({remark})"),
             None => text,
         }

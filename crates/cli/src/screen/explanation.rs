@@ -175,7 +175,7 @@ impl<'r, 'a> Screen<'r, 'a> {
                 if let Some(cause) = &failure.cause
                     && let Some(place) = &cause.place
                 {
-                    rows.add("cause", format_args!("{} in {place}", cause.failure));
+                    rows.add("cause", format_args!("in {place}: {}", cause.failure));
                 }
             }
             None if !explanation.outputs.is_empty() => {

@@ -23,12 +23,20 @@ struct DataJson<'a> {
     name: &'a str,
     signature: &'a str,
     args: serde_json::Value,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    guessed: bool,
     calls: &'a [Call],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     warnings: &'a [Warning],
 }
 
-pub(super) fn decode(context: &Context, targets: &[Target], data: &[u8]) -> Result<()> {
+/// If `may_guess`, a standard's function will do where no target has one.
+pub(super) fn decode(
+    context: &Context,
+    targets: &[Target],
+    data: &[u8],
+    may_guess: bool,
+) -> Result<()> {
     let Some(selector) = data.get(..4).map(hex::encode) else {
         return Err(Error::input(
             "the data is shorter than a selector, which has 4 bytes",
@@ -37,8 +45,21 @@ pub(super) fn decode(context: &Context, targets: &[Target], data: &[u8]) -> Resu
     let interface = merged_interface(targets.iter().map(Target::artifact));
     let revert = interface.parse_revert(data);
     let call = interface.parse_call(data, Reading::Lenient)?;
+    let guess = (may_guess && call.is_none() && revert.error().is_none())
+        .then(|| {
+            Registry::new()
+                .decode(Call::new(None, data.to_vec()))
+                .decoded
+        })
+        .flatten();
     let (kind, name, signature, args): (_, _, _, Values) =
         match (call, revert.error().zip(revert.args())) {
+            _ if let Some(guess) = &guess => (
+                Kind::Function,
+                &guess.name[..],
+                &guess.signature[..],
+                guess.args.clone(),
+            ),
             (Some((function, args)), _) => {
                 (Kind::Function, function.name(), function.signature(), args)
             }
@@ -76,6 +97,7 @@ pub(super) fn decode(context: &Context, targets: &[Target], data: &[u8]) -> Resu
             name,
             signature,
             args: args.to_json(),
+            guessed: guess.is_some(),
             calls,
             warnings,
         });
@@ -89,6 +111,7 @@ pub(super) fn decode(context: &Context, targets: &[Target], data: &[u8]) -> Resu
     text.styled(Style::Dim, word)
         .plain(" ")
         .styled(Style::Heading, signature)
+        .styled(Style::Dim, guess.as_ref().map_or("", |_| " (guessed)"))
         .newline();
     let doc = targets
         .iter()

@@ -30,7 +30,10 @@ impl Verb for Decode {
         let targets = self.targets(context)?;
         let artifacts = || targets.iter().map(Target::artifact);
         match (&self.data, &self.logs) {
-            (Some(data), _) => data::decode(context, &targets, &context.read_hex(data)?),
+            (Some(data), _) => {
+                let may_guess = self.contracts.is_empty();
+                data::decode(context, &targets, &context.read_hex(data)?, may_guess)
+            }
             (_, Some(file)) => {
                 for [(first, its), (other, others)] in rival_events(artifacts()) {
                     let (first, other) = (first.name(), other.name());
@@ -52,11 +55,20 @@ impl Decode {
                 .map(|contract| Target::open(context, contract))
                 .collect();
         }
-        let named = context
-            .contracts()?
-            .into_iter()
-            .map(|name| Target::open(context, name));
-        let mut targets = named.collect::<Result<Vec<_>>>()?;
+        let (mut targets, mut faults) = (Vec::new(), Vec::new());
+        for name in context.contracts()? {
+            match Target::open(context, name) {
+                Ok(target) => targets.push(target),
+                Err(error) => faults.push((name, error)),
+            }
+        }
+        // One contract that is not built yet does not keep the others from being read.
+        for (name, error) in faults {
+            if targets.is_empty() {
+                return Err(error);
+            }
+            context.warn(format!("{name} is left out: {error}"));
+        }
         // Contracts that were deployed by their file, and have no name.
         if !context.deployments()?.keys()?.is_empty() {
             let unnamed = context

@@ -100,7 +100,8 @@ pub(super) fn show(
 
 fn print(context: &Context, found: &Found, target: Option<&Target>, wait: bool) -> Result<()> {
     let (transaction, receipt) = (&found.transaction, found.receipt.as_ref());
-    let registry = registry(context, target, transaction.to);
+    let created = receipt.and_then(|receipt| receipt.contract_address);
+    let registry = registry(context, target, transaction.to.or(created));
     let mut explanation = explain(context, &registry, found)?;
     let revert = revert(context, found, &explanation)?;
     let revert = match revert {
