@@ -37,7 +37,7 @@ macro_rules! compiled {
 fn listed() -> BTreeSet<String> {
     let paths = compiled! {
         items:
-        EnsError::Offchain, Format::Full, Format::Json, Format::Minimal, Format::Sighash,
+        Format::Full, Format::Json, Format::Minimal, Format::Sighash,
         Fragment::Constructor, Fragment::Error, Fragment::Event, Fragment::Fallback,
         Fragment::Function, Fragment::Receive, LinkKind, NodeKind::Data, NodeKind::Evaluation,
         NodeKind::Execution, NodeKind::Label, NodeKind::Link, NodeKind::Literal, NodeKind::Opcode,

@@ -72,6 +72,7 @@ pub(crate) struct World {
 }
 
 /// Runs `test` on each version.
+#[expect(clippy::print_stdout, reason = "a failure has to name its version")]
 pub(crate) fn on_each_version(test: impl Fn(&World)) {
     for release in RELEASES {
         println!("Safe {}", release[0]);

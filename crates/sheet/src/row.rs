@@ -139,12 +139,21 @@ impl<'a> Row<'a> {
             let (whole, next) = (record.cell(column), record.cell(column.saturating_add(1)));
             let is_nameless = layout.header.get(column.saturating_add(1));
             let is_nameless = is_nameless.is_some_and(String::is_empty);
-            if (is_long || is_nameless)
+            // With no header, nothing says that a short number after an amount is a column of its own.
+            let is_unread = layout.header_line == 0
+                && next.len() <= 3
+                && !layout.columns.values().any(|&used| used == column + 1);
+            if (is_long || is_nameless || is_unread)
                 && is_digits(&whole.replace(['.', '-'], ""))
                 && is_digits(&next.replace('.', ""))
             {
+                let or = if is_unread {
+                    ", or give the sheet a header"
+                } else {
+                    ""
+                };
                 return Err(format!(
-                    "`{whole},{next}` is two cells, and looks like one amount; put it in quotation marks"
+                    "`{whole},{next}` is two cells, and looks like one amount; put it in quotation marks{or}"
                 ));
             }
         }

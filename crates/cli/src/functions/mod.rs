@@ -149,7 +149,12 @@ impl Functions {
         let (target, mode) = (help.target, &self.mode);
         let overloads = target.overloads(key)?;
         let ahead = (!mode.calldata).then(|| context.read_ahead()).flatten();
-        if ahead.is_some() {
+        // A read at a given address needs no deployment.
+        let is_placed_read = || {
+            overloads.iter().all(|function| mode.reads(function))
+                && context.at().is_ok_and(|at| at.is_some())
+        };
+        if ahead.is_some() && !is_placed_read() {
             context.prefetch_deployments();
         }
         let names = context.names(mode.calldata);

@@ -256,3 +256,16 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn with_no_header_an_unquoted_decimal_comma_is_refused() {
+    let rows = |args: &[&str], text| {
+        let params = ["address", "uint", "uint"][..args.len()].join(", ");
+        lines(&parse(&params, args, text).unwrap())
+    };
+    let refused = rows(&["{1}", "{2}ether"], "a,12,5\nb,7,25\n");
+    assert!(refused[0].contains("`12,5` is two cells"), "{refused:?}");
+    assert!(refused[1].contains("`7,25` is two cells"), "{refused:?}");
+    assert_eq!(rows(&["{1}", "{2}", "{3}"], "a,12,5\n"), ["1 a 12 5"]);
+    assert_eq!(rows(&["{1}", "{2}"], "a,12,20261220\n"), ["1 a 12"]);
+}
