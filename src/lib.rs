@@ -40,7 +40,7 @@
 //! | [`sheet`] | rows of a spreadsheet as arguments | |
 //! | [`wallet`] | keys, mnemonics, keystores, transactions, Ledger | `usb`, for a Ledger on USB |
 //! | `project` | `abide.toml`, remembered deployments, look-up by address | `project`, `lookup` |
-//! | [`explain`] | what calldata, logs and transactions mean | `chain`, to simulate |
+//! | `explain` | what calldata, logs and transactions mean | `explain`, and `chain` to simulate |
 //! | `asm` | the assembler, the disassembler, opcodes | `asm` |
 //! | `chain` | nodes, contracts, logs, storage, simulation, the embedded chain | `chain`, or `rpc` for all but the last two |
 //! | `safe` | a Safe's transactions, signatures, batches and files | `safe` |
@@ -54,6 +54,7 @@ pub use abide_asm as asm;
 pub use abide_chain as chain;
 #[cfg(feature = "cli")]
 pub use abide_cli as cli;
+#[cfg(feature = "explain")]
 pub use abide_explain as explain;
 pub use abide_primitives as primitives;
 #[cfg(feature = "project")]

@@ -68,6 +68,15 @@ fn the_other_example_adds_a_command() {
     assert_eq!(token("--version").out, "token 1.0.0\n");
 }
 
+#[test]
+fn a_second_send_that_would_revert_does_not_deny_the_first() {
+    let sandbox = Sandbox::new();
+    let run = example(&sandbox, "airdrop_cli", "airdrop 600000ether dev1 dev2");
+    assert_eq!(run.status, 3, "{run:?}");
+    assert_says(&run.err, &["an earlier one of the command was"]);
+    assert!(!run.err.contains("nothing was sent"), "{run:?}");
+}
+
 /// Writes down what each phase is given.
 #[derive(Clone, Default)]
 struct Witness(Arc<Mutex<Vec<Value>>>);

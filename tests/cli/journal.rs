@@ -192,6 +192,19 @@ fn a_rollups_fees_count_in_the_bound_and_in_the_funds() {
 }
 
 #[test]
+fn scrolls_l1_fee_counts_in_the_bound() {
+    let node = Node::meddling(|method, params| {
+        let is_oracle = params[0]["to"] == "0x5300000000000000000000000000000000000002";
+        let wei = format!("{:#066x}", U256::from(2 * 10u64.pow(18)));
+        (method == "eth_call" && is_oracle).then(|| json!({"result": wei}))
+    });
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    // Two ether, a quarter more, and the gas, rounded up.
+    let preview = sandbox.run(SEND).err;
+    assert!(preview.contains("at most 2.51 ETH"), "{preview}");
+}
+
+#[test]
 fn signing_json_with_no_nonce_gets_a_warning() {
     let sandbox = Sandbox::new();
     for (nonce, warns) in [("", true), (r#""nonce": 0,"#, false)] {

@@ -11,7 +11,7 @@ use serde::{Serialize, Serializer};
 
 use crate::contract::Contract;
 use crate::json::Shown;
-use crate::{AmountOf, Registry, json, nested};
+use crate::{Registry, json, nested};
 
 /// The most bytes at the end of creation code that are tried as a constructor's arguments.
 const MAX_CONSTRUCTOR_ARGS: usize = 16 << 10;
@@ -130,8 +130,9 @@ impl Decoded {
     }
 
     /// The token that the function's amount is in, if its ABI makes that certain.
-    pub(crate) fn amount_of(&self) -> Option<AmountOf> {
-        AmountOf::function(self.source.artifact.interface(), &self.function)
+    #[cfg(feature = "chain")]
+    pub(crate) fn amount_of(&self) -> Option<crate::AmountOf> {
+        crate::AmountOf::function(self.source.artifact.interface(), &self.function)
     }
 }
 
