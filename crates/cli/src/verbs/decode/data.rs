@@ -25,7 +25,9 @@ struct DataJson<'a> {
     args: serde_json::Value,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     guessed: bool,
-    calls: &'a [Call],
+    /// An error has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    calls: Option<&'a [Call]>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     warnings: &'a [Warning],
 }
@@ -98,7 +100,7 @@ pub(super) fn decode(
             signature,
             args: args.to_json(),
             guessed: guess.is_some(),
-            calls,
+            calls: (kind == Kind::Function).then_some(calls),
             warnings,
         });
     }
