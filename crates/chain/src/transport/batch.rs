@@ -8,6 +8,9 @@ use super::pace::Pace;
 use super::{Reply, RpcRequest, TransportError};
 use crate::FetchError;
 
+/// Fewer requests than this are not worth a connection of their own.
+const MIN_SHARE: usize = 32;
+
 /// Sends one batch. A request that the node passed over, or refused for being in a batch, has no
 /// reply; a batch of one is sent bare, and always has one.
 pub(super) type Post<'a> = dyn Fn(&[&RpcRequest]) -> Vec<Option<Reply>> + Sync + 'a;
@@ -30,13 +33,11 @@ pub(super) fn send(
         let (size, in_flight) = pace.limits();
         // Nonces must arrive in order.
         let in_order = open.iter().any(|&index| requests[index].is_broadcast());
+        let in_flight = if in_order { 1 } else { in_flight };
+        // A node works through a batch one request at a time, so a long list uses every connection.
+        let size = size.min(open.len().div_ceil(in_flight).max(MIN_SHARE));
         let batches = split(requests, &open, size);
-        let sent = post_all(
-            requests,
-            &batches,
-            if in_order { 1 } else { in_flight },
-            post,
-        );
+        let sent = post_all(requests, &batches, in_flight, post);
 
         let (mut overload, mut largest) = (None, 0);
         for (batch, answers) in sent {

@@ -30,7 +30,7 @@ fn assert_reads(provider: &Provider, count: u64) {
 fn a_long_list_is_split_and_put_back_in_order() {
     let node = Server::node(echo);
     assert_reads(&node.provider(), 250);
-    assert_eq!((node.posts().len(), node.requests().len()), (3, 250));
+    assert_eq!((node.posts().len(), node.requests().len()), (8, 250));
 }
 
 #[test]
