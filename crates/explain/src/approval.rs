@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use abide_abi::{Function, Reading};
 use abide_primitives::{Address, B256, U256};
 use alloy_primitives::b256;
 
@@ -11,7 +12,9 @@ use crate::{Call, CallKind, Event, Explanation};
 const APPROVAL: B256 = b256!("8c5be1e5ebec7d5bd14f71427d1e84f3dd0314c0f7b2291e5b200ac8c7c3b925");
 const APPROVAL_FOR_ALL: B256 =
     b256!("17307eab39ab6107e8899845ad3d59bd9653f200f220920489ca2b5937696c31");
-const INCREASE_ALLOWANCE: u32 = 0x3950_9351;
+/// `increaseAllowance`, and its older name `increaseApproval`.
+const INCREASES: [u32; 2] = [0x3950_9351, 0xd73d_d623];
+const PERMIT_BATCH: u32 = 0x2a2d_80d1;
 
 /// How much a spender may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +53,36 @@ pub struct Approval {
 
 impl Approval {
     /// Reads the approvals of ERC-20, ERC-721, ERC-1155, ERC-2612, ERC-1363, DAI and Permit2.
-    fn of_call(call: &Call) -> Option<Self> {
+    fn of_call(call: &Call) -> Vec<Self> {
+        match words(&call.data) {
+            Some((PERMIT_BATCH, _)) => Self::of_permit_batch(&call.data).unwrap_or_default(),
+            _ => Vec::from_iter(Self::of_single(call)),
+        }
+    }
+
+    fn of_permit_batch(data: &[u8]) -> Option<Vec<Self>> {
+        let permit = "permit(address,((address,uint160,uint48,uint48)[],address,uint256),bytes)";
+        let permit: Function = permit.parse().ok()?;
+        let args = permit.decode_call(data, Reading::Lenient).ok()?;
+        let [details, spender, _] = args.get(1)?.as_slice()? else {
+            return None;
+        };
+        let approvals = details.as_slice()?.iter().map(|detail| {
+            let [token, amount, ..] = detail.as_slice()? else {
+                return None;
+            };
+            Some(Self {
+                token: token.as_address(),
+                owner: args.first()?.as_address(),
+                spender: spender.as_address()?,
+                allowance: Allowance::Amount(amount.as_uint()?),
+                expiry: None,
+            })
+        });
+        approvals.collect()
+    }
+
+    fn of_single(call: &Call) -> Option<Self> {
         let (selector, args) = words(&call.data)?;
         let word = |index: usize| args.get(index).map(|word| U256::from_be_bytes(*word));
         let address = |index| word(index).map(|word| Address::from_word(word.into()));
@@ -59,9 +91,8 @@ impl Approval {
         let own = call.account();
         let (token, owner, spender, allowance) = match selector {
             // approve, and approveAndCall with and without data.
-            0x095e_a7b3 | INCREASE_ALLOWANCE | 0xcae9_ca51 | 0x3177_029f => {
-                (own, call.from, address(0), amount(1))
-            }
+            0x095e_a7b3 | 0xcae9_ca51 | 0x3177_029f => (own, call.from, address(0), amount(1)),
+            _ if INCREASES.contains(&selector) => (own, call.from, address(0), amount(1)),
             // setApprovalForAll.
             0xa22c_b465 => (own, call.from, address(0), all_if(1)),
             // permit, as ERC-2612 has it, as USDC takes a contract's signature, and as DAI does.
@@ -112,8 +143,8 @@ impl Approval {
 pub(crate) fn granted(explanation: &Explanation) -> Vec<Approval> {
     let mut rights = Rights::default();
     for call in explanation.performed() {
-        if let Some(approval) = Approval::of_call(call) {
-            let adds = words(&call.data).is_some_and(|(name, _)| name == INCREASE_ALLOWANCE);
+        for approval in Approval::of_call(call) {
+            let adds = words(&call.data).is_some_and(|(name, _)| INCREASES.contains(&name));
             rights.set(call.account(), approval, adds);
         }
     }
@@ -128,7 +159,7 @@ pub(crate) fn granted(explanation: &Explanation) -> Vec<Approval> {
     }
 
     // Whoever submits a permit grants it, although its owner only signed.
-    let permits = explanation.call.walk().filter_map(Approval::of_call);
+    let permits = explanation.call.walk().flat_map(Approval::of_call);
     let mut owners = explanation.actors();
     owners.extend(permits.filter_map(|permit| permit.owner));
     // To an ERC-721 collection, zero is a token's id.

@@ -197,7 +197,7 @@ impl Explanation {
         let mut stack = Vec::from_iter(self.successful_trace().is_none().then_some(&self.call));
         ran.chain(std::iter::from_fn(move || {
             let call = stack.pop()?;
-            if Wrapper::of(&call.data).is_none_or(|wrapper| wrapper.timing != Timing::Named) {
+            if Wrapper::of(call).is_none_or(|wrapper| wrapper.timing != Timing::Named) {
                 stack.extend(call.calls.iter().rev());
             }
             Some(call)
@@ -209,7 +209,7 @@ impl Explanation {
     pub(crate) fn actors(&self) -> HashSet<Address> {
         let frames = self.successful_trace().into_iter().flat_map(Frame::lasting);
         let executors =
-            frames.filter(|frame| Wrapper::of(&frame.call.data).is_some_and(Wrapper::forwards));
+            frames.filter(|frame| Wrapper::of(&frame.call).is_some_and(Wrapper::forwards));
         let executors = executors.filter_map(|frame| frame.call.account());
         self.call
             .walk()

@@ -5,6 +5,7 @@ pub(crate) mod help;
 mod location;
 mod nested;
 pub(crate) mod overload;
+mod parameters;
 mod registry;
 mod tailoring;
 mod target;
@@ -12,8 +13,9 @@ mod token;
 mod unverified;
 mod values;
 
-pub(crate) use help::{constructor_help, form, param_key, quoted, summary, title, type_name};
+pub(crate) use help::{constructor_help, form, quoted, summary, title};
 pub(crate) use nested::Undeployed;
+pub(crate) use parameters::{param_key, type_name};
 pub(crate) use registry::{offline_registry, registry};
 pub use target::Target;
 pub(crate) use token::Tokens;

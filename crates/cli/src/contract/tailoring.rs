@@ -76,7 +76,7 @@ impl Target {
         let mut inputs = overloads
             .iter()
             .flat_map(|function| function.inputs().iter().enumerate());
-        if !inputs.any(|(index, input)| super::help::param_key(index, input) == param) {
+        if !inputs.any(|(index, input)| super::param_key(index, input) == param) {
             return Err(Error::input(format!(
                 "{key} has no parameter `{param}`; one with no name is _0, _1 and so on"
             )));

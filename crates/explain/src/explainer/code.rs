@@ -34,7 +34,7 @@ impl Explainer<'_, '_> {
         chain.extend(explanation.implementation);
         // An authorisation takes effect before the call of its own transaction.
         let now = simulator.after().codes(&[address])?;
-        chain.extend(now.first().and_then(|code| super::facts::delegate(code)));
+        chain.extend(now.first().and_then(|code| super::proxies::delegate(code)));
         let codes = state.codes(&chain)?;
         missing.retain(|function| !mentions(&codes, function));
         if missing.is_empty() {

@@ -5,70 +5,29 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use abide_abi::{Type, Value};
-use abide_chain::{
-    BlockId, ChainError, ProxySlot, Request, RpcRequest, SimulationError, Simulator,
-};
-use abide_primitives::{Address, B256, Bytes, U256, keccak256};
+use abide_chain::{ChainError, Request, RpcRequest, SimulationError, Simulator};
+use abide_primitives::{Address, B256, Bytes};
 
+use super::constants::hashed_constants;
+use super::proxies::delegate;
 use super::{Explainer, movements};
 use crate::token::{asset_call, getter, read_address, token_calls};
-use crate::{AmountOf, Call, Explanation, Registry, Token, Warning, WarningKind};
+use crate::{AmountOf, Call, Explanation, Token, Warning, WarningKind};
 
 /// The most tokens that one explanation describes. Amounts of any more are in their smallest units.
 const MAX_TOKENS: usize = 256;
-/// The most contracts of a project that are asked whether they are proxies.
-const MAX_PROXIES: usize = 256;
-/// The start of the code of an account that has delegated under EIP-7702.
-const DELEGATION: [u8; 3] = [0xef, 0x01, 0x00];
 
 #[derive(Debug, Default)]
 pub(crate) struct Cache {
     answers: HashMap<(Option<Address>, Bytes), Option<Bytes>>,
     is_account: HashMap<Address, bool>,
     /// The addresses that were asked whether they are proxies.
-    examined: HashSet<Address>,
+    pub(super) examined: HashSet<Address>,
     /// For the implementation of a known proxy, that proxy.
-    proxies: Option<HashMap<Address, Address>>,
-}
-
-impl Registry<'_> {
-    /// Returns the requests that show which of its contracts are proxies at `block`. A
-    /// preview makes them, so a caller may prefetch them.
-    pub fn proxy_requests(&self, block: BlockId) -> Vec<RpcRequest> {
-        let slots = self.proxy_slots().into_iter();
-        slots
-            .map(|(address, slot)| RpcRequest::storage(address, slot, block))
-            .collect()
-    }
-
-    fn proxy_slots(&self) -> Vec<(Address, U256)> {
-        let kinds = [
-            ProxySlot::Implementation,
-            ProxySlot::Beacon,
-            ProxySlot::ZeppelinOsImplementation,
-        ];
-        // The rarer kinds are worth their requests only for a subject that is made for a proxy.
-        let has_initializer = self.subject().is_some_and(|subject| {
-            let mut functions = subject.artifact.interface().functions();
-            functions.any(|function| function.name().contains("nitialize"))
-        });
-        let kinds = &kinds[..if has_initializer { kinds.len() } else { 1 }];
-        let known = self.addresses().into_iter().take(MAX_PROXIES);
-        known
-            .flat_map(|address| kinds.iter().map(move |kind| (address, kind.slot())))
-            .collect()
-    }
+    pub(super) proxies: Option<HashMap<Address, Address>>,
 }
 
 impl Explainer<'_, '_> {
-    /// Returns the warning `is-implementation` if `address` is the implementation behind one of the
-    /// registry's contracts. A preview has it already; this is for a plain read.
-    pub fn implementation_warning(&self, address: Address) -> Option<Warning> {
-        let proxy = *self.known_proxies().ok()?.get(&address)?;
-        Some(Warning::is_implementation(self.registry, address, proxy))
-    }
-
     /// Queues what can be told from the calldata that [`Self::read_facts`] will ask.
     pub(super) fn prefetch_facts(&self, call: &Call) {
         if !call.data.is_empty() {
@@ -212,38 +171,6 @@ impl Explainer<'_, '_> {
         Ok(())
     }
 
-    /// Tells the registry which of `addresses` are proxies, and returns whether any is.
-    pub(super) fn find_proxies(&self, addresses: impl Iterator<Item = Address>) -> bool {
-        let is_new = |address: &Address| {
-            self.registry.behind(*address).len() == 1
-                && self.registry.cache.borrow_mut().examined.insert(*address)
-        };
-        let addresses: Vec<Address> = addresses.filter(is_new).take(MAX_PROXIES).collect();
-        if addresses.is_empty() || !self.registry.knows_addresses() {
-            return false;
-        }
-        // Without this, names are guessed, and marked so.
-        let proxies = self
-            .provider
-            .proxies(&addresses, self.block)
-            .unwrap_or_default();
-        let found = addresses
-            .into_iter()
-            .zip(proxies)
-            .filter_map(|(address, proxy)| Some((address, proxy?.implementation)));
-        let found: Vec<_> = found.collect();
-        found
-            .iter()
-            .for_each(|&(proxy, implementation)| self.registry.add_proxy(proxy, implementation));
-        // An implementation may be a proxy itself.
-        let unknown = found
-            .iter()
-            .map(|&(_, next)| next)
-            .filter(|&next| self.registry.code_at(next).next().is_none());
-        self.find_proxies(unknown.collect::<Vec<_>>().into_iter());
-        !found.is_empty()
-    }
-
     /// Sets the token that each call's amount is in, and adds it to `tokens`.
     fn name_amounts(
         &self,
@@ -284,43 +211,7 @@ impl Explainer<'_, '_> {
             .collect()
     }
 
-    fn prefetch_proxies(&self) {
-        if self.registry.cache.borrow().proxies.is_none() {
-            self.provider
-                .prefetch(self.registry.proxy_requests(self.block));
-        }
-    }
-
-    fn known_proxies(&self) -> Result<HashMap<Address, Address>, ChainError> {
-        if let Some(known) = &self.registry.cache.borrow().proxies {
-            return Ok(known.clone());
-        }
-        let slots = self.registry.proxy_slots();
-        let words = self.provider.storage_batch(&slots, self.block)?;
-        let found = slots
-            .into_iter()
-            .zip(words)
-            .filter_map(|((proxy, slot), word)| {
-                let address = read_address(word.as_slice())?;
-                let is_beacon = slot == ProxySlot::Beacon.slot();
-                let question = is_beacon.then(|| getter(address, "implementation()"));
-                Some((proxy, address, question))
-            });
-        let found: Vec<_> = found.collect();
-        self.queue(found.iter().filter_map(|(.., question)| question.clone()));
-        let mut proxies = HashMap::new();
-        for (proxy, address, question) in found.into_iter().rev() {
-            let implementation = match question {
-                Some(question) => self.ask(&question)?.and_then(|data| read_address(&data)),
-                None => Some(address),
-            };
-            proxies.extend(implementation.map(|implementation| (implementation, proxy)));
-        }
-        self.registry.cache.borrow_mut().proxies = Some(proxies.clone());
-        Ok(proxies)
-    }
-
-    fn queue(&self, calls: impl Iterator<Item = Request>) {
+    pub(super) fn queue(&self, calls: impl Iterator<Item = Request>) {
         let cache = self.registry.cache.borrow();
         let new = calls.filter(|call| !cache.answers.contains_key(&(call.to, call.data.clone())));
         self.provider
@@ -328,7 +219,7 @@ impl Explainer<'_, '_> {
     }
 
     /// What a getter returns; `None` if the contract has no such getter.
-    fn ask(&self, call: &Request) -> Result<Option<Bytes>, ChainError> {
+    pub(super) fn ask(&self, call: &Request) -> Result<Option<Bytes>, ChainError> {
         let key = (call.to, call.data.clone());
         if let Some(answer) = self.registry.cache.borrow().answers.get(&key) {
             return Ok(answer.clone());
@@ -346,11 +237,6 @@ impl Explainer<'_, '_> {
     }
 }
 
-/// The contract that an account with this code has delegated to.
-pub(super) fn delegate(code: &[u8]) -> Option<Address> {
-    Address::try_from(code.strip_prefix(&DELEGATION)?).ok()
-}
-
 /// A guess at an ERC-20 function may be wrong only in that the callee is no token, and then it
 /// does not answer as one.
 fn amount_of(call: &Call) -> Option<AmountOf> {
@@ -358,45 +244,4 @@ fn amount_of(call: &Call) -> Option<AmountOf> {
     decoded.amount_of().filter(|_| {
         !decoded.guessed || crate::token::ERC20_WRITES.contains(&decoded.signature.as_str())
     })
-}
-
-/// Each `bytes32` getter whose name, hashed, is an argument of a call to its contract: the name,
-/// the hash, and the call that reads the constant.
-fn hashed_constants(top: &Call) -> Vec<(String, B256, Request)> {
-    let mut found = Vec::new();
-    for (to, decoded) in top
-        .walk()
-        .filter_map(|call| Some((call.to?, call.decoded.as_ref()?)))
-    {
-        let mut words = HashSet::new();
-        collect_words(&decoded.args, &mut words);
-        let functions = decoded
-            .source
-            .artifact
-            .interface()
-            .functions()
-            .filter(|_| !words.is_empty());
-        let getters = functions.filter(|one| {
-            one.inputs().is_empty()
-                && matches!(&one.outputs()[..], [only] if *only.ty() == Type::FixedBytes(32))
-        });
-        let hashed = getters.map(|one| {
-            (
-                one.name().to_owned(),
-                keccak256(one.name()),
-                getter(to, one.signature()),
-            )
-        });
-        found.extend(hashed.filter(|(_, hash, _)| words.contains(hash)));
-    }
-    found
-}
-
-fn collect_words(values: &[Value], words: &mut HashSet<B256>) {
-    for value in values {
-        if let Value::FixedBytes(word, 32) = value {
-            words.insert(*word);
-        }
-        collect_words(value.as_slice().unwrap_or_default(), words);
-    }
 }

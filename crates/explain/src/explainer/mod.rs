@@ -2,10 +2,12 @@
 
 mod batch;
 mod code;
+mod constants;
 mod facts;
 mod mined;
 mod movements;
 mod preview;
+mod proxies;
 mod safe_transaction;
 mod safes;
 mod scheduled;
@@ -200,7 +202,7 @@ impl<'r, 'a> Explainer<'r, 'a> {
         let callees = frames.filter(|frame| !frame.input.is_empty() || frame.wrote);
         let callees = Vec::from_iter(BTreeSet::from_iter(callees.filter_map(|frame| frame.to)));
         for (account, code) in callees.iter().zip(simulator.after().codes(&callees)?) {
-            if let Some(delegate) = facts::delegate(&code) {
+            if let Some(delegate) = proxies::delegate(&code) {
                 self.registry.set_delegate(*account, delegate);
             }
         }

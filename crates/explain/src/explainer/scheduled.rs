@@ -108,10 +108,7 @@ fn timelock_of(governor: Address, simulator: &Simulator) -> Option<Address> {
 
 /// The calls that `outer` schedules or proposes, each from the account that will make it.
 fn deferred(outer: &Call, simulator: &Simulator) -> Vec<Call> {
-    let executor = match (
-        Wrapper::of(&outer.data).map(|wrapper| wrapper.timing),
-        outer.to,
-    ) {
+    let executor = match (Wrapper::of(outer).map(|wrapper| wrapper.timing), outer.to) {
         (Some(Timing::Scheduled), Some(timelock)) => timelock,
         (Some(Timing::Proposed), Some(governor)) => {
             timelock_of(governor, simulator).unwrap_or(governor)

@@ -34,7 +34,7 @@ pub(crate) fn inner_calls(outer: &Call) -> (Vec<Inner>, Option<String>) {
         );
         return (calls, None);
     }
-    let Some(wrapper) = Wrapper::of(&outer.data) else {
+    let Some(wrapper) = Wrapper::of(outer) else {
         return (calls, None);
     };
     let args = wrapper.function.decode_call(&outer.data, Reading::Lenient);
@@ -43,6 +43,13 @@ pub(crate) fn inner_calls(outer: &Call) -> (Vec<Inner>, Option<String>) {
         .and_then(|args| match wrapper.form {
             Form::Own => own(outer, &args, &mut calls),
             Form::Forwarded => forwarded(outer.account(), args.params(), &args, &mut calls),
+            Form::Delegated => {
+                let found = forwarded(outer.account(), args.params(), &args, &mut calls);
+                for inner in &mut calls {
+                    inner.call.kind = CallKind::DelegateCall;
+                }
+                found
+            }
             Form::MultiSend => multi_send(outer.account(), bytes(args.first()), &mut calls),
             Form::Mode => by_mode(
                 outer.account(),

@@ -8,6 +8,8 @@ use std::sync::LazyLock;
 
 use abide_abi::{Fragment, Function, Interface};
 
+use crate::Call;
+
 /// When the inner calls run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Timing {
@@ -26,6 +28,8 @@ pub(crate) enum Timing {
 pub(crate) enum Form {
     /// The callee makes them, and the parameters' names say where they are.
     Forwarded,
+    /// As `Forwarded`, but the callee runs their code as itself.
+    Delegated,
     /// `data` holds calls to the callee itself, which keep their caller.
     Own,
     /// Safe's packed list.
@@ -39,7 +43,24 @@ pub(crate) struct Wrapper {
     pub(crate) function: Function,
     pub(crate) form: Form,
     pub(crate) timing: Timing,
+    /// A function that the callee must be known to have, where the selector alone settles nothing.
+    beside: Option<&'static str>,
 }
+
+/// `execute(address,bytes)` is a call in OpenZeppelin's AccessManager and a delegate call in
+/// DSProxy. Each is told by another of its functions.
+const AMBIGUOUS: [(Form, &str, &str); 2] = [
+    (
+        Form::Forwarded,
+        "execute(address target, bytes data)",
+        "canCall(address,address,bytes4)",
+    ),
+    (
+        Form::Delegated,
+        "execute(address target, bytes data)",
+        "setCache(address)",
+    ),
+];
 
 const GROUPS: [(Form, Timing, &[&str]); 7] = [
     (
@@ -111,6 +132,7 @@ const GROUPS: [(Form, Timing, &[&str]); 7] = [
         &[
             "queue(address[] targets, uint256[] values, bytes[] data, bytes32 descriptionHash)",
             "cancel(address[] targets, uint256[] values, bytes[] data, bytes32 descriptionHash)",
+            "cancel(address caller, address target, bytes data)",
             "cancelTransaction(address target, uint256 value, string signature, bytes data, uint256 eta)",
         ],
     ),
@@ -135,9 +157,18 @@ static WRAPPERS: LazyLock<Vec<Wrapper>> = LazyLock::new(|| {
             function,
             form,
             timing,
+            beside: None,
         })
     });
-    wrappers.collect()
+    let ambiguous = AMBIGUOUS.iter().filter_map(|&(form, signature, beside)| {
+        Some(Wrapper {
+            function: signature.parse().ok()?,
+            form,
+            timing: Timing::Now,
+            beside: Some(beside),
+        })
+    });
+    wrappers.chain(ambiguous).collect()
 });
 
 impl Wrapper {
@@ -146,13 +177,20 @@ impl Wrapper {
         self.form != Form::Own
     }
 
-    /// Returns the wrapper that `data` calls.
-    pub(crate) fn of(data: &[u8]) -> Option<&'static Self> {
+    /// Returns the wrapper that a decoded call is to.
+    pub(crate) fn of(call: &Call) -> Option<&'static Self> {
         // A selector, an offset and a length are the least that can hold a call.
-        let selector = data.get(..4).filter(|_| data.len() >= 68)?;
-        WRAPPERS
-            .iter()
-            .find(|wrapper| wrapper.function.selector() == *selector)
+        let selector = call.data.get(..4).filter(|_| call.data.len() >= 68)?;
+        let callee = call.decoded.as_ref().filter(|decoded| !decoded.guessed);
+        let callee_has = |signature: &str| {
+            callee.is_some_and(|decoded| {
+                let mut functions = decoded.source.artifact.interface().functions();
+                functions.any(|function| function.signature() == signature)
+            })
+        };
+        WRAPPERS.iter().find(|wrapper| {
+            wrapper.function.selector() == *selector && wrapper.beside.is_none_or(callee_has)
+        })
     }
 }
 
@@ -160,6 +198,7 @@ impl Wrapper {
 pub(crate) fn interface() -> Interface {
     WRAPPERS
         .iter()
+        .filter(|wrapper| wrapper.beside.is_none())
         .map(|wrapper| Fragment::from(wrapper.function.clone()))
         .collect()
 }
@@ -174,10 +213,12 @@ mod tests {
             .iter()
             .map(|(_, _, signatures)| signatures.len())
             .sum();
-        let selectors = WRAPPERS.iter().map(|wrapper| wrapper.function.selector());
+        let selectors = WRAPPERS
+            .iter()
+            .map(|one| (one.function.selector(), one.beside));
         assert_eq!(
             selectors.collect::<std::collections::BTreeSet<_>>().len(),
-            count
+            count + AMBIGUOUS.len()
         );
     }
 }

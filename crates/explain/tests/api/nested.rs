@@ -1,6 +1,7 @@
 //! Calls inside calldata, with no chain.
 
 use abide_abi::{Function, Params};
+use abide_artifact::Artifact;
 use abide_explain::{Call, CallKind, Registry};
 use abide_primitives::{Address, hex};
 use proptest::prelude::*;
@@ -272,4 +273,36 @@ fn smart_accounts_with_an_operation_are_read() {
             ["22 0 pause delegated"]
         );
     }
+}
+
+#[test]
+fn execute_of_a_target_and_data_is_read_only_where_its_meaning_is_known() {
+    let execute = "execute(address,bytes)";
+    let kinds = |other: &str| {
+        let abi = format!("function {execute}\nfunction {other}");
+        let mut registry = Registry::new();
+        registry.set_subject(Some(OUTER), Artifact::new("Outer", abi.parse().unwrap()));
+        let call = registry.decode(Call::new(OUTER, encode(execute, &[A, PAUSE])));
+        Vec::from_iter(call.calls.iter().map(|inner| inner.kind))
+    };
+    assert_eq!(kinds("canCall(address,address,bytes4)"), [CallKind::Call]);
+    assert_eq!(kinds("setCache(address)"), [CallKind::DelegateCall]);
+    assert_eq!(kinds("owner()"), []);
+}
+
+#[test]
+fn each_token_of_a_permit2_batch_is_judged() {
+    let permit = "permit(address,((address,uint160,uint48,uint48)[],address,uint256),bytes)";
+    let warnings = |amount: &str| {
+        let batch = format!("([({OUTER},7,0,0),({A},{amount},0,0)],{OUTER},9)");
+        let data = encode(permit, &[A, &batch, "0x"]);
+        let explanation = Registry::new().explain(Call::new(OUTER, data));
+        assert_eq!(explanation.approvals.len(), 2);
+        Vec::from_iter(explanation.warnings.into_iter().map(|one| one.message))
+    };
+    assert_eq!(warnings("5"), [""; 0]);
+    assert_eq!(
+        warnings("max"),
+        [format!("{OUTER} may take any amount of {A}")]
+    );
 }
