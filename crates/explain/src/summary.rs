@@ -51,7 +51,7 @@ pub struct Total {
 
 impl BatchSummary {
     /// Returns the summary of no calls from `sender`.
-    pub fn new(sender: Address) -> Self {
+    pub(crate) fn new(sender: Address) -> Self {
         Self {
             sender,
             ..Self::default()
@@ -59,7 +59,7 @@ impl BatchSummary {
     }
 
     /// Adds the call on `line`.
-    pub fn add(&mut self, line: u64, explanation: &Explanation) {
+    pub(crate) fn add(&mut self, line: u64, explanation: &Explanation) {
         self.count += 1;
         self.first
             .get_or_insert_with(|| (line, explanation.clone()));

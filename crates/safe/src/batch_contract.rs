@@ -151,7 +151,7 @@ impl BatchContract {
     }
 
     /// Whether a call to the zero address goes to the Safe itself, as it does from 1.5.0.
-    pub fn zero_means_safe(self) -> bool {
+    pub(crate) fn zero_means_safe(self) -> bool {
         self.version == "1.5.0"
     }
 

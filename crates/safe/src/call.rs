@@ -14,7 +14,7 @@ pub enum Operation {
 
 impl Operation {
     /// The operation that Safe's contracts give this number.
-    pub fn from_number(number: u8) -> Option<Self> {
+    pub(crate) fn from_number(number: u8) -> Option<Self> {
         match number {
             0 => Some(Self::Call),
             1 => Some(Self::DelegateCall),
@@ -23,7 +23,7 @@ impl Operation {
     }
 
     /// The number that Safe's contracts give this operation.
-    pub fn number(self) -> u8 {
+    pub(crate) fn number(self) -> u8 {
         u8::from(self == Self::DelegateCall)
     }
 }

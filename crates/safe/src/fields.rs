@@ -25,11 +25,6 @@ impl FormatError {
         }
     }
 
-    /// The place, such as `transactions[2].value`. It is empty if the fault concerns the whole.
-    pub fn place(&self) -> &str {
-        &self.place
-    }
-
     pub(crate) fn within(mut self, outer: impl Display) -> Self {
         let is_member = !self.place.is_empty() && !self.place.starts_with('[');
         let dot = if is_member { "." } else { "" };

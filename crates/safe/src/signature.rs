@@ -100,7 +100,7 @@ impl SafeSignature {
     }
 
     /// Packs signatures as `execTransaction` takes them: by ascending signer, and one for each.
-    pub fn encode_all(signatures: &[Self]) -> Vec<u8> {
+    pub(crate) fn encode_all(signatures: &[Self]) -> Vec<u8> {
         let mut sorted = Vec::from_iter(signatures);
         sorted.sort_by_key(|signature| signature.signer);
         sorted.dedup_by_key(|signature| signature.signer);
@@ -146,7 +146,7 @@ impl SafeSignature {
     }
 
     /// The bytes that a contract owner is asked about.
-    pub fn contract_data(&self) -> Option<&Bytes> {
+    pub(crate) fn contract_data(&self) -> Option<&Bytes> {
         match &self.form {
             Form::Contract(data) => Some(data),
             _ => None,

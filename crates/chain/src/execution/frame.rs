@@ -39,11 +39,6 @@ impl FrameKind {
             Self::SelfDestruct => "selfdestruct",
         }
     }
-
-    /// Returns whether it deploys a contract.
-    pub fn is_create(self) -> bool {
-        matches!(self, Self::Create | Self::Create2)
-    }
 }
 
 impl fmt::Display for FrameKind {

@@ -55,7 +55,7 @@ impl Provider {
     }
 
     /// Whether a batch takes fewer round trips than its requests would one by one.
-    pub fn supports_batches(&self) -> bool {
+    pub(crate) fn supports_batches(&self) -> bool {
         self.transport().supports_batches()
     }
 

@@ -32,7 +32,7 @@ impl Provider {
     }
 
     /// Queues the first reads of [`populate`](Self::populate), in a [read-ahead](Self::read_ahead).
-    pub fn prefetch_populate(&self, request: &Request) {
+    pub(crate) fn prefetch_populate(&self, request: &Request) {
         self.prefetch([RpcRequest::chain_id(), RpcRequest::block(BlockId::Latest)]);
         let needs_tip = request.gas_price.or(request.priority_fee).is_none();
         self.prefetch(needs_tip.then(|| RpcRequest::new("eth_maxPriorityFeePerGas", json!([]))));

@@ -172,11 +172,6 @@ impl Simulator {
         self.change(address, |old| old.with_balance(wei))
     }
 
-    /// Overrides an account's nonce.
-    pub fn set_nonce(&mut self, address: Address, nonce: u64) -> Result<(), SimulationError> {
-        self.change(address, |old| old.with_nonce(nonce))
-    }
-
     fn change(
         &mut self,
         address: Address,

@@ -70,17 +70,17 @@ impl RpcRequest {
     }
 
     /// Asks for a gas estimate.
-    pub fn estimate_gas(request: &Request) -> Self {
+    pub(crate) fn estimate_gas(request: &Request) -> Self {
         Self::new("eth_estimateGas", json!([request.to_json()]))
     }
 
     /// Asks for a transaction, mined or pending.
-    pub fn transaction(hash: B256) -> Self {
+    pub(crate) fn transaction(hash: B256) -> Self {
         Self::new("eth_getTransactionByHash", json!([hash]))
     }
 
     /// Asks for a transaction's receipt.
-    pub fn receipt(hash: B256) -> Self {
+    pub(crate) fn receipt(hash: B256) -> Self {
         Self::new("eth_getTransactionReceipt", json!([hash]))
     }
 

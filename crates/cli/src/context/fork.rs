@@ -15,7 +15,7 @@ const DEPLOYMENTS: &str = "deployments.json";
 
 impl Context {
     /// The fork that `--fork` asks for, which is pinned at its first use.
-    pub fn fork(&self) -> Result<Option<&Fork>> {
+    pub(crate) fn fork(&self) -> Result<Option<&Fork>> {
         let Some(folder) = self.fork_folder()? else {
             return Ok(None);
         };

@@ -51,12 +51,12 @@ impl Network {
     }
 
     /// Whether this is a local copy of the network, which `--fork` asks for.
-    pub fn is_fork(&self) -> bool {
+    pub(crate) fn is_fork(&self) -> bool {
         self.is_fork
     }
 
     /// Whether a send here is real: it is neither the embedded chain nor a fork.
-    pub fn is_real(&self) -> bool {
+    pub(crate) fn is_real(&self) -> bool {
         !self.is_local() && !self.is_fork
     }
 

@@ -97,7 +97,7 @@ impl Context {
 
     /// Lists the contracts that `abide.toml` and remembered deployments place on the chosen chain.
     /// No artifact is loaded, and the node is asked only which chain it is on.
-    pub fn known_contracts(&self) -> Result<Vec<KnownContract>> {
+    pub(crate) fn known_contracts(&self) -> Result<Vec<KnownContract>> {
         let (project, deployments) = (self.project()?, self.deployments()?);
         let remembered = match deployments.keys()?.is_empty() {
             true => Vec::new(),

@@ -7,7 +7,7 @@ use crate::{Error, Result};
 
 impl Context {
     /// `--safe`, if given. A send is then only proposed, as that Safe's transaction.
-    pub fn safe(&self) -> Result<Option<Address>> {
+    pub(crate) fn safe(&self) -> Result<Option<Address>> {
         let parse = |text: &String| self.address(text).map_err(|error| error.within("--safe"));
         self.flags.safe.as_ref().map(parse).transpose()
     }

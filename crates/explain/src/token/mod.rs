@@ -47,7 +47,7 @@ pub struct Token {
 
 impl Token {
     /// Returns a token with this symbol, unless that could pass for more than a symbol.
-    pub fn new(decimals: u8, symbol: Option<&str>) -> Self {
+    pub(crate) fn new(decimals: u8, symbol: Option<&str>) -> Self {
         let symbol = symbol.filter(|symbol| {
             (1..=MAX_SYMBOL).contains(&symbol.chars().count())
                 && !symbol.contains(|c: char| c.is_whitespace() || "()".contains(c))
