@@ -17,6 +17,9 @@ fn check(artifact: &Artifact) {
     let _ = (artifact.full_interface(), artifact.related());
     let _ = (artifact.natspec(), artifact.addresses().count());
     serde_json::to_string(&artifact.storage_layout()).unwrap();
+    if let Some(layout) = artifact.storage_layout() {
+        layout.compare_upgrade(layout);
+    }
     if let Some(bytecode) = artifact.bytecode() {
         let libraries = bytecode.libraries();
         let addresses: Vec<_> = libraries

@@ -1,7 +1,7 @@
 //! Human-readable and JSON ABI: a fragment written in any form reads back as itself.
 #![no_main]
 
-use abide_abi::{Format, Fragment, Interface, Param, Params, Type};
+use abide_abi::{Format, Fragment, Interface, NatSpec, Param, Params, Type};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(ty) = text.parse::<Type>() {
@@ -20,6 +20,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
 });
 
 fn check(interface: &Interface, formats: &[Format]) {
+    interface.to_typescript("A");
+    interface.to_solidity("A", &NatSpec::default()).to_string();
     for fragment in interface.fragments() {
         for &format in formats {
             let text = fragment.format(format);

@@ -5,7 +5,9 @@ use abide_abi::Function;
 use abide_sheet::{Sheet, Template};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let function: Function = "function f(string[] notes, uint256 amount)".parse().unwrap();
+    let function: Function = "function f(string[] notes, uint256 amount)"
+        .parse()
+        .unwrap();
     for args in [["[{note}]", "{amount}gwei"], ["[{1}]", "{2}"]] {
         let templates = Template::for_params(function.inputs(), &args);
         let Ok(sheet) = Sheet::parse(bytes, templates, None) else {

@@ -31,9 +31,21 @@ fn read(texts: &[(&str, &str)]) -> Result<(), SourceError> {
     }
     let program = Program::new(&sources)?;
     program.errors_and_events();
+    let mut earlier = None;
     for contract in program.contracts() {
         let _ = (contract.interface(), contract.full_interface());
-        let _ = (contract.natspec(), contract.storage_layout());
+        if let (Ok(interface), Ok(natspec)) = (contract.interface(), contract.natspec()) {
+            interface.to_solidity(contract.name(), &natspec).to_string();
+            for function in interface.functions() {
+                let _ = contract.errors_of(function.signature());
+                contract.bytes32_constant(function.name());
+            }
+        }
+        if let Ok(layout) = contract.storage_layout() {
+            assert_eq!(layout.compare_upgrade(&layout).conflicts(), []);
+            earlier.as_ref().map(|old| layout.compare_upgrade(old));
+            earlier = Some(layout);
+        }
         for output in OUTPUTS {
             let Ok(json) = contract.json(output) else {
                 continue;

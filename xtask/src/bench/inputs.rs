@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::json;
@@ -26,6 +26,34 @@ pub(super) fn token_sources(folder: &Path) -> Result<()> {
         .map(|n| source.replace("contract Token", &format!("contract Token{n}")))
         .collect();
     Ok(fs::write(folder.join("Tenfold.sol"), source + &others)?)
+}
+
+/// A Foundry project with so many deployed tokens, each named in its `abide.toml`.
+pub(super) fn project(folder: &Path, count: u32) -> Result<PathBuf> {
+    let project = folder.join("project");
+    fs::create_dir_all(project.join("src"))?;
+    fs::write(project.join("foundry.toml"), "[profile.default]\n")?;
+    let source = fs::read_to_string(folder.join("Token.sol"))?;
+    let mut config = "[networks.main]\nrpc-url = \"http://127.0.0.1:1\"\nchain-id = 1\n".to_owned();
+    for n in 1..=count {
+        let file = format!("src/Token{n}.sol");
+        fs::write(
+            project.join(&file),
+            source.replace("contract Token", &format!("contract Token{n}")),
+        )?;
+        config +=
+            &format!("[contracts.token{n}]\nsource = \"{file}\"\naddress.main = \"0x{n:040}\"\n");
+    }
+    fs::write(project.join("abide.toml"), config)?;
+    Ok(project)
+}
+
+/// Writes a sheet of payments, each to another account.
+pub(super) fn sheet(folder: &Path, rows: u64) -> Result<String> {
+    let name = format!("sheet-{rows}.csv");
+    let rows: String = (1..=rows).map(|n| format!("0x1{n:039},{n}\n")).collect();
+    fs::write(folder.join(&name), format!("wallet,amount\n{rows}"))?;
+    Ok(name)
 }
 
 /// The paths of the files of so many copies of OpenZeppelin's contracts.

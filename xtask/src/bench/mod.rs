@@ -15,8 +15,8 @@ pub(crate) use self::race::{PEAK, print_peak};
 use self::server::Server;
 use crate::{cargo, execute, peers, release, root};
 
-const RACES: [&str; 7] = [
-    "start", "call", "far", "source", "logs", "derive", "library",
+const RACES: [&str; 9] = [
+    "start", "baseline", "call", "far", "sheets", "source", "logs", "derive", "library",
 ];
 const HOLDER: &str = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
 /// Where anvil's first account deploys its first contract.
@@ -49,7 +49,9 @@ pub(crate) fn run(names: &[String]) -> Result<()> {
     for name in if names.is_empty() { &all } else { names } {
         match name.as_str() {
             "start" => bench.start(),
+            "baseline" => bench.baseline(),
             "call" => bench.call(),
+            "sheets" => bench.sheets(),
             "far" => bench.far(),
             "source" => bench.source(),
             "logs" => bench.logs(),
@@ -74,6 +76,59 @@ impl Bench {
         );
         ours("Token.sol").race("calldata from source / cast calldata", &cast, 101, 3.0)?;
         ours("Token.sol").grow(&ours("Tenfold.sol:Token"), 101)
+    }
+
+    /// The start beside that of an earlier release, which may be at most a tenth quicker.
+    fn baseline(&self) -> Result<()> {
+        let Some(earlier) = std::env::var_os("BASELINE") else {
+            println!("calldata / an earlier release: not run, as BASELINE is not set");
+            return Ok(());
+        };
+        let earlier = std::path::absolute(earlier)?;
+        let project = inputs::project(&self.folder, 50)?;
+        for (name, folder, contract) in [
+            ("from source", &self.folder, "Token.sol"),
+            (
+                "from source, among 50 contracts",
+                &project,
+                "src/Token7.sol",
+            ),
+            ("by name, among 50 contracts", &project, "token7"),
+        ] {
+            let [ours, theirs] = [&self.abide, &earlier].map(|program| Runner {
+                folder: folder.clone(),
+                ..self.runner(
+                    program,
+                    &format!("{contract} transfer {HOLDER} 5 --calldata"),
+                )
+            });
+            let name = format!("calldata {name} / an earlier release");
+            ours.race(&name, &theirs, 501, 0.91)?;
+        }
+        Ok(())
+    }
+
+    fn sheets(&self) -> Result<()> {
+        let anvil = self.anvil_with_token()?;
+        for (name, rows, call) in [
+            ("reads", 10_000, "balanceOf {wallet}"),
+            (
+                "payments, as a dry run",
+                200,
+                "transfer {wallet} {amount} --dry-run --account dev0",
+            ),
+        ] {
+            let each = |rows| -> Result<Runner> {
+                let (sheet, url) = (inputs::sheet(&self.folder, rows)?, &anvil.url);
+                Ok(self.abide(&format!(
+                    "Token.sol {call} --each {sheet} --at {TOKEN} --rpc-url {url}"
+                )))
+            };
+            let once = each(rows)?;
+            once.time(&format!("a sheet of {rows} {name}"), 3)?;
+            once.grow(&each(rows * 10)?, 3)?;
+        }
+        Ok(())
     }
 
     fn call(&self) -> Result<()> {

@@ -31,6 +31,13 @@ impl Runner {
         Ok(())
     }
 
+    /// Prints the time of work that has no rival.
+    pub(super) fn time(&self, name: &str, runs: usize) -> Result<()> {
+        let [median, _] = self.medians(self, runs)?;
+        println!("{name}: {median:.1} ms; {}", self.peak()?);
+        Ok(())
+    }
+
     /// Prints what it takes on ten times the input.
     pub(super) fn grow(&self, tenfold: &Self, runs: usize) -> Result<()> {
         let [once, larger] = self.medians(tenfold, runs)?;
