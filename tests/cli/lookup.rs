@@ -142,6 +142,29 @@ fn one_request_gives_help_calls_and_storage() {
 }
 
 #[test]
+fn help_looks_on_the_chain_that_the_options_name() {
+    let (node, sourcify) = (Node::start(), Service::sourcify("exact_match"));
+    stranger(&node);
+    let sandbox = Sandbox::new().with_variable("SOURCIFY_URL", &sourcify.url);
+    let url = &node.url;
+    sandbox.write(
+        "abide.toml",
+        format!("networks.main.rpc-url = '{url}'\ncontracts.coin.source = '{TOKEN}'"),
+    );
+    for line in [
+        format!("{TOKEN} --help --rpc-url {url}"),
+        format!("--network main {TOKEN} transfer -h"),
+        "help coin --network main".to_owned(),
+        "coin transfer --network main --fork --help".to_owned(),
+    ] {
+        assert_says(&sandbox.ok(&line), &["Send `amount` to `to`."]);
+    }
+    for wrong in ["--network nowhere", "--chain-id x", "--nonce x"] {
+        assert_says(&sandbox.ok(&format!("erc20 --help {wrong}")), &["Reads"]);
+    }
+}
+
+#[test]
 fn the_notices_of_a_partial_match_are_marked() {
     let (node, sourcify) = (Node::start(), Service::sourcify("match"));
     let sandbox = with_sourcify(&node, &sourcify);

@@ -16,6 +16,8 @@ pub struct Artifact {
     name: String,
     pub(crate) interface: Interface,
     natspec: NatSpec,
+    /// The source whose NatSpec stands for that, until it is changed.
+    pub(crate) documented_in: Option<Arc<Source>>,
     pub(crate) source_path: Option<String>,
     pub(crate) storage_layout: Option<StorageLayout>,
     pub(crate) bytecode: Option<Bytecode>,
@@ -32,6 +34,7 @@ impl Artifact {
             name: name.into(),
             interface,
             natspec: NatSpec::default(),
+            documented_in: None,
             source_path: None,
             storage_layout: None,
             bytecode: None,
@@ -45,7 +48,7 @@ impl Artifact {
     /// Sets the documentation.
     #[must_use]
     pub fn with_natspec(mut self, natspec: NatSpec) -> Self {
-        self.natspec = natspec;
+        (self.natspec, self.documented_in) = (natspec, None);
         self
     }
 
@@ -94,11 +97,15 @@ impl Artifact {
 
     /// Returns the NatSpec, which is empty if the file has none.
     pub fn natspec(&self) -> &NatSpec {
-        &self.natspec
+        let source = self.documented_in.as_deref();
+        source.map_or(&self.natspec, Source::natspec)
     }
 
     /// Returns the NatSpec for editing.
     pub fn natspec_mut(&mut self) -> &mut NatSpec {
+        if let Some(source) = self.documented_in.take() {
+            self.natspec = source.natspec().clone();
+        }
         &mut self.natspec
     }
 

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::iter;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use abide_abi::Interface;
+use abide_abi::{Interface, NatSpec};
 use abide_primitives::B256;
 use abide_solidity::{Contract, Loader, Origin, Program, Sources};
 use serde_json::json;
@@ -22,6 +22,20 @@ pub(crate) struct Source {
     sources: Sources,
     /// The contract's position among the program's.
     position: usize,
+    /// Reading it is most of the work, and calldata and a plain call need none.
+    natspec: OnceLock<NatSpec>,
+}
+
+impl Source {
+    pub(crate) fn natspec(&self) -> &NatSpec {
+        let read = || self.ask(|contract| contract.natspec().ok());
+        self.natspec.get_or_init(|| read().unwrap_or_default())
+    }
+
+    fn ask<T>(&self, question: impl FnOnce(Contract<'_, '_>) -> Option<T>) -> Option<T> {
+        let program = Program::new(&self.sources).ok()?;
+        program.contracts().nth(self.position).and_then(question)
+    }
 }
 
 /// A project, with the text of one file that has been read already and may have been a pipe.
@@ -80,7 +94,9 @@ pub(crate) fn read(
         project,
         sources,
         position,
+        natspec: OnceLock::new(),
     }));
+    artifact.documented_in.clone_from(&artifact.source);
     Ok(artifact)
 }
 
@@ -123,7 +139,6 @@ fn describe(sources: &Sources, file: &str, name: Option<&str>) -> Result<(Artifa
         choice::among(candidates, &Vec::from_iter(&labels), file, name, leaves)?;
 
     let mut artifact = Artifact::new(contract.name(), contract.interface()?)
-        .with_natspec(contract.natspec()?)
         .with_storage_layout(contract.storage_layout()?)
         .with_related(program.errors_and_events());
     artifact.source_path = Some(contract.file().origin().name().to_owned());
@@ -156,19 +171,17 @@ impl Artifact {
     /// The custom errors that the function with this canonical signature can raise. `None` unless
     /// this is source whose bodies parse: an ABI does not tell.
     pub fn errors_of(&self, signature: &str) -> Option<Interface> {
-        self.ask_source(|contract| contract.errors_of(signature).ok())
+        self.source
+            .as_ref()?
+            .ask(|contract| contract.errors_of(signature).ok())
     }
 
     /// The value of a public `bytes32` constant, if this is source and the constant is a literal or
     /// the `keccak256` of a text.
     pub fn bytes32_constant(&self, name: &str) -> Option<B256> {
-        self.ask_source(|contract| contract.bytes32_constant(name))
-    }
-
-    fn ask_source<T>(&self, ask: impl FnOnce(Contract<'_, '_>) -> Option<T>) -> Option<T> {
-        let source = self.source.as_ref()?;
-        let program = Program::new(&source.sources).ok()?;
-        program.contracts().nth(source.position).and_then(ask)
+        self.source
+            .as_ref()?
+            .ask(|contract| contract.bytes32_constant(name))
     }
 
     /// Returns the creation code: compiled if this is source, and else [`Artifact::bytecode`].

@@ -55,18 +55,17 @@ pub(crate) fn read(text: &str, file: &str, name: Option<&str>) -> Result<Artifac
 /// Each array that looks like an ABI, with the name that it is assigned to.
 fn arrays<'a>(tokens: &'a [&'a str], file: &str) -> Vec<(QualifiedName, &'a [&'a str])> {
     let (mut found, mut at, mut declared) = (Vec::new(), 0, stem(file));
+    // In `Token: { abi: […] }`, the name is the last key that opened an object.
+    let mut object = None;
     while let Some(rest @ [first, ..]) = tokens.get(at..) {
         at += 1;
         match rest {
             ["const" | "let" | "var", name, ..] => declared = name,
+            [key, ":", "{", ..] => object = Some(script::key(key)),
             ["=" | ":" | "default" | "(", "[", ..] if is_abi(&rest[2..]) => {
                 let length = script::items(&rest[1..]).1;
-                // In `Token: { abi: […] }`, the name is the last key that opened an object.
-                let key = tokens[..at].windows(3).rev().find_map(|three| match three {
-                    [key, ":", "{"] if *first == ":" => Some(script::key(key)),
-                    _ => None,
-                });
-                let name = key.unwrap_or(declared).to_owned();
+                let name = object.filter(|_| *first == ":");
+                let name = name.unwrap_or(declared).to_owned();
                 found.push((
                     QualifiedName { path: None, name },
                     rest.get(1..=length).unwrap_or(&rest[1..]),
@@ -92,11 +91,24 @@ fn is_abi(tokens: &[&str]) -> bool {
     ];
     match tokens.first().and_then(|token| script::string(token)) {
         Some(text) => keywords.iter().any(|keyword| text.starts_with(keyword)),
-        None => {
-            let mut keys = script::properties(tokens).into_iter().map(|(key, _)| key);
-            keys.any(|key| ["inputs", "stateMutability", "selector"].contains(&key))
+        None => tokens.first() == Some(&"{") && has_entry_key(&tokens[1..]),
+    }
+}
+
+/// Whether an object's members have a key of an ABI entry. The search ends at the limit of depth,
+/// so that no token is passed more often than that.
+fn has_entry_key(members: &[&str]) -> bool {
+    let (keys, mut depth) = (["inputs", "stateMutability", "selector"], 0);
+    for pair in members.windows(2) {
+        match (pair[0], depth) {
+            ("}" | "]" | ")", 0) | (_, MAX_DEPTH) => break,
+            ("}" | "]" | ")", _) => depth -= 1,
+            ("{" | "[" | "(", _) => depth += 1,
+            (key, 0) if pair[1] == ":" && keys.contains(&script::key(key)) => return true,
+            _ => {}
         }
     }
+    false
 }
 
 /// Converts a literal to JSON, or returns the first token that is not part of one.

@@ -10,6 +10,8 @@ use crate::error::{ArtifactError, Result};
 use crate::json::{Json, MAX_DEPTH};
 
 const WORD: U256 = U256::from_limbs([32, 0, 0, 0]);
+/// The longest type, in bytes. Each part of a type is kept under its whole text.
+const MAX_TYPE: usize = 4096;
 
 /// Refuses Vyper source, which only Vyper can describe.
 pub(crate) fn reject_source(file: &str) -> Result<()> {
@@ -62,6 +64,11 @@ fn section(section: &Value) -> std::result::Result<StorageLayout, String> {
     for (name, ty, entry) in entries {
         let slot = number(&entry["slot"])
             .ok_or_else(|| format!("invalid layout: `{name}` has no valid `slot`"))?;
+        if ty.len() > MAX_TYPE {
+            return Err(format!(
+                "invalid layout: the type of `{name}` is longer than the limit of {MAX_TYPE} bytes"
+            ));
+        }
         types.add(ty, 0);
         variables.push(StorageVariable::new(name, slot, 0, ty));
     }

@@ -71,10 +71,13 @@ impl Registry<'_> {
         let data = Bytes::copy_from_slice(data);
         let known = self.at(address).chain(self.guesses()).find_map(fit);
         let (notice, revert) = known.unwrap_or((None, Revert::Unknown(data.clone())));
-        let mut reason = revert.to_string();
-        if data.is_empty() && !matches!(message.trim(), "" | "execution reverted") {
-            reason = format!("{reason} ({message})");
-        }
+        let reason = match message.trim() {
+            _ if !data.is_empty() => revert.to_string(),
+            "" | "execution reverted" => revert.to_string(),
+            "out of gas" => message.to_owned(),
+            said if is_out_of_gas(said) => format!("out of gas ({said})"),
+            said => format!("{revert} ({said})"),
+        };
         Failure {
             name: revert.name().map(str::to_owned),
             args: revert.args(),
@@ -84,6 +87,12 @@ impl Registry<'_> {
             notice,
         }
     }
+}
+
+/// Whether a node's message says so, in the words of geth, revm or an estimate.
+fn is_out_of_gas(message: &str) -> bool {
+    let letters = message.to_lowercase().replace(' ', "");
+    letters.contains("outofgas") || letters.contains("gasrequiredexceeds")
 }
 
 fn notice(contract: &Contract, revert: &Revert) -> Option<String> {

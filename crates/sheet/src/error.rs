@@ -26,6 +26,10 @@ pub enum SheetError {
     #[error("line {line}: a quotation mark opens a cell and does not close it")]
     #[non_exhaustive]
     OpenQuote { line: u64 },
+    /// The text of `line` is past the limit.
+    #[error("line {line} is longer than the limit of 1 MiB")]
+    #[non_exhaustive]
+    LongLine { line: u64 },
     /// There are no rows, other than a header and blank ones.
     #[error("it has no rows")]
     Empty,

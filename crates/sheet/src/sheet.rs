@@ -8,6 +8,9 @@ use crate::records::{Record, Records};
 use crate::template::{Piece, amount_in};
 use crate::{DecimalMark, Row, SheetError, Template};
 
+/// The longest line, in bytes. Each of its cells costs several times that.
+const MAX_LINE: usize = 1 << 20;
+
 /// A CSV or TSV file, with the templates that its rows fill in.
 ///
 /// Cells are separated by commas, semicolons, tabs or bars. The header is the first row that has
@@ -51,6 +54,7 @@ impl Sheet {
         let text = decode_file(bytes).map_err(|error| SheetError::Encoding(error.to_string()))?;
         // DOS ends a file with this character.
         let text = text.trim_end_matches('\x1a').to_owned();
+        check_lines(&text)?;
         let mut sheet = Self {
             layout: Layout::find(&text, &names)?,
             text,
@@ -168,5 +172,13 @@ impl Sheet {
     pub(crate) fn mark_for(&self, number: &Number<'_>) -> Option<DecimalMark> {
         let is_point = self.assumes_point && number.has_point();
         self.mark.or(is_point.then_some(DecimalMark::Point))
+    }
+}
+
+fn check_lines(text: &str) -> Result<(), SheetError> {
+    let lines = text.lines().flat_map(|line| line.split('\r'));
+    match (1..).zip(lines).find(|(_, text)| text.len() > MAX_LINE) {
+        Some((line, _)) => Err(SheetError::LongLine { line }),
+        None => Ok(()),
     }
 }

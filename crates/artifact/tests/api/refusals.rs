@@ -110,3 +110,20 @@ fn a_file_that_cannot_be_read_is_named() {
     );
     assert_eq!(read_text(&path, 5).unwrap(), "12345");
 }
+
+#[test]
+fn huge_scripts_and_types_are_refused_without_a_search_of_every_pair() {
+    let refusal = |text: String, file| {
+        let error = Artifact::from_bytes(text.as_bytes(), file, None).unwrap_err();
+        error.to_string()
+    };
+    let open = "a:[{type:'function',name:".repeat(20_000);
+    assert!(refusal(format!("export const x = {open}"), "a.ts").contains("holds no ABI"));
+    let many = "a:[{type:'function',name:'f',inputs:[]}],".repeat(20_000);
+    assert!(refusal(format!("export const x = {{{many}}}"), "a.ts").starts_with("a.ts"));
+
+    let ty = "HashMap[address, ".repeat(300) + "uint256" + &"]".repeat(300);
+    let layout = format!(r#"{{"storage_layout":{{"a":{{"type":"{ty}","slot":0}}}}}}"#);
+    let artifact = format!(r#"{{"abi":[],"layout":{layout}}}"#);
+    assert!(refusal(artifact, "a.json").contains("limit of 4096 bytes"));
+}

@@ -27,10 +27,15 @@ impl Context {
 
     /// The bytes of a FILE argument, up to 512 MiB.
     pub fn read(&self, file: &str) -> Result<Vec<u8>> {
+        let too_large = || unreadable(file, "it is larger than the limit of 512 MiB");
+        if file != "-" && std::fs::metadata(file).is_ok_and(|about| about.len() > LARGEST) {
+            return Err(too_large());
+        }
+        // A pipe reports no size.
         let mut bytes = Vec::new();
         let read = self.open(file)?.take(LARGEST + 1).read_to_end(&mut bytes);
         if read.map_err(|error| unreadable(file, error))? as u64 > LARGEST {
-            return Err(unreadable(file, "it is larger than the limit of 512 MiB"));
+            return Err(too_large());
         }
         Ok(bytes)
     }

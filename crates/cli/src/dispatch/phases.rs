@@ -105,8 +105,12 @@ impl Cli {
             None => self.default.as_mut(),
         };
         let Some(plugin) = plugin.filter(|_| !wants_help) else {
-            let context = context(Flags::default(), self.supplied.clone());
-            return context.print(self.help(index, command, &options.words(), &context)?);
+            let words = options.words();
+            let context = context(
+                flags_for_help(options, command, shared),
+                self.supplied.clone(),
+            );
+            return context.print(self.help(index, command, &words, &context)?);
         };
 
         plugin.options(&mut options)?;
@@ -207,4 +211,14 @@ fn as_text(args: Vec<OsString>) -> Result<Vec<String>> {
             .map_err(|_| Error::input(format!("argument {n} is not valid UTF-8")))
     });
     texts.collect()
+}
+
+/// The flags that say which chain a contract's address is on. Help takes no others, and is not
+/// withheld for one that is wrong.
+fn flags_for_help(mut options: Options, command: &Command, shared: &Command) -> Flags {
+    let chain = ["rpc-url", "network", "chain-id", "block", "fork", "verbose"];
+    options.retain(|name| chain.contains(&name) && find_below(command, name).is_none());
+    let matched = Arguments::matched(options, &Command::new(""), shared);
+    let flags = matched.and_then(|(_, shared)| Flags::from_matches(&shared));
+    flags.unwrap_or_default()
 }

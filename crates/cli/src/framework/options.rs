@@ -117,6 +117,12 @@ impl Options {
         words.collect()
     }
 
+    /// Keeps only the options whose names are `wanted`, and no words.
+    pub(crate) fn retain(&mut self, wanted: impl Fn(&str) -> bool) {
+        self.tokens
+            .retain(|token| matches!(token, Token::Option { name, .. } if wanted(name)));
+    }
+
     fn position<'a>(&self, names: &[&'a str]) -> Option<(usize, &'a str)> {
         let mut tokens = self.tokens.iter().enumerate();
         tokens.find_map(|(at, token)| match token {

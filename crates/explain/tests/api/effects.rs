@@ -324,3 +324,16 @@ impl Transport for Altered {
         }
     }
 }
+
+#[test]
+fn running_out_of_gas_is_a_reason_in_any_nodes_words() {
+    let reason = |message| Registry::new().failure(None, &[], message).reason;
+    for message in [
+        "EVM error OutOfGas",
+        "out of gas",
+        "gas required exceeds allowance (9)",
+    ] {
+        assert!(reason(message).starts_with("out of gas"), "{message}");
+    }
+    assert_eq!(reason("execution reverted"), "no reason was given");
+}

@@ -269,3 +269,13 @@ fn with_no_header_an_unquoted_decimal_comma_is_refused() {
     assert_eq!(rows(&["{1}", "{2}", "{3}"], "a,12,5\n"), ["1 a 12 5"]);
     assert_eq!(rows(&["{1}", "{2}"], "a,12,20261220\n"), ["1 a 12"]);
 }
+
+#[test]
+fn a_line_past_the_limit_is_named() {
+    let text = format!("wallet\r\na\rb{}", ",".repeat(1 << 20));
+    let error = parse("address", &["{wallet}"], text).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "line 3 is longer than the limit of 1 MiB"
+    );
+}

@@ -211,23 +211,36 @@ pub(super) fn read(
         }
         let end = offset + bytes.trim_ascii_end().len() as u64;
         offset += bytes.len() as u64;
-        let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
+        if number == 1 && bytes.iter().take(4).any(|&byte| byte == 0) {
+            return Err(refused("it is not UTF-8; save it as UTF-8".to_owned()));
+        }
+        // Only a note can be in a code page, and nothing depends on one.
+        let text = String::from_utf8_lossy(&bytes);
+        let text = text.trim_start_matches('\u{feff}');
         let parsed = match header {
             _ if text.trim_ascii().is_empty() => continue,
-            Some(_) => serde_json::from_slice(text).map(&mut each),
-            None => match serde_json::from_slice(text) {
+            Some(_) => serde_json::from_str(text).map(&mut each),
+            None => match serde_json::from_str(text) {
                 Ok(Versioned { version }) if version > VERSION => {
                     return Err(refused(format!(
                         "the record has format {version}, and this release reads up to {VERSION}; upgrade abide"
                     )));
                 }
-                _ => serde_json::from_slice(text).map(|read| header = Some(read)),
+                _ => serde_json::from_str(text).map(|read| header = Some(read)),
             },
         };
         match parsed {
             Ok(()) => length = end,
             Err(error) if error.is_eof() && !bytes.ends_with(b"\n") => break,
-            Err(error) => return Err(refused(format!("line {number} is damaged: {error}"))),
+            Err(error) => {
+                // serde counts lines from the start of this one.
+                let cause = error
+                    .to_string()
+                    .replace(" at line 1 column ", " at column ");
+                return Err(refused(format!(
+                    "line {number} is damaged: {cause}; mend it, since without this record every row is paid again"
+                )));
+            }
         }
     }
     Ok((header, length))

@@ -123,6 +123,7 @@ fn a_record_is_for_one_process_one_sender_and_one_format() {
     for (changed, words) in [
         (text.replace("\"version\":1", "\"version\":2"), "format 2"),
         (text.replace("\"sending\"", "\"sent\""), "line 2 is damaged"),
+        (text.replace('{', "{\0"), "save it as UTF-8"),
     ] {
         fs::write(&path, changed).unwrap();
         let error = resume(&machine, &[1]).unwrap_err().to_string();
