@@ -214,3 +214,13 @@ fn signing_json_with_no_nonce_gets_a_warning() {
         assert_eq!(run.err.contains("nonce is missing"), warns, "{}", run.err);
     }
 }
+
+#[test]
+fn a_deployment_that_is_settled_later_is_remembered() {
+    let (_node, sandbox, hides) = faulty("eth_getTransactionReceipt", Value::Null);
+    let deploy = format!("deploy Token.json {SIGNER} --timeout 1");
+    let hash = hash_of(&sandbox.refused(&deploy, 4, &["--contract"]).json());
+    hides.store(false, Ordering::SeqCst);
+    sandbox.ok(&format!("tx show {hash} --wait --contract Token.json"));
+    assert_eq!(sandbox.ok("Token.json decimals"), "18");
+}

@@ -165,6 +165,40 @@ fn help_looks_on_the_chain_that_the_options_name() {
 }
 
 #[test]
+fn an_address_is_disassembled_by_its_code() {
+    let (node, sourcify) = (Node::start(), Service::sourcify("exact_match"));
+    let sandbox = with_sourcify(&node, &sourcify);
+    assert_says(
+        &sandbox.ok(&format!("disasm {TOKEN}")),
+        &["function transfer(address,uint256)"],
+    );
+    let as_hex = Sandbox::new().ok(&format!("disasm {}", TOKEN.to_lowercase()));
+    assert!(as_hex.starts_with("0000  PUSH0"), "{as_hex}");
+}
+
+#[test]
+fn a_typed_function_says_that_it_is_only_called_and_needs_no_outputs_to_be_sent() {
+    let (node, nothing) = (
+        Node::start(),
+        Service::start(|_| (404, json!({"match": null}).to_string())),
+    );
+    let sandbox = with_sourcify(&node, &nothing);
+    let transfer =
+        |rest: &str| format!("{TOKEN} transfer(address,uint256){rest} --account dev0 --yes");
+    assert_says(
+        &sandbox.run(&transfer("(bool) dev1 5")).err,
+        &["without --send"],
+    );
+    sandbox.ok(&transfer(" dev1 5 --send"));
+    assert_eq!(
+        sandbox.ok(&format!("{TOKEN} balanceOf(address)(uint256) dev1")),
+        "5"
+    );
+    // It is proposed, and not called.
+    sandbox.refused(&transfer("(bool) dev1 5 --safe dev2"), 2, &["Safe"]);
+}
+
+#[test]
 fn the_notices_of_a_partial_match_are_marked() {
     let (node, sourcify) = (Node::start(), Service::sourcify("match"));
     let sandbox = with_sourcify(&node, &sourcify);

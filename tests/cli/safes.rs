@@ -135,3 +135,27 @@ fn a_contract_keeps_its_name_from_the_newer_verb() {
     sandbox.write("abide.toml", "[contracts.safe-tx]\nsource = 'Token.json'\n");
     assert_eq!(sandbox.ok("safe-tx totalSupply --calldata"), "0x18160ddd");
 }
+
+#[test]
+fn a_call_is_made_as_the_safe() {
+    let sandbox = Sandbox::new();
+    let call = format!("Token.json transfer dev1 5 --call --safe {SAFE}");
+    sandbox.refused(&call, 3, &["InsufficientBalance"]);
+    sandbox.ok(&format!("Token.json transfer {SAFE} 5"));
+    assert_eq!(sandbox.ok(&call), "true");
+}
+
+#[test]
+fn typed_data_is_judged_with_the_transaction_that_it_approves() {
+    let transaction = |safe, call| SafeTx::new(Domain::new(safe, Some(31337)), call, U256::ZERO);
+    let approved = transaction(OTHER, SafeCall::delegate(SAFE, []));
+    let approval = abide::safe::contract::encode_approval(approved.hash());
+    let file = SafeFile::new(transaction(
+        SAFE,
+        SafeCall::new(OTHER, U256::ZERO, approval),
+    ));
+    let sandbox = Sandbox::new();
+    sandbox.write("tx.json", file.with_approved(approved).unwrap().to_string());
+    let sign = "wallet sign --typed-data tx.json --account dev1 --yes --deny-warnings";
+    sandbox.refused(sign, 1, &["in what it approves", "delegatecall"]);
+}

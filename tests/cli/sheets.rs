@@ -131,12 +131,24 @@ fn a_refusal_exits_1_only_while_no_row_is_out() {
     allowed.store(2, Ordering::SeqCst);
     let run = sandbox.refused(pay, 4, &["line 4", "2 of 3 rows are done"]);
     assert!(!run.err.contains("--again"));
+    let rerun = sandbox.refused(&format!("{pay} --json"), 4, &["2 of 3 rows are done"]);
+    let error = lines(&rerun.out).pop().unwrap()["error"].take();
+    assert_eq!(json!([error["line"], error["hash"]]), json!([4, null]));
     allowed.store(9, Ordering::SeqCst);
     assert_says(&sandbox.ok(pay), &["1 row sent", "2 before"]);
     assert_eq!(
         node.request("eth_getTransactionCount", json!([DEV0, "latest"])),
         "0x3"
     );
+
+    // A run that pays all again is resumed like any other, and never begun a second time.
+    let again = format!("{pay} --again");
+    allowed.store(1, Ordering::SeqCst);
+    sandbox.refused(&again, 4, &["without --again"]);
+    allowed.store(9, Ordering::SeqCst);
+    sandbox.refused(&again, 4, &["1 of 3 are done", "without --again"]);
+    assert_says(&sandbox.ok(pay), &["2 rows sent", "1 before"]);
+    assert_says(&sandbox.ok(&again), &["3 rows sent"]);
 }
 
 #[test]

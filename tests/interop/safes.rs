@@ -62,7 +62,11 @@ fn every_kind_of_signature_is_verified_and_accepted() {
             world.json("safe-tx show parent.json")["approves"]["safeTxHash"],
             made[0]
         );
-        world.ok("safe-tx execute parent.json --account dev4");
+        let executed = world.refused("safe-tx execute parent.json --account dev4", 0, &[]);
+        assert_says(
+            &executed.err,
+            &["It approves this transaction", &BOB.to_string()],
+        );
 
         let shown = world.json("safe-tx show tx.json");
         assert_eq!(shown["safeTxHash"], made[0]);
@@ -213,6 +217,20 @@ fn each_danger_is_named_and_an_ordinary_transaction_has_none() {
             SafeCall::delegate(address("lookalike"), data)
         };
         assert_eq!(batch(&[SafeCall::new(BOB, U256::ONE, [])]), "");
+        let transfer = calldata(world, &format!("odd transfer {BOB} 1"));
+        let found = batch(&[SafeCall::new(BOB, U256::ZERO, transfer)]);
+        assert_says(&found, &["code-differs", "has no code"]);
+        world.propose("odd fill 0 --safe treasury");
+        assert_says(&warnings(world), &["no-effect"]);
+
+        let sheet = format!("to;pay\n{BOB};1,5\n{BOB};2\n");
+        world.sandbox.write("pay.csv", sheet);
+        let read = ["decimal comma", "repeated", "lines 2, 3"];
+        world.refused(
+            "send {to} {pay}gwei --each pay.csv --safe treasury",
+            0,
+            &read,
+        );
 
         let found = batch(&[own(&format!("treasury addOwnerWithThreshold {BOB} 1"))]);
         assert_says(

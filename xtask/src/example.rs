@@ -34,6 +34,7 @@ pub(crate) fn run() -> Result<()> {
     for (folder, name) in [
         ("examples/vault", "Vault"),
         ("tests/fixtures", "Lab"),
+        ("tests/fixtures", "Oddities"),
         ("tests/fixtures", "Protocol"),
     ] {
         let output = compile(folder, &format!("{name}.sol"))?;

@@ -12,6 +12,9 @@ use crate::{Call, CallKind, Event, Explanation};
 const APPROVAL: B256 = b256!("8c5be1e5ebec7d5bd14f71427d1e84f3dd0314c0f7b2291e5b200ac8c7c3b925");
 const APPROVAL_FOR_ALL: B256 =
     b256!("17307eab39ab6107e8899845ad3d59bd9653f200f220920489ca2b5937696c31");
+/// The `OperatorSet` of ERC-6909 and ERC-7540. Their function's name is too common to go by.
+const OPERATOR_SET: B256 =
+    b256!("ceb576d9f15e4e200fdb5096d64d5dfd667e16def20c1eefd14256d8e3faa267");
 /// `increaseAllowance`, and its older name `increaseApproval`.
 const INCREASES: [u32; 2] = [0x3950_9351, 0xd73d_d623];
 const PERMIT_BATCH: u32 = 0x2a2d_80d1;
@@ -52,7 +55,7 @@ pub struct Approval {
 }
 
 impl Approval {
-    /// Reads the approvals of ERC-20, ERC-721, ERC-1155, ERC-2612, ERC-1363, DAI and Permit2.
+    /// Reads the approvals that a call grants, by the token standards, DAI, Aave and Permit2.
     fn of_call(call: &Call) -> Vec<Self> {
         match words(&call.data) {
             Some((PERMIT_BATCH, _)) => Self::of_permit_batch(&call.data).unwrap_or_default(),
@@ -93,6 +96,10 @@ impl Approval {
             // approve, and approveAndCall with and without data.
             0x095e_a7b3 | 0xcae9_ca51 | 0x3177_029f => (own, call.from, address(0), amount(1)),
             _ if INCREASES.contains(&selector) => (own, call.from, address(0), amount(1)),
+            // ERC-6909's approve, Aave's approveDelegation, and ERC-777's authorizeOperator.
+            0x426a_8493 => (own, call.from, address(0), amount(2)),
+            0xc04a_8a10 => (own, call.from, address(0), amount(1)),
+            0x959b_8c3f => (own, call.from, address(0), Some(Allowance::All)),
             // setApprovalForAll.
             0xa22c_b465 => (own, call.from, address(0), all_if(1)),
             // permit, as ERC-2612 has it, as USDC takes a contract's signature, and as DAI does.
@@ -120,7 +127,7 @@ impl Approval {
         };
         let allowance = match *topic {
             APPROVAL => Allowance::Amount(word.into()),
-            APPROVAL_FOR_ALL => Allowance::all_if(word.into()),
+            APPROVAL_FOR_ALL | OPERATOR_SET => Allowance::all_if(word.into()),
             _ => return None,
         };
         Some(Self {

@@ -84,7 +84,13 @@ pub(crate) struct Facts {
     pub(crate) constants: Vec<(String, B256)>,
     /// The signatures of the subject's functions that the code at its address lacks.
     pub(crate) missing_functions: Vec<String>,
+    /// The ERC-721 collections that are called through the ABI of a fungible token.
+    pub(crate) collections: Vec<Address>,
+    /// The calls that it asks for, to addresses with no code, each in words.
+    pub(crate) calls_to_no_code: Vec<String>,
     pub(crate) upgrades: Vec<Upgrade>,
+    /// What each beacon names now, of those that an unsimulated call would upgrade.
+    pub(crate) beacons: HashMap<Address, Address>,
     /// Whether it deploys a contract or changes an account's delegation.
     pub(crate) changes_code: bool,
     /// Of the contracts that Safes delegate to, those whose code is a batching contract's.

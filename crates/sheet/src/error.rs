@@ -26,6 +26,12 @@ pub enum SheetError {
     #[error("line {line}: a quotation mark opens a cell and does not close it")]
     #[non_exhaustive]
     OpenQuote { line: u64 },
+    /// What is on `line` looks like a row, and would be skipped as a title.
+    #[error(
+        "line {line} looks like a row, and stands above the header; move it below, or delete it"
+    )]
+    #[non_exhaustive]
+    AboveHeader { line: u64 },
     /// The text of `line` is past the limit.
     #[error("line {line} is longer than the limit of 1 MiB")]
     #[non_exhaustive]

@@ -77,10 +77,20 @@ impl<'a> Number<'a> {
         self.digits.contains('.')
     }
 
+    /// A person writes `1.5e18`. A program writes a sign after the `E`, or many digits before it.
+    fn is_rounded(&self) -> bool {
+        let fraction = self.digits.rsplit_once(['.', ',']).unwrap_or_default().1;
+        match self.rest.as_bytes() {
+            [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => true,
+            [b'E', b'0'..=b'9', ..] => fraction.len() >= 4,
+            _ => false,
+        }
+    }
+
     /// The cell as a command line writes it. `mark` is the sheet's, where that is settled.
     pub(crate) fn plain(&self, mark: Option<DecimalMark>) -> Result<String, String> {
         let shown = || excerpt(self.cell);
-        if let [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = self.rest.as_bytes() {
+        if self.is_rounded() {
             return Err(format!(
                 "{} is how a spreadsheet shows a number that it has rounded; format the column as text, and enter every digit",
                 shown()

@@ -19,6 +19,17 @@ impl Record<'_> {
         self.cells.iter().all(|cell| trimmed(cell).is_empty())
     }
 
+    /// Whether the cell in `column` and the next, with no quotation marks, read as `1,250.75` does.
+    pub(crate) fn splits_thousands(&self, column: usize) -> bool {
+        let (whole, next) = (self.cell(column), self.cell(column.saturating_add(1)));
+        let (group, fraction) = next.split_once('.').unwrap_or((next, "0"));
+        let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+        whole.len() <= 3
+            && group.len() == 3
+            && [whole, group, fraction].into_iter().all(is_digits)
+            && self.text.contains(&format!("{whole},{next}"))
+    }
+
     /// Whether a stray quotation mark has joined several lines into this record. A cell that really
     /// has a line break ends with a quotation mark just before a delimiter or the line's end.
     pub(crate) fn has_open_quote(&self, delimiter: u8) -> bool {

@@ -143,14 +143,16 @@ impl<'a> Row<'a> {
             let is_unread = layout.header_line == 0
                 && next.len() <= 3
                 && !layout.columns.values().any(|&used| used == column + 1);
-            if (is_long || is_nameless || is_unread)
+            let is_in_notes =
+                self.sheet.before_notes.contains(&column) && record.splits_thousands(column);
+            if (is_long || is_nameless || is_unread || is_in_notes)
                 && is_digits(&whole.replace(['.', '-'], ""))
                 && is_digits(&next.replace('.', ""))
             {
-                let or = if is_unread {
-                    ", or give the sheet a header"
-                } else {
-                    ""
+                let or = match () {
+                    () if is_unread => ", or give the sheet a header",
+                    () if is_long || is_nameless => "",
+                    () => ", or if they are two, put the second in them",
                 };
                 return Err(format!(
                     "`{whole},{next}` is two cells, and looks like one amount; put it in quotation marks{or}"

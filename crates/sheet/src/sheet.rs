@@ -1,5 +1,6 @@
 //! A whole sheet: its layout, its decimal mark and its rows.
 
+use abide_primitives::Address;
 use abide_primitives::text::decode_file;
 
 use crate::header::Layout;
@@ -24,6 +25,8 @@ pub struct Sheet {
     mark: Option<DecimalMark>,
     /// Whether `1.250` is a fraction although no amount proves the mark.
     assumes_point: bool,
+    /// The columns of amounts whose next column is unused and has mostly no numbers.
+    pub(crate) before_notes: Vec<usize>,
     row_count: usize,
     skipped: Vec<u64>,
     blank: Vec<u64>,
@@ -61,6 +64,7 @@ impl Sheet {
             templates,
             mark,
             assumes_point: false,
+            before_notes: Vec::new(),
             row_count: 0,
             skipped: Vec::new(),
             blank: Vec::new(),
@@ -116,6 +120,16 @@ impl Sheet {
         record.line > self.layout.header_line && !record.is_blank()
     }
 
+    /// Whether a record has an address and amounts where the rows have theirs, as no title does.
+    fn is_payment(&self, record: &Record<'_>, amounts: &[usize]) -> bool {
+        let mut used = self.layout.columns.values().map(|&at| record.cell(at));
+        used.any(|cell| cell.parse::<Address>().is_ok() || cell.ends_with(".eth"))
+            && !amounts.is_empty()
+            && amounts
+                .iter()
+                .all(|&at| Number::split(record.cell(at)).is_some())
+    }
+
     /// The columns that hold amounts.
     pub(crate) fn amount_columns(&self) -> impl Iterator<Item = usize> {
         let values = self.templates.iter().flat_map(Template::values);
@@ -131,18 +145,25 @@ impl Sheet {
     fn survey(&mut self) -> Result<(), SheetError> {
         let amounts: Vec<usize> = self.amount_columns().collect();
         let (mut points, mut commas, mut has_point) = (0usize, 0usize, false);
+        let mut numbers_after = vec![0usize; amounts.len()];
         for record in Records::new(&self.text, self.layout.delimiter) {
             if record.has_open_quote(self.layout.delimiter) {
                 return Err(SheetError::OpenQuote { line: record.line });
             }
             if !self.is_row(&record) {
                 let is_title = record.line < self.layout.header_line && !record.is_blank();
+                if is_title && self.is_payment(&record, &amounts) {
+                    return Err(SheetError::AboveHeader { line: record.line });
+                }
                 self.skipped.extend(is_title.then_some(record.line));
                 let is_blank = record.line > self.layout.header_line;
                 self.blank.extend(is_blank.then_some(record.line));
                 continue;
             }
             self.row_count += 1;
+            for (at, count) in amounts.iter().zip(&mut numbers_after) {
+                *count += usize::from(Number::split(record.cell(at.saturating_add(1))).is_some());
+            }
             for number in amounts
                 .iter()
                 .filter_map(|&at| Number::split(record.cell(at)))
@@ -155,6 +176,11 @@ impl Sheet {
                 }
             }
         }
+        let is_unused = |column| self.layout.columns.values().all(|&used| used != column);
+        self.before_notes = (amounts.iter().zip(numbers_after))
+            .filter(|&(at, count)| is_unused(at.saturating_add(1)) && count * 2 <= self.row_count)
+            .map(|(&at, _)| at)
+            .collect();
         // Where they disagree, the rows of the rarer mark are the ones that are refused.
         self.mark = self.mark.or(match (points, commas) {
             (0, 0) => None,

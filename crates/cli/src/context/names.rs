@@ -31,6 +31,13 @@ impl<'a> Names<'a> {
         Ok(self.context)
     }
 
+    /// The context, for asking a token its decimals.
+    pub(crate) fn for_decimals(self) -> Result<&'a Context> {
+        let hint = "write the decimals as an exponent, as in 2.5e6";
+        self.online("a token's decimals")
+            .map_err(|error| error.with_hint(hint))
+    }
+
     /// The error for `tokens` where no one token is meant.
     pub(crate) fn uncertain_token() -> Error {
         Error::input("it is not certain which token `tokens` means here")
@@ -91,7 +98,7 @@ impl Resolver for Names<'_> {
 
     fn decimals(&self, token: Option<&str>) -> Result<u8, ResolveError> {
         let token = token.ok_or_else(Self::uncertain_token)?;
-        let context = self.online("a token's decimals")?;
+        let context = self.for_decimals()?;
         Ok(context.token(self.parse_address(token)?)?.decimals)
     }
 

@@ -153,7 +153,8 @@ impl Context {
         let ask = || {
             Ok::<_, Error>(
                 self.names(offline)
-                    .online("the network")?
+                    .online("the network")
+                    .map_err(|error| error.with_hint("name it with --network"))?
                     .provider()?
                     .chain_id()?,
             )

@@ -12,6 +12,11 @@ impl Context {
         self.flags.safe.as_ref().map(parse).transpose()
     }
 
+    /// Whether `--safe` is given.
+    pub(crate) fn proposes_to_safe(&self) -> bool {
+        self.flags.safe.is_some()
+    }
+
     /// Refuses the options of the transaction that will execute a Safe's, which is not made yet.
     pub(crate) fn refuse_fees_for_safe(&self) -> Result<()> {
         let flags = &self.flags;

@@ -54,6 +54,11 @@ impl Context {
         })
     }
 
+    /// Whether the options are those of a send: an account, a value, or consent.
+    pub(crate) fn looks_like_a_send(&self) -> bool {
+        self.flags.yes || self.flags.value.is_some() || !self.flags.accounts.is_empty()
+    }
+
     /// Whether `--again` was given.
     pub(crate) fn again(&self) -> bool {
         self.flags.again

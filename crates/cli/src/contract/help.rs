@@ -48,7 +48,11 @@ impl Help<'_> {
             page.list(heading, &group.map(|f| self.row(f)).collect::<Vec<_>>());
         }
         if !self.target.list_guesses(&mut page) && functions.is_empty() {
-            page.paragraph(Style::Plain, "It has no functions.");
+            let none = match self.target.is_unverified() {
+                true => "No selector was found in its code.",
+                false => "It has no functions.",
+            };
+            page.paragraph(Style::Plain, none);
         }
         page.finish()
     }

@@ -75,15 +75,15 @@ impl Target {
         Ok(context.deployments()?.keys().map(drop)?)
     }
 
-    /// Remembers that `code` was deployed at `address` on the chosen chain.
-    pub(crate) fn remember(
-        &self,
-        context: &Context,
-        address: Address,
-        code: &[u8],
-        block: u64,
-    ) -> Result<()> {
-        self.locator(context).remember(address, code, block)
+    /// Remembers that `code` was deployed at `address` on the chosen chain, or warns.
+    pub(crate) fn remember(&self, context: &Context, address: Address, code: &[u8], block: u64) {
+        if let Err(error) = self.locator(context).remember(address, code, block) {
+            context.warn(format!("the address could not be remembered: {error}"));
+        } else if let Ok(Some(other)) = self.given_address(context) {
+            context.warn(format!(
+                "commands still go to the configured address, {other}"
+            ));
+        }
     }
 
     pub(crate) fn locator<'a>(&'a self, context: &'a Context) -> Locator<'a> {

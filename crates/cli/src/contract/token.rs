@@ -64,7 +64,7 @@ impl Tokens<'_> {
 
     fn token_address(&self) -> Result<Address> {
         let counts = self.counts().ok_or_else(Names::uncertain_token)?;
-        let context = self.names.online("a token's decimals")?;
+        let context = self.names.for_decimals()?;
         let block = context.block()?.unwrap_or_default();
         if context.read_ahead().is_some() {
             let own = self.target.address(context).map_err(Error::general)?;

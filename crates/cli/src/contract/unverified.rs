@@ -2,7 +2,7 @@
 
 use abide_abi::{Function, Mutability};
 use abide_artifact::Artifact;
-use abide_project::{Guess, Source};
+use abide_project::{Guess, Part, Source};
 
 use super::Target;
 use crate::console::Page;
@@ -11,7 +11,7 @@ use crate::{Context, Error, Result, Style, Text};
 const HOW_TO_CALL: &str = "give a function in cast's form, such as 'balanceOf(address)(uint256)', to call it, and add --send to send it";
 
 impl Target {
-    /// The contract that has only `function`, if that is in cast's form, `name(inputs)(outputs)`, and
+    /// The contract that has only `function`, if that is a signature with or without outputs, and
     /// `contract` is no more than an address. `is_sent` makes it a write.
     pub(crate) fn with_typed_function(
         context: &Context,
@@ -19,8 +19,8 @@ impl Target {
         function: &str,
         is_sent: bool,
     ) -> Result<Option<Self>> {
-        let has_outputs = function.replace(' ', "").contains(")(") || function.contains("returns");
-        let Some(typed) = has_outputs
+        let Some(typed) = function
+            .contains('(')
             .then(|| function.parse::<Function>().ok())
             .flatten()
         else {
@@ -48,6 +48,25 @@ impl Target {
         ));
         (target.name, target.source) = (name, source);
         Ok(Some(target))
+    }
+
+    /// Whether it was given by its address.
+    pub(crate) fn is_looked_up(&self) -> bool {
+        self.description.is_some()
+    }
+
+    /// Whether it was given by its address, and has code that nothing describes.
+    pub(crate) fn is_unverified(&self) -> bool {
+        self.unverified_part().is_some()
+    }
+
+    fn unverified_part(&self) -> Option<&Part> {
+        let parts = self
+            .description
+            .iter()
+            .flat_map(|description| &description.parts);
+        let mut code = parts.filter(|part| !matches!(part.role, abide_project::Role::Proxy(_)));
+        code.find(|part| part.artifact().is_none())
     }
 
     /// Refuses an address whose code nothing describes, for a command that would print nothing.
@@ -93,12 +112,7 @@ impl Target {
 
     /// Explains a function that is not found, if it may be in code that nothing describes.
     pub(super) fn or_unverified(&self, error: Error) -> Error {
-        let parts = self
-            .description
-            .iter()
-            .flat_map(|description| &description.parts);
-        let mut code = parts.filter(|part| !matches!(part.role, abide_project::Role::Proxy(_)));
-        match code.find(|part| part.artifact().is_none()) {
+        match self.unverified_part() {
             Some(part) => {
                 error.with_hint(format!("{} is not verified; {HOW_TO_CALL}", part.address))
             }

@@ -48,6 +48,12 @@ impl Error {
         self.0.hint.into_iter().fold(error, Self::with_hint)
     }
 
+    /// Gives an error the exit status 4, because other rows of its sheet are out.
+    pub(crate) fn into_pending(self, hash: Option<B256>, nonce: Option<u64>) -> Self {
+        let error = Self::pending(&self, hash, nonce);
+        self.0.line.into_iter().fold(error, Self::on_line)
+    }
+
     /// Gives an error the exit status 4, because the command sent `hash` before it.
     pub(crate) fn after_sending(self, hash: B256, nonce: u64) -> Self {
         let message = format!("{self}, after a transaction was sent");

@@ -6,7 +6,6 @@ use abide_abi::{Function, Reading, Values};
 use abide_chain::{ChainError, Request, RpcRequest};
 use abide_explain::{Explainer, WarningKind};
 use abide_primitives::Bytes;
-use abide_wallet::DEV_ADDRESSES;
 
 use crate::contract::{Target, offline_registry, print_values, read_outputs, registry};
 use crate::screen::show_trace;
@@ -19,15 +18,11 @@ pub(super) fn call(
     args: &Values,
 ) -> Result<()> {
     let block = context.block()?.unwrap_or_default();
-    let (value, account) = (context.value()?, context.account()?);
+    let (value, caller) = (context.value()?, context.caller()?);
     let mut request = Request::call(target.address(context)?, function.encode_call(args)?);
     request.value = value.unwrap_or_default();
     request.gas_limit = context.typed_gas_limit()?;
-    request.from = match account {
-        Some(account) => Some(account.address()),
-        None if context.network()?.is_local() => Some(DEV_ADDRESSES[0]),
-        None => None,
-    };
+    request.from = caller;
     if context.wants_trace() {
         return traced(context, target, function, &request);
     }

@@ -130,12 +130,8 @@ impl Functions {
             (Some(target), words) => Some((Cow::Borrowed(target), command.to_owned(), words)),
             (None, []) => None,
             (None, [contract, words @ ..]) => {
-                let (mode, function) = (&self.mode, words.first().map_or("", String::as_str));
-                let is_sent = mode.send || mode.call || !mode.options.sends();
-                let open =
-                    || Target::open(context, contract).map_err(|e| misspelt(e, contract, context));
-                let target = Target::with_typed_function(context, contract, function, is_sent)?
-                    .map_or_else(open, Ok)?;
+                let target =
+                    self.find(context, contract, words.first().map_or("", String::as_str))?;
                 Some((
                     Cow::Owned(target),
                     format!("{command} {}", help::quoted(contract)),
@@ -143,6 +139,32 @@ impl Functions {
                 ))
             }
         })
+    }
+
+    /// Opens `contract`, unless `function` is in cast's form and needs no description.
+    fn find(&self, context: &Context, contract: &str, function: &str) -> Result<Target> {
+        let mode = &self.mode;
+        let is_sent = mode.send || mode.call || !mode.options.sends() || context.proposes_to_safe();
+        let typed = || Target::with_typed_function(context, contract, function, is_sent);
+        let has_outputs = function.replace(' ', "").contains(")(") || function.contains("returns");
+        if has_outputs && let Some(target) = typed()? {
+            if !is_sent && context.looks_like_a_send() {
+                context.note(
+                    "A function in cast's form is called, and nothing is sent without --send.",
+                );
+            }
+            return Ok(target);
+        }
+        // A bare signature picks a described function first.
+        let opened = Target::open(context, contract).map_err(|e| misspelt(e, contract, context));
+        let is_undescribed = opened.as_ref().map_or_else(
+            |_| context.entry(contract).is_ok_and(|entry| entry.is_some()),
+            |target| target.is_unverified() && target.overloads(function).is_err(),
+        );
+        match is_undescribed && is_sent {
+            true => typed()?.map_or(opened, Ok),
+            false => opened,
+        }
     }
 
     fn invoke(&self, context: &Context, help: &Help<'_>, key: &str, args: &[String]) -> Result<()> {

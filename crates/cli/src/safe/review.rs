@@ -72,21 +72,44 @@ impl<'a> Review<'a> {
         signer: Option<Address>,
     ) -> Result<Self> {
         let _ahead = context.read_ahead();
-        let approved = approved(context, &file, safe.as_ref())?;
+        let approved = Self::of_approved(context, &file, safe.as_ref())?;
         let mut review = Self::alone(context, file, safe, target, signer)?;
-        if let Some((file, safe)) = approved {
-            let owner = Some(review.transaction().domain.safe);
-            let approved = Self::alone(context, file, safe, None, owner)?;
-            let warnings = approved.explanation.warnings.iter().map(|warning| {
-                Warning::new(
-                    warning.kind,
-                    format!("in what it approves, {}", warning.message),
-                )
-            });
-            review.explanation.warnings.extend(warnings);
-            review.approved = Some(Box::new(approved));
-        }
+        let warnings = approved.iter().flat_map(Self::warnings_for_approver);
+        review.explanation.warnings.extend(warnings);
+        review.approved = approved.map(Box::new);
         Ok(review)
+    }
+
+    /// Reviews the transaction of another Safe that `file` approves, if there is one and it is known.
+    pub(crate) fn of_approved(
+        context: &'a Context,
+        file: &SafeFile,
+        safe: Option<&Safe>,
+    ) -> Result<Option<Self>> {
+        let owner = Some(file.transaction().domain.safe);
+        let review = |(file, safe)| Self::alone(context, file, safe, None, owner);
+        approved(context, file, safe)?.map(review).transpose()
+    }
+
+    /// Its warnings, as those of a transaction that approves it.
+    pub(crate) fn warnings_for_approver(&self) -> Vec<Warning> {
+        let within =
+            |one: &Warning| Warning::new(one.kind, format!("in what it approves, {}", one.message));
+        self.explanation.warnings.iter().map(within).collect()
+    }
+
+    /// Its screen, as it stands above that of a transaction that approves it.
+    pub(crate) fn render_for_approver(&self, context: &Context, whole: bool) -> Result<Text> {
+        let mut text = Text::new();
+        text.styled(
+            Style::Heading,
+            "It approves this transaction of another Safe:",
+        )
+        .newline();
+        text.append(&self.render(context, whole)?).newline();
+        text.styled(Style::Heading, "The approval itself:")
+            .newline();
+        Ok(text)
     }
 
     fn alone(
@@ -135,14 +158,7 @@ impl<'a> Review<'a> {
     pub(crate) fn render(&self, context: &Context, whole: bool) -> Result<Text> {
         let mut text = Text::new();
         if let Some(approved) = &self.approved {
-            text.styled(
-                Style::Heading,
-                "It approves this transaction of another Safe:",
-            )
-            .newline();
-            text.append(&approved.render(context, whole)?).newline();
-            text.styled(Style::Heading, "The approval itself:")
-                .newline();
+            text.append(&approved.render_for_approver(context, whole)?);
         }
         let stated = self.transaction().domain.chain_id;
         let mut chain = Rows::default();

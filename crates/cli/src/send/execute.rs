@@ -30,7 +30,14 @@ impl Proposal<'_> {
         pending: &Pending,
     ) -> Result<Receipt> {
         context.record_sent(pending.hash(), pending.nonce());
-        let receipt = pending.wait_for(context.confirmations()?)?;
+        let receipt = pending
+            .wait_for(context.confirmations()?)
+            .map_err(|error| match (Error::from(error), &self.subject) {
+                (error, Subject::Deploy { .. }) => error.with_further_hint(
+                    "add --contract CONTRACT to those commands, so that its address is remembered",
+                ),
+                (error, _) => error,
+            })?;
         if receipt.hash != pending.hash() {
             context.warn(format!(
                 "it was sent again with other fees, and mined as {}",
@@ -78,13 +85,7 @@ impl Proposal<'_> {
         if let Subject::Deploy { target, code, .. } = &self.subject
             && let Some(address) = receipt.contract_address
         {
-            if let Err(error) = target.remember(context, address, code, receipt.block_number) {
-                context.warn(format!("the address could not be remembered: {error}"));
-            } else if let Ok(Some(other)) = target.given_address(context) {
-                context.warn(format!(
-                    "commands still go to the configured address, {other}"
-                ));
-            }
+            target.remember(context, address, code, receipt.block_number);
         }
         match context.json() {
             true => context.print_json(&ReceiptJson::new(context, registry, receipt)?),

@@ -32,6 +32,7 @@ impl Proposal<'_> {
                 .warnings
                 .extend(context.setting_warnings(sender, provider.chain_id()?));
         }
+        explanation.warnings.extend_from_slice(&self.warnings);
         explanation.warnings.extend(Warning::pending_sends(
             transaction.nonce,
             quote.mined_nonce,
@@ -102,7 +103,11 @@ impl Proposal<'_> {
         let explanation = match (quote, &self.signed) {
             (Some(Ok(quote)), _) => self.explain(context, registry, &quote, true)?,
             (_, Some(signed)) => explainer.preview_transaction(signed)?,
-            (_, None) => explainer.preview(&self.request)?,
+            (_, None) => {
+                let mut explanation = explainer.preview(&self.request)?;
+                explanation.warnings.extend_from_slice(&self.warnings);
+                explanation
+            }
         };
         if let Some(failure) = &explanation.failure {
             show_trace(context, registry, &explanation)?;

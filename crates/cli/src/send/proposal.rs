@@ -3,7 +3,7 @@
 use abide_abi::{Fragment, Function, Reading, Values};
 use abide_artifact::Artifact;
 use abide_chain::{BlockId, Request};
-use abide_explain::Registry;
+use abide_explain::{Registry, Warning};
 use abide_primitives::{Address, Bytes, U256, hex};
 use abide_wallet::{Transaction, TransactionType};
 
@@ -32,6 +32,8 @@ pub struct Proposal<'a> {
     pub(super) subject: Subject<'a>,
     /// The whole transaction, if it was signed elsewhere.
     pub(super) signed: Option<Transaction>,
+    /// What is known against it that no simulation of it shows.
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl<'a> Proposal<'a> {
@@ -41,6 +43,7 @@ impl<'a> Proposal<'a> {
             request,
             subject: Subject::Plain,
             signed: None,
+            warnings: Vec::new(),
         }
     }
 
@@ -71,6 +74,7 @@ impl<'a> Proposal<'a> {
         request.from = Some(from);
         Ok(Self {
             signed: None,
+            warnings: Vec::new(),
             request,
             subject: Subject::Call { target, function },
         })
@@ -92,6 +96,7 @@ impl<'a> Proposal<'a> {
         target.check_deployments_file(context)?;
         Ok(Self {
             signed: None,
+            warnings: Vec::new(),
             request: Request::deploy(data),
             subject: Subject::Deploy { target, code },
         })
@@ -113,6 +118,7 @@ impl<'a> Proposal<'a> {
             request,
             subject: subject.unwrap_or(Subject::Plain),
             signed: Some(transaction),
+            warnings: Vec::new(),
         })
     }
 

@@ -63,20 +63,7 @@ impl SheetCalls<'_> {
             screen.approvals(explanation, &mut rows);
         }
         let repeated = summary.repeated_recipients();
-        for (account, lines) in repeated.iter().take(MAX_NAMED) {
-            rows.styled(
-                Style::Warning,
-                "repeated",
-                format_args!("{} on {}", screen.whole(*account), named(lines)),
-            );
-        }
-        if repeated.len() > MAX_NAMED {
-            rows.styled(
-                Style::Warning,
-                "repeated",
-                format_args!("… {} more", repeated.len() - MAX_NAMED),
-            );
-        }
+        list_repeated(&repeated, &|account| screen.whole(account), &mut rows);
         for (token, total) in &summary.totals {
             for (label, amount) in [("total", total.paid), ("receives", total.received)] {
                 if !amount.is_zero() {
@@ -106,7 +93,7 @@ impl SheetCalls<'_> {
     }
 
     /// Adds how the sheet was read.
-    fn describe_sheet(&self, rows: &mut Rows) {
+    pub(super) fn describe_sheet(&self, rows: &mut Rows) {
         if let Some(mark) = self.sheet.decimal_mark() {
             rows.add("amounts", format_args!("read with a decimal {mark}"));
         }
@@ -119,6 +106,28 @@ impl SheetCalls<'_> {
         if let lines @ [_, ..] = self.sheet.blank_lines() {
             rows.add("skipped", format_args!("{}, blank", named(lines)));
         }
+    }
+}
+
+/// Adds the accounts that more than one row pays, each written by `whole`.
+pub(super) fn list_repeated(
+    repeated: &[(Address, &[u64])],
+    whole: &dyn Fn(Address) -> String,
+    rows: &mut Rows,
+) {
+    for (account, lines) in repeated.iter().take(MAX_NAMED) {
+        rows.styled(
+            Style::Warning,
+            "repeated",
+            format_args!("{} on {}", whole(*account), named(lines)),
+        );
+    }
+    if repeated.len() > MAX_NAMED {
+        rows.styled(
+            Style::Warning,
+            "repeated",
+            format_args!("… {} more", repeated.len() - MAX_NAMED),
+        );
     }
 }
 

@@ -13,10 +13,10 @@ use super::confirmation::counted;
 use super::output::{Lined, progress};
 use crate::context::coins;
 use crate::error::Kind;
+use crate::safe::logs_failure;
 use crate::screen::ReceiptJson;
 use crate::{Context, Error, Result, Style, Text};
 
-const RESUME: &str = "the same command goes on from here, and pays no row twice";
 /// How many receipts of an earlier run are fetched together.
 const CHUNK: usize = 500;
 
@@ -63,7 +63,8 @@ impl<'a, 'r> Sending<'a, 'r> {
     }
 
     pub(super) fn run(mut self, batch: &mut Batch) -> Result<()> {
-        let context = self.context;
+        let (context, resume) = (self.context, how_to_resume(self.context));
+        batch.set_success_test(has_succeeded);
         let rows = batch.states().zip(batch.calls());
         self.rows = rows
             .map(|(state, call)| (call.line, state != CallState::Unsent))
@@ -79,27 +80,27 @@ impl<'a, 'r> Sending<'a, 'r> {
             }
         }
         let bar = progress(self.rows.len() - done.len());
-        let (mut mined, mut fee, mut last, mut out) = (0, U256::ZERO, None, None);
+        let (mut mined, mut fee, mut last, mut has_mined) = (0, U256::ZERO, None, false);
         let mut earlier = done.len();
         let (signer, confirmations) = (context.sender()?, context.confirmations()?);
         let mut watch = |event: BatchEvent<'_>| {
             let Some(receipt) = event.receipt else {
                 let message = format!("interrupted while sending {}", self.file);
                 context.guard_with(
-                    Error::pending(message, event.hash, Some(event.nonce)).with_hint(RESUME),
+                    Error::pending(message, event.hash, Some(event.nonce)).with_hint(resume),
                 );
                 last = Some((event.hash, event.nonce));
                 return;
             };
-            out = Some((event.hash, event.nonce));
+            has_mined = true;
             if self.rows[event.index].1 {
-                earlier += usize::from(receipt.success);
+                earlier += usize::from(has_succeeded(receipt));
             } else {
-                mined += usize::from(receipt.success);
+                mined += usize::from(has_succeeded(receipt));
                 fee = fee.saturating_add(receipt.fee().unwrap_or_default());
             }
             bar.inc(1);
-            if context.json() && receipt.success {
+            if context.json() && has_succeeded(receipt) {
                 bar.suspend(|| self.print(event.index, receipt.clone()));
             }
         };
@@ -112,7 +113,8 @@ impl<'a, 'r> Sending<'a, 'r> {
         let is_waiting = batch
             .states()
             .any(|state| matches!(state, CallState::Pending(_)));
-        let out = if is_waiting { last } else { out };
+        let (hash, nonce) = last.filter(|_| is_waiting).unzip();
+        let is_out = is_waiting || has_mined || !done.is_empty();
         let total = self.rows.len();
         let tally = format!(
             "{} of {} are done, as {} records",
@@ -125,16 +127,15 @@ impl<'a, 'r> Sending<'a, 'r> {
             Err(BatchError::Reverted { line, receipt, .. }) => {
                 Err(self.reverted(batch, line, &receipt))
             }
-            Err(error) => Err(batch_error(error, self.file, self.record)),
+            Err(error) => Err(batch_error(context, error, self.file, self.record)),
         };
-        outcome.map_err(|error| match (error.kind(), out) {
-            (Kind::ClosedPipe, _) | (Kind::Failed | Kind::Input | Kind::Usage, None) => error,
-            (Kind::Failed | Kind::Input | Kind::Usage, Some((hash, nonce))) => {
-                Error::pending(error, hash, Some(nonce))
-                    .with_hint(tally)
-                    .with_further_hint(RESUME)
-            }
-            (Kind::Revert, _) => error.with_further_hint(tally).with_further_hint(RESUME),
+        outcome.map_err(|error| match (error.kind(), is_out) {
+            (Kind::ClosedPipe, _) | (Kind::Failed | Kind::Input | Kind::Usage, false) => error,
+            (Kind::Failed | Kind::Input | Kind::Usage, true) => error
+                .into_pending(hash.flatten(), nonce)
+                .with_hint(tally)
+                .with_further_hint(resume),
+            (Kind::Revert, _) => error.with_further_hint(tally).with_further_hint(resume),
             _ => error.with_further_hint(tally),
         })
     }
@@ -208,9 +209,26 @@ impl<'a, 'r> Sending<'a, 'r> {
     }
 }
 
-/// No hint here names `--again`, which would pay every row.
-pub(super) fn batch_error(error: BatchError, file: &str, record: &Path) -> Error {
-    let record = record.display();
+/// A Safe's `execTransaction` may fail and not revert.
+fn has_succeeded(receipt: &Receipt) -> bool {
+    receipt.success && !logs_failure(receipt)
+}
+
+fn how_to_resume(context: &Context) -> &'static str {
+    match context.again() {
+        true => "the same command without --again goes on from here, and pays no row twice",
+        false => "the same command goes on from here, and pays no row twice",
+    }
+}
+
+/// No hint here advises `--again`, which would pay every row.
+pub(super) fn batch_error(
+    context: &Context,
+    error: BatchError,
+    file: &str,
+    record: &Path,
+) -> Error {
+    let (record, resume) = (record.display(), how_to_resume(context));
     match error {
         BatchError::Chain(error) => error.into(),
         BatchError::Call { line, error, .. } => {
@@ -220,16 +238,18 @@ pub(super) fn batch_error(error: BatchError, file: &str, record: &Path) -> Error
                 }
                 ChainError::Unsettled { .. } => "it was not sent from this sheet; `abide tx list` shows it".to_owned(),
                 ChainError::Unknown { hash: Some(hash), nonce, .. } => {
-                    format!("{RESUME}\nif nonce {nonce} is stuck, `abide tx speedup {hash}` or `abide tx cancel` frees it")
+                    format!("{resume}\nif nonce {nonce} is stuck, `abide tx speedup {hash}` or `abide tx cancel` frees it")
                 }
                 error if error.is_pool_conflict() => {
-                    format!("the account has a transaction pending; see `abide tx speedup` and `abide tx cancel`\n{RESUME}")
+                    format!("the account has a transaction pending; see `abide tx speedup` and `abide tx cancel`\n{resume}")
                 }
-                _ => RESUME.to_owned(),
+                _ => resume.to_owned(),
             };
             Error::from(*error).within(format!("{file}, line {line}")).on_line(line).with_hint(hint)
         }
-        BatchError::Busy => Error::pending(format!("{file}: {error}"), None, None).with_hint(RESUME),
+        BatchError::Unfinished { .. } => Error::pending(format!("{file}: {error}"), None, None)
+            .with_hint(format!("{resume}\nto pay every row once more instead, move {record} away")),
+        BatchError::Busy => Error::pending(format!("{file}: {error}"), None, None).with_hint(resume),
         BatchError::Changed { .. } => Error::input(error).within(file).with_hint(format!(
             "{record} has what was paid; put those rows back as they were, and add any further payment as a row of its own\nfor another command on the same rows, use a copy of the sheet"
         )),

@@ -5,7 +5,6 @@ use std::io::{BufWriter, Write};
 use abide_abi::{Function, Reading, Value, Values};
 use abide_chain::{BlockId, ChainError, Request};
 use abide_sheet::Row;
-use abide_wallet::DEV_ADDRESSES;
 use serde::Serialize;
 
 use super::SheetCalls;
@@ -32,10 +31,7 @@ impl SheetCalls<'_> {
         let (provider, block) = (context.provider()?, pinned_block(context)?);
         let mut base = Request::default();
         base.gas_limit = context.typed_gas_limit()?;
-        base.from = match context.account()? {
-            Some(account) => Some(account.address()),
-            None => context.network()?.is_local().then_some(DEV_ADDRESSES[0]),
-        };
+        base.from = context.caller()?;
         let registry = std::cell::LazyCell::new(|| self.registry(context));
         let mut out = BufWriter::new(context.raw_output());
         let width = self

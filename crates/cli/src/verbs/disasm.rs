@@ -19,7 +19,7 @@ const SELECTOR_SHIFT: usize = 224;
 #[derive(Args)]
 pub(super) struct Disasm {
     /// Hex, @FILE, or - for standard input; or a contract, for its creation code or with --at the
-    /// code at that address
+    /// code at that address; or a checksummed address, for its code
     #[arg(value_name = "HEX|CONTRACT")]
     code: String,
     /// Name the selectors and topics in HEX after this contract's
@@ -65,7 +65,7 @@ impl Disasm {
             ));
         }
         let target = Target::open(context, &self.code)?;
-        let code = if context.at()?.is_some() {
+        let code = if context.at()?.is_some() || target.is_looked_up() {
             let block = context.block()?.unwrap_or_default();
             let address = target.address_with_code(context, block)?;
             context.provider()?.code(address, block)?
@@ -79,7 +79,14 @@ impl Disasm {
     fn hex(&self, context: &Context) -> Result<Option<Vec<u8>>> {
         let code = self.code.trim();
         let (file, _) = abide_artifact::split_contract_name(code);
-        if code != "-" && file.is_file() {
+        // Twenty bytes are code too, unless they are written as only an address is.
+        let is_address = code.parse::<Address>().is_ok_and(|address| {
+            let is_checksummed = address.to_string() == code && code.to_lowercase() != code;
+            code.starts_with("0x")
+                && self.contract.is_none()
+                && (is_checksummed || context.names_a_node())
+        });
+        if is_address || code != "-" && file.is_file() {
             Ok(None)
         } else if code == "-" || code.starts_with('@') || code.starts_with("0x") {
             context.read_hex(code).map(Some)

@@ -66,10 +66,11 @@ impl Verb for Hash {
 }
 
 pub(super) fn typed_data(context: &Context, file: &str) -> Result<TypedData> {
-    let data: TypedData = context
-        .read_text(file)?
-        .parse()
-        .map_err(|e| Error::input(e).within(file))?;
+    parse_typed_data(context, file, &context.read_text(file)?)
+}
+
+pub(super) fn parse_typed_data(context: &Context, file: &str, text: &str) -> Result<TypedData> {
+    let data: TypedData = text.parse().map_err(|e| Error::input(e).within(file))?;
     for field in data.unsigned_fields() {
         context.warn(format!(
             "{field} is in no type, so it is not hashed or signed"

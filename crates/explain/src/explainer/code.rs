@@ -1,12 +1,15 @@
 //! Whether the code at an address is that of the contract that was named.
 
+use std::collections::HashSet;
+
 use abide_abi::Function;
 use abide_artifact::Artifact;
 use abide_chain::{SimulationError, Simulator};
 use abide_primitives::Bytes;
 
 use super::Explainer;
-use crate::Explanation;
+use super::trace::FIRST_CONTRACT;
+use crate::{Explanation, Frame};
 
 impl Explainer<'_, '_> {
     /// Returns the signatures of the subject's functions whose selectors are nowhere in the code at
@@ -62,6 +65,46 @@ impl Explainer<'_, '_> {
         let missing = missing.into_iter().filter(|_| !is_forwarding);
         Ok(missing
             .map(|function| function.signature().to_owned())
+            .collect())
+    }
+
+    /// Describes each call in the calldata that runs, is meant for a function, and meets no code.
+    /// The transaction's own call counts only if it `is_scheduled`, since that is checked before.
+    pub(super) fn calls_to_no_code(
+        &self,
+        explanation: &Explanation,
+        simulator: &Simulator,
+        is_scheduled: bool,
+    ) -> Result<Vec<String>, SimulationError> {
+        let asked = explanation.call.walk().skip(usize::from(!is_scheduled));
+        // Data that goes with a payment, and that no ABI reads, is a memo.
+        let asked = asked.filter(|call| {
+            call.data.len() >= 4 && (call.decoded.is_some() || call.value.is_zero())
+        });
+        let asked: HashSet<_> = asked.map(|call| (call.to, &call.data)).collect();
+        let frames = explanation
+            .successful_trace()
+            .into_iter()
+            .flat_map(Frame::lasting);
+        let idle = frames.filter(|frame| frame.calls.is_empty() && frame.output.is_empty());
+        let idle = idle
+            .map(|frame| &frame.call)
+            .filter(|call| asked.contains(&(call.to, &call.data)));
+        let (callees, calls): (Vec<_>, Vec<_>) = idle
+            .filter_map(|call| {
+                Some((
+                    call.to.filter(|to| *to >= FIRST_CONTRACT || to.is_zero())?,
+                    call,
+                ))
+            })
+            .unzip();
+        let codes = simulator.after().codes(&callees)?;
+        let found = calls
+            .into_iter()
+            .zip(codes)
+            .filter(|(_, code)| code.is_empty());
+        Ok(found
+            .map(|(call, _)| self.registry.describe(call))
             .collect())
     }
 }

@@ -12,7 +12,8 @@ use super::constants::hashed_constants;
 use super::proxies::delegate;
 use super::{Explainer, movements};
 use crate::token::{asset_call, getter, read_address, token_calls};
-use crate::{AmountOf, Call, Explanation, Token, Warning, WarningKind};
+use crate::warning::upgraded_unseen;
+use crate::{AmountOf, Call, Explanation, Token, TokenError, Warning, WarningKind};
 
 /// The most tokens that one explanation describes. Amounts of any more are in their smallest units.
 const MAX_TOKENS: usize = 256;
@@ -64,6 +65,8 @@ impl Explainer<'_, '_> {
         let supply = |token: &Address| getter(*token, "totalSupply()");
         let constants = hashed_constants(&explanation.call);
         let spenders = self.unknown_spenders(explanation);
+        let beacons = upgraded_unseen(explanation);
+        self.queue(beacons.iter().map(|&one| getter(one, "implementation()")));
         let held = explanation
             .balances
             .iter()
@@ -98,6 +101,9 @@ impl Explainer<'_, '_> {
                 .collect::<Result<Vec<_>, _>>()?;
             match Token::from_answers(token, &answers) {
                 Ok(described) => drop(explanation.tokens.insert(token, described)),
+                Err(TokenError::Collection(_)) if disown_amounts(&mut explanation.call, token) => {
+                    explanation.facts.collections.push(token);
+                }
                 Err(_) if movements::has_transfer(&explanation.events, token) => {}
                 Err(_) => explanation.balances.retain(|one| one.token != Some(token)),
             }
@@ -108,6 +114,14 @@ impl Explainer<'_, '_> {
                     .and_then(|data| Some(B256::from(data.first_chunk::<32>()?))),
             )
         };
+        for beacon in beacons {
+            let named = self.ask(&getter(beacon, "implementation()"))?;
+            let named = named.and_then(|data| read_address(&data));
+            explanation
+                .facts
+                .beacons
+                .extend(named.map(|code| (beacon, code)));
+        }
         let facts = &mut explanation.facts;
         for token in approved {
             facts
@@ -243,5 +257,17 @@ fn amount_of(call: &Call) -> Option<AmountOf> {
     let decoded = call.decoded.as_ref().filter(|_| !call.kind.is_delegate())?;
     decoded.amount_of().filter(|_| {
         !decoded.guessed || crate::token::ERC20_WRITES.contains(&decoded.signature.as_str())
+    })
+}
+
+/// Takes the notice from each call that an ABI says is for an amount of `collection`, and returns
+/// whether there is one.
+fn disown_amounts(call: &mut Call, collection: Address) -> bool {
+    let claim = call.decoded.as_mut();
+    let claim = claim.filter(|decoded| decoded.token == Some(collection) && !decoded.guessed);
+    let is_claimed = claim.map(|decoded| decoded.notice = None).is_some();
+    let inner = call.calls.iter_mut();
+    inner.fold(is_claimed, |any, inner| {
+        disown_amounts(inner, collection) | any
     })
 }

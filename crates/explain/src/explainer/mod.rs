@@ -177,6 +177,8 @@ impl<'r, 'a> Explainer<'r, 'a> {
         explanation.approvals = approval::granted(&explanation);
         self.describe_new_tokens(&explanation, simulator)?;
         explanation.facts.missing_functions = self.missing_functions(&explanation, simulator)?;
+        explanation.facts.calls_to_no_code =
+            self.calls_to_no_code(&explanation, simulator, depth > 0)?;
         self.conclude(&mut explanation);
         Ok(explanation)
     }

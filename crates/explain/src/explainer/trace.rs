@@ -4,10 +4,12 @@ use abide_abi::Reading;
 use abide_chain::FrameKind;
 use abide_primitives::Address;
 
+use crate::call::words;
 use crate::{Call, CallKind, Cause, Failure, Frame, Registry, read_outputs};
 
 /// Precompiles lie below this address, and take no selector.
-const FIRST_CONTRACT: Address = Address::new(*b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0");
+pub(super) const FIRST_CONTRACT: Address =
+    Address::new(*b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x02\0");
 
 /// Decodes a call tree, and tells the registry of the proxies that it shows.
 pub(super) fn decode(registry: &Registry<'_>, top: &abide_chain::Frame) -> Frame {
@@ -110,6 +112,8 @@ fn culprit(frame: &Frame, has_halted: bool) -> Option<(&Frame, &Failure)> {
             && inner.output.is_empty()
             && !frame.output.is_empty()
     };
+    // Of the panics, only a failed `assert` can be about a call's result.
+    let is_own_panic = matches!(words(&frame.output), Some((0x4e48_7b71, [code])) if code[31] != 1);
     let passed_on = frame
         .calls
         .iter()
@@ -117,7 +121,10 @@ fn culprit(frame: &Frame, has_halted: bool) -> Option<(&Frame, &Failure)> {
         .filter(|inner| inner.failure.is_some())
         .find(is_passed_on);
     passed_on
-        .or(frame.calls.last().filter(|last| !is_probe(last)))
+        .or(frame
+            .calls
+            .last()
+            .filter(|last| !is_probe(last) && !is_own_panic))
         .and_then(failed)
 }
 

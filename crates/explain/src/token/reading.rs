@@ -64,10 +64,20 @@ impl Token {
         }
         // A symbol may be an old token's `bytes32`.
         let string = Params::from(vec![Param::from(Type::String)]);
-        let symbol = answer(1).and_then(|data| string.decode(data, Reading::Lenient).ok());
+        let symbol = answer(1).and_then(|data| match data.len() {
+            32 => Some(str::from_utf8(data).ok()?.trim_end_matches('\0').to_owned()),
+            _ => Some(
+                string
+                    .decode(data, Reading::Lenient)
+                    .ok()?
+                    .first()?
+                    .as_str()?
+                    .to_owned(),
+            ),
+        });
         Ok(Self::new(
             decimals.ok_or(TokenError::NotAToken(address, "decimals()"))?,
-            symbol.as_ref().and_then(|values| values.first()?.as_str()),
+            symbol.as_deref().filter(|symbol| !symbol.contains('\0')),
         ))
     }
 }

@@ -1,7 +1,10 @@
 //! Rules about what is called, and what comes of it.
 
+use abide_safe::Operation;
+use abide_safe::contract::NONCE_SLOT;
+
 use super::{Warning, WarningKind, label};
-use crate::{CallKind, Explanation, Frame, Registry};
+use crate::{CallKind, Explanation, Frame, Registry, StorageChange};
 
 /// The most missing functions that are named.
 const MAX_NAMED: usize = 3;
@@ -34,10 +37,20 @@ fn may_write(frame: &Frame) -> bool {
 }
 
 pub(super) fn no_effect(explanation: &Explanation, _: &Registry<'_>) -> Vec<Warning> {
+    // A Safe counts and logs every transaction. One with no data is meant only to use up a nonce.
+    let safe = explanation.safe_transaction.as_ref();
+    let safe = safe
+        .filter(|one| one.call.operation == Operation::Call && !one.call.data.is_empty())
+        .map(|one| one.domain.safe);
+    let is_nonce =
+        |change: &StorageChange| (Some(change.address), change.slot) == (safe, NONCE_SLOT.into());
     let is_idle = explanation.successful_trace().is_some()
         && explanation.failure.is_none()
-        && explanation.events.is_empty()
-        && explanation.storage.is_empty()
+        && explanation
+            .events
+            .iter()
+            .all(|event| Some(event.address) == safe)
+        && explanation.storage.iter().all(is_nonce)
         && explanation.balances.is_empty()
         && !explanation.facts.changes_code;
     let message = "it changes nothing and emits nothing";
@@ -90,4 +103,30 @@ pub(super) fn code_differs(explanation: &Explanation, registry: &Registry<'_>) -
     let (address, name) = (label(registry, explanation.call.to), subject.name());
     let message = format!("the code at {address} may not be {name}: it lacks {names}");
     vec![Warning::new(WarningKind::CodeDiffers, message)]
+}
+
+pub(super) fn not_a_token(explanation: &Explanation, registry: &Registry<'_>) -> Vec<Warning> {
+    let warn = |&collection| {
+        let message = format!(
+            "{} is an ERC-721 collection, so the number is one token's id, and no amount",
+            registry.label(collection)
+        );
+        Warning::new(WarningKind::CodeDiffers, message)
+    };
+    explanation.facts.collections.iter().map(warn).collect()
+}
+
+pub(super) fn no_code(explanation: &Explanation, _: &Registry<'_>) -> Vec<Warning> {
+    let warn = |call| {
+        Warning::new(
+            WarningKind::CodeDiffers,
+            format!("{call} does nothing: the address has no code"),
+        )
+    };
+    explanation
+        .facts
+        .calls_to_no_code
+        .iter()
+        .map(warn)
+        .collect()
 }

@@ -13,6 +13,9 @@ use std::fmt::{self, Display};
 use abide_primitives::Address;
 use serde::{Serialize, Serializer};
 
+#[cfg(feature = "chain")]
+pub(crate) use upgrades::upgraded_unseen;
+
 use crate::{Explanation, Registry};
 
 /// What a [`Warning`] is about. `Display` and JSON give its name, such as `unlimited-approval`.
@@ -141,6 +144,9 @@ impl Display for Warning {
     }
 }
 
+/// Starts the warnings of a scheduled call.
+const LATER: &str = "once executed, ";
+
 type Rule = fn(&Explanation, &Registry<'_>) -> Vec<Warning>;
 
 const RULES: &[Rule] = &[
@@ -155,6 +161,8 @@ const RULES: &[Rule] = &[
     calls::constant_differs,
     calls::is_implementation,
     calls::code_differs,
+    calls::not_a_token,
+    calls::no_code,
     upgrades::upgrade,
     upgrades::layout_conflict,
     scheduled,
@@ -164,7 +172,9 @@ const RULES: &[Rule] = &[
 pub(crate) fn find(explanation: &Explanation, registry: &Registry<'_>) -> Vec<Warning> {
     let mut seen = HashSet::new();
     let all = RULES.iter().flat_map(|rule| rule(explanation, registry));
-    all.filter(|warning| seen.insert(warning.clone())).collect()
+    // Rules about calldata have met a scheduled call already.
+    let gist = |one: &Warning| (one.kind, one.message.trim_start_matches(LATER).to_owned());
+    all.filter(|warning| seen.insert(gist(warning))).collect()
 }
 
 /// The time to object to a scheduled call is when it is scheduled.
@@ -175,7 +185,7 @@ fn scheduled(explanation: &Explanation, _: &Registry<'_>) -> Vec<Warning> {
         .flat_map(|later| &later.warnings);
     // By the time that it runs, it may well have an effect.
     all.filter(|warning| warning.kind != WarningKind::NoEffect)
-        .map(|warning| Warning::new(warning.kind, format!("once executed, {}", warning.message)))
+        .map(|warning| Warning::new(warning.kind, format!("{LATER}{}", warning.message)))
         .collect()
 }
 

@@ -1,10 +1,12 @@
 //! Rules about approvals and transfers.
 
+use std::collections::BTreeSet;
+
 use abide_primitives::{Address, U256};
 
 use super::{Warning, WarningKind, label};
 use crate::call::words;
-use crate::{Allowance, Approval, Explanation, Registry};
+use crate::{Allowance, Approval, Call, Explanation, Registry};
 
 /// An allowance above a token's supply is a bound all the same if it is fewer whole tokens than
 /// this, since a new token's supply soon grows.
@@ -90,6 +92,14 @@ pub(super) fn sent_to_token(explanation: &Explanation, registry: &Registry<'_>) 
         call.account()
             .filter(|token| *token == Address::from_word(recipient.into()))
     });
+    // A vault or a pool mints to whoever it is told to.
+    let moved: BTreeSet<_> = explanation
+        .balances
+        .iter()
+        .filter_map(|one| one.token)
+        .collect();
+    let named = explanation.call.walk().flat_map(recipients);
+    let minted = named.filter(|account| moved.contains(account));
     let keeps = |token: &Address| {
         let mut own = explanation
             .balances
@@ -105,9 +115,18 @@ pub(super) fn sent_to_token(explanation: &Explanation, registry: &Registry<'_>) 
         );
         Warning::new(WarningKind::SentToToken, message)
     };
-    std::collections::BTreeSet::from_iter(tokens)
+    BTreeSet::from_iter(tokens.chain(minted))
         .into_iter()
         .filter(keeps)
         .map(warn)
         .collect()
+}
+
+/// The arguments that a call's ABI names as its recipients.
+fn recipients(call: &Call) -> impl Iterator<Item = Address> {
+    let args = call.decoded.iter().map(|decoded| &decoded.args);
+    let names = ["to", "receiver", "recipient", "onBehalfOf"];
+    args.flat_map(|args| args.params().iter().zip(args.iter()))
+        .filter(move |(param, _)| names.contains(&param.name().trim_matches('_')))
+        .filter_map(|(_, value)| value.as_address())
 }

@@ -90,8 +90,28 @@ fn versions(upgrade: &Upgrade, registry: &Registry<'_>) -> Option<(Rc<Contract>,
 fn upgrades(explanation: &Explanation) -> Vec<Upgrade> {
     match explanation.successful_trace() {
         Some(_) => explanation.facts.upgrades.clone(),
-        None => explanation.performed().filter_map(requested).collect(),
+        None => {
+            let beacons = &explanation.facts.beacons;
+            let all = explanation.performed().filter_map(requested);
+            all.map(|upgrade| Upgrade {
+                before: upgrade
+                    .proxy
+                    .filter(|_| upgrade.role == Role::Implementation)
+                    .and_then(|one| beacons.get(&one).copied()),
+                ..upgrade
+            })
+            .collect()
+        }
     }
+}
+
+/// The contracts that its calldata asks to upgrade, where no simulation shows from what.
+#[cfg(feature = "chain")]
+pub(crate) fn upgraded_unseen(explanation: &Explanation) -> Vec<Address> {
+    let asked = explanation
+        .performed()
+        .filter(|_| explanation.successful_trace().is_none());
+    asked.filter_map(|call| requested(call)?.proxy).collect()
 }
 
 fn requested(call: &Call) -> Option<Upgrade> {

@@ -337,3 +337,19 @@ fn running_out_of_gas_is_a_reason_in_any_nodes_words() {
     }
     assert_eq!(reason("execution reverted"), "no reason was given");
 }
+
+#[test]
+fn a_failure_that_was_caught_is_not_the_cause_of_a_panic() {
+    let failure = Protocol::new().preview("odd divideAfterCatching 0").failure;
+    assert_eq!(
+        failure.unwrap().cause.unwrap().failure.name.unwrap(),
+        "Panic"
+    );
+}
+
+#[test]
+fn a_symbol_may_be_a_bytes32() {
+    let protocol = Protocol::new();
+    let tokens = protocol.preview("odd mint you 5").tokens;
+    assert_eq!(tokens[&protocol.at("odd")].symbol, "ODD");
+}

@@ -1,4 +1,4 @@
-//! The contracts of `Protocol.sol`, deployed, with a registry that names them.
+//! The contracts of `Protocol.sol` and `Oddities.sol`, deployed, with a registry that names them.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
@@ -14,7 +14,7 @@ pub(crate) const ME: Address = DEV_ADDRESSES[0];
 pub(crate) const YOU: Address = DEV_ADDRESSES[1];
 
 /// Each name, with its contract in Solidity. `vault` is a proxy for `first`.
-const CONTRACTS: [(&str, &str); 9] = [
+const CONTRACTS: [(&str, &str); 10] = [
     ("dollar", "Dollar"),
     ("wrapped", "Wrapped"),
     ("art", "Art"),
@@ -24,11 +24,20 @@ const CONTRACTS: [(&str, &str); 9] = [
     ("extended", "VaultExtended"),
     ("scrambled", "VaultScrambled"),
     ("vault", "Proxy"),
+    ("odd", "Oddities"),
 ];
 
 static ARTIFACTS: LazyLock<BTreeMap<&str, Artifact>> = LazyLock::new(|| {
     let json = include_bytes!("../../../../tests/fixtures/Protocol.json");
-    let load = |contract| Artifact::from_bytes(json, "Protocol.json", Some(contract)).unwrap();
+    let odd = include_bytes!("../../../../tests/fixtures/Oddities.json");
+    let load = |contract| {
+        let json = if contract == "Oddities" {
+            &odd[..]
+        } else {
+            json
+        };
+        Artifact::from_bytes(json, "Protocol.json", Some(contract)).unwrap()
+    };
     CONTRACTS
         .iter()
         .map(|&(name, contract)| (name, load(contract)))

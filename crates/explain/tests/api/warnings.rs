@@ -181,3 +181,77 @@ fn pending_sends() {
     assert!(message(7, 4, 4).unwrap().contains("gap"));
     assert!(message(4, 4, 5).unwrap().contains("replaces"));
 }
+
+#[test]
+fn tokens_that_are_minted_to_their_own_contract_on_request() {
+    let protocol = Protocol::new();
+    assert_eq!(protocol.warnings("odd mint odd 5"), [SentToToken]);
+    assert_eq!(protocol.warnings("odd mint you 5"), NONE);
+    assert_eq!(protocol.warnings("odd report"), NONE);
+}
+
+#[test]
+fn operators_and_delegations_are_approvals() {
+    let protocol = Protocol::new();
+    assert_eq!(
+        protocol.warnings("odd setOperator router true"),
+        [UnlimitedApproval]
+    );
+    assert_eq!(protocol.warnings("odd setOperator router false"), NONE);
+    let spender = protocol.at("router").to_string();
+    for (signature, words) in [
+        (
+            "approve(address,uint256,uint256)",
+            &[&spender, "1", "max"][..],
+        ),
+        ("approveDelegation(address,uint256)", &[&spender, "max"]),
+        ("authorizeOperator(address)", &[&spender]),
+    ] {
+        let function: abide_abi::Function = signature.parse().unwrap();
+        let args = function.inputs().parse_values(words, &()).unwrap();
+        let call = Call::new(protocol.at("odd"), function.encode_call(&args).unwrap());
+        assert_eq!(
+            kinds(&protocol.registry().explain(call)),
+            [UnlimitedApproval],
+            "{signature}"
+        );
+    }
+}
+
+#[test]
+fn an_inner_call_to_an_address_with_no_code() {
+    let protocol = Protocol::new();
+    let transfer = protocol.data("dollar transfer you 5");
+    for (verb, delay) in [("execute", ""), ("schedule", " 60")] {
+        let warnings = |to: &str, data: &str| {
+            protocol.warnings(&format!("timelock {verb} {to} 0 {data} zero zero{delay}"))
+        };
+        assert!(warnings("you", &transfer).contains(&CodeDiffers), "{verb}");
+        assert!(!warnings("you", "0x").contains(&CodeDiffers), "{verb}");
+        assert_eq!(warnings("dollar", &protocol.data("dollar setTax 1")), NONE);
+    }
+}
+
+#[test]
+fn an_nft_under_a_fungible_tokens_abi_has_no_notice_of_an_amount() {
+    let protocol = Protocol::new();
+    let mut registry = protocol.registry();
+    let erc20 = abide_artifact::Artifact::builtin("erc20").unwrap();
+    registry.set_subject(Some(protocol.at("art")), erc20);
+    let explainer = Explainer::new(&protocol.provider, &registry);
+    let explanation = explainer
+        .preview(&protocol.request("art approve router 0"))
+        .unwrap();
+    assert_eq!(kinds(&explanation), [CodeDiffers]);
+    assert_eq!(
+        explanation.notice(&explanation.call, &registry, "ETH"),
+        None
+    );
+}
+
+#[test]
+fn a_scheduled_call_is_warned_of_once() {
+    let protocol = Protocol::new();
+    let scheduled = protocol.through_timelock("schedule", "first initialize you");
+    assert_eq!(protocol.warnings(&scheduled), [IsImplementation]);
+}

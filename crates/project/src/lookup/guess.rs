@@ -1,8 +1,15 @@
 //! What bytecode gives away about its functions.
 
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
 use abide_abi::Mutability;
 use abide_primitives::Selector;
 use evmole::{ContractInfoArgs, StateMutability};
+
+/// How long each step of the analysis may take. Code can be written to make it slow.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// A function of code that nobody has verified. All but the selector is a guess, and must not be
 /// used to encode a transaction.
@@ -20,13 +27,27 @@ pub struct Guess {
 impl Guess {
     /// Lists the functions that deployed code dispatches to, in order of selector.
     ///
+    /// It waits three seconds for the selectors and three for the rest, and returns what it has then.
+    ///
     /// ```
     /// assert!(abide_project::Guess::in_code(&[0x00]).is_empty());
     /// ```
     pub fn in_code(code: &[u8]) -> Vec<Self> {
-        let wanted = ContractInfoArgs::new(code)
-            .with_arguments()
-            .with_state_mutability();
+        let ((sender, steps), code) = (mpsc::channel(), code.to_vec());
+        let analyse = move || {
+            let selectors = || ContractInfoArgs::new(&code).with_selectors();
+            sender.send(Self::analyse(selectors()))?;
+            sender.send(Self::analyse(
+                selectors().with_arguments().with_state_mutability(),
+            ))
+        };
+        // With no thread there is no sender either, and so no step.
+        let _ = thread::Builder::new().spawn(analyse);
+        let found = std::iter::from_fn(|| steps.recv_timeout(PATIENCE).ok());
+        found.last().unwrap_or_default()
+    }
+
+    fn analyse(wanted: ContractInfoArgs<'_>) -> Vec<Self> {
         let functions = evmole::contract_info(wanted).functions.unwrap_or_default();
         let guesses = functions.into_iter().map(|function| Self {
             selector: function.selector.into(),

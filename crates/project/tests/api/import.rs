@@ -197,6 +197,24 @@ fn a_hardhat_deploy_record_keeps_its_own_name() {
 }
 
 #[test]
+fn the_last_run_of_each_function_of_a_script_is_current() {
+    let other = run(1, 5, &[created("Box", 2, &[])]);
+    let (_, rows) = import(&[
+        BOXES,
+        (DEPLOY, &run(1, 1, &[created("Box", 1, &[])])),
+        ("broadcast/Deploy.s.sol/1/deployProd-latest.json", &other),
+        ("broadcast/Deploy.s.sol/1/run-5.json", &other),
+    ]);
+    assert_eq!(
+        rows,
+        [
+            "box-1 src/B.sol:Box mainnet 1",
+            "box-2 src/B.sol:Box mainnet 2"
+        ]
+    );
+}
+
+#[test]
 fn an_endpoint_and_its_records_are_one_network() {
     let (import, rows) = import(&[
         BOXES,

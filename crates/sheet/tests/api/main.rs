@@ -279,3 +279,34 @@ fn a_line_past_the_limit_is_named() {
         "line 3 is longer than the limit of 1 MiB"
     );
 }
+
+#[test]
+fn a_thousands_group_among_notes_is_refused_and_a_column_of_numbers_is_not() {
+    let sheet = |rows: &str| payments(format!("wallet,amount,note\n{rows}"));
+    assert!(sheet("a,5,rent\nb,1,250.75\n")[1].contains("looks like one amount"));
+    assert_eq!(sheet("a,5,rent\nb,1,\"250\"\n")[1], "3 b 1ether");
+    assert_eq!(sheet("a,5,101\nb,1,102\nc,2,\n")[1], "3 b 1ether");
+}
+
+#[test]
+fn a_long_mantissa_is_a_rounded_number() {
+    let read = amounts(&["1.23457E11", "1.5E3"]);
+    assert!(read[0].contains("rounded"), "{read:?}");
+    assert_eq!(read[1], "3 a 1.5E3ether");
+}
+
+#[test]
+fn a_payment_above_the_header_is_no_title() {
+    let wallet = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8";
+    let above = |line: &str| {
+        let text = format!("{line}\nwallet,amount\na,1\n");
+        parse("address, uint", &["{wallet}", "{amount}ether"], text).map(|one| one.row_count())
+    };
+    let refused = above(&format!("{wallet},100"));
+    assert!(matches!(
+        refused,
+        Err(SheetError::AboveHeader { line: 1, .. })
+    ));
+    assert_eq!(above("Payroll,2027"), Ok(1));
+    assert_eq!(above(&format!("Token,{wallet}")), Ok(1));
+}

@@ -90,29 +90,17 @@ impl<'a> Program<'a> {
         planner.layout(annotated.collect())
     }
 
-    /// The structs of a contract and its bases that are marked as ERC-7201 namespaces.
+    /// The layouts of a contract's ERC-7201 namespaces.
     pub(crate) fn namespaces(&self, contract: Id) -> Result<Vec<StorageNamespace>> {
-        let mut namespaces = Vec::new();
-        for id in self
-            .linearisation(contract)
-            .iter()
-            .rev()
-            .flat_map(|&base| self.members(base))
-        {
-            if !matches!(self.item(id), Item::Struct(_)) {
-                continue;
-            }
-            for tag in self.tags(id).named("custom:storage-location") {
-                let formula = tag.text.split_whitespace().next();
-                if let Some(name) = formula.and_then(|formula| formula.strip_prefix("erc7201:")) {
-                    let mut planner = Planner::new(self, contract);
-                    let members = planner.place(&self.fields(id)?, Cursor::default())?;
-                    let layout = planner.layout(members)?;
-                    namespaces.push(StorageNamespace::erc7201(name, layout));
-                }
-            }
-        }
-        Ok(namespaces)
+        let namespaces = self
+            .namespace_structs(contract)
+            .into_iter()
+            .map(|(id, name)| {
+                let mut planner = Planner::new(self, contract);
+                let members = planner.place(&self.fields(id)?, Cursor::default())?;
+                Ok(StorageNamespace::erc7201(name, planner.layout(members)?))
+            });
+        namespaces.collect()
     }
 
     fn fields(&self, id: Id) -> Result<Vec<(Name<'a>, &Ty)>> {

@@ -3,6 +3,7 @@
 mod entry;
 mod interface;
 mod layout;
+mod namespace;
 mod spelling;
 
 pub(crate) use entry::Entry;

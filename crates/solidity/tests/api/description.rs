@@ -144,6 +144,25 @@ fn enums_and_namespaces_are_known() {
 }
 
 #[test]
+fn a_namespace_outside_the_contract_counts_if_its_code_names_it() {
+    let text = "
+        /// @custom:storage-location erc7201:free
+        struct Free { uint a; }
+        function free() pure returns (Free storage f) { assembly { f.slot := 1 } }
+        library Deep { /** @custom:storage-location erc7201:deep */ struct S { uint a; } function f() internal {} }
+        library Near { function f() internal { Deep.f(); } }
+        library Unused { /** @custom:storage-location erc7201:unused */ struct S { uint a; } }
+        contract Other { Unused.S s; }
+        contract Base { function f() external { Near.f(); } }
+        contract A is Base { Other other; function g() external { free().a = 1; } }";
+    with_last(text, |contract| {
+        let layout = contract.storage_layout().unwrap();
+        let ids = layout.namespaces().iter().map(|namespace| namespace.id());
+        assert_eq!(Vec::from_iter(ids), ["free", "deep"]);
+    });
+}
+
+#[test]
 fn old_contracts_are_abstract_without_saying_so() {
     for (text, is_concrete) in [
         ("contract A { function f(); }", false),

@@ -29,6 +29,11 @@ pub enum BatchError {
     /// The record is of another chain or another sender.
     #[error("{0}")]
     OtherRun(String),
+    /// [`Again`](super::BatchMode::Again) was asked for, and the run that it last began has `done` of
+    /// its `total` calls. To begin once more would pay those a further time.
+    #[error("it is being sent again already, and {done} of {total} are done")]
+    #[non_exhaustive]
+    Unfinished { done: usize, total: usize },
     /// Calls that were sent are no longer among the calls, so the list was changed and not only
     /// added to. They were on these `lines` when they were sent.
     #[error("it was changed after it was sent: {} no longer there", what_was_on(.lines))]

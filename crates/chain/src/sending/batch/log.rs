@@ -3,6 +3,7 @@
 //! The first line names the format, the chain and the sender. Each send has a line before it is
 //! broadcast, and another when its outcome is known. It holds no signature, so it is safe to share.
 
+use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -26,6 +27,9 @@ pub(super) struct Header {
     /// The hash of block 0, on a chain that may be started afresh.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) genesis: Option<B256>,
+    /// If it was begun in place of an older record, how many calls that run had.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) again: Option<usize>,
 }
 
 /// A step in the life of one send. Steps with the same `nonce` and `key` belong together.
@@ -130,6 +134,17 @@ impl Log {
         let (header, length) = read(&self.file, &self.path, each)?;
         self.length = length;
         Ok(header)
+    }
+
+    /// Returns how many calls are done, if the record that is to be set aside is of an unfinished
+    /// run with this very header.
+    pub(super) fn unfinished(&self, header: &Header) -> Option<usize> {
+        let mut done = HashSet::new();
+        let each = |line: Line| {
+            done.extend(matches!(line.step, Step::Success(_)).then_some(line.nonce));
+        };
+        let (found, _) = read(&self.file, &self.path, each).ok()?;
+        (found? == *header && done.len() < header.again?).then_some(done.len())
     }
 
     /// Appends a line. It is on disk when this returns, if a broadcast is to follow.

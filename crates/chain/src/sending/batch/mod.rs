@@ -63,6 +63,7 @@ pub enum BatchMode {
     #[default]
     Resume,
     /// Send every call. At the first, an old record is copied to `NAME.1` and a new one is begun.
+    /// If that run is cut short it must be resumed, and is not begun once more.
     Again,
     /// Only read it, with no lock. Such a batch cannot be sent.
     Inspect,
@@ -121,6 +122,7 @@ pub struct Batch {
     calls: Vec<BatchCall>,
     slots: Vec<Slot>,
     log: Option<Log>,
+    has_succeeded: fn(&Receipt) -> bool,
 }
 
 /// A step in sending a [`Batch`]: a call is about to be broadcast or waited for, or was mined.
@@ -175,15 +177,24 @@ impl Batch {
                 chain_id: provider.chain_id()?,
                 from,
                 genesis: provider.private_genesis(),
+                again: (mode == BatchMode::Again).then_some(calls.len()),
             },
             provider,
             slots: vec![Slot::New; calls.len()],
             calls,
             log,
+            has_succeeded: |_| true,
         };
         found.map_or(Ok(()), |found| batch.check_header(&found))?;
         if mode != BatchMode::Again {
             batch.resume(history)?;
+        } else if let Some(done) = batch
+            .log
+            .as_ref()
+            .and_then(|log| log.unfinished(&batch.header))
+        {
+            let total = batch.calls.len();
+            return Err(BatchError::Unfinished { done, total });
         }
         Ok(batch)
     }
@@ -217,6 +228,12 @@ impl Batch {
         request.gas_price = is_legacy.then_some(terms.gas_price);
         request.max_fee = (!is_legacy).then_some(terms.max_fee);
         request.priority_fee = (!is_legacy).then_some(terms.priority_fee);
+    }
+
+    /// Sets what tells that a mined call did its work, for a contract that fails without reverting.
+    /// A call that did not counts as reverted.
+    pub fn set_success_test(&mut self, has_succeeded: fn(&Receipt) -> bool) {
+        self.has_succeeded = has_succeeded;
     }
 
     /// Returns the receipt of each call among `indices` that is done. Where the node no longer has

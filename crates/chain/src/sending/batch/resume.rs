@@ -152,8 +152,6 @@ impl Batch {
             mut send,
             last,
         } = one;
-        // A refused send cannot have been repriced, since no wallet has seen it.
-        let is_refused = matches!(last, Last::Refused) && send.hashes().next().is_some();
         let done = match last {
             Last::Void => return Ok(Slot::New),
             Last::Success(hash, mined) if holder == Some(hash) => {
@@ -207,7 +205,7 @@ impl Batch {
             SendStatus::Pending(found) => Slot::Out(found, Box::new(send)),
             SendStatus::Dropped => Slot::Retry(Box::new(send)),
             SendStatus::Replaced(Some(_)) => void(Step::Replaced)?,
-            SendStatus::Replaced(None) if is_refused => void(Step::Replaced)?,
+            // Even a refused send may be what used it, if a gateway passed that on.
             SendStatus::Replaced(None) => done.ok_or_else(|| {
                 unknown(format!(
                     "nonce {nonce} was used too long ago for this node to say by what; use an archive node, or if an explorer shows that the row was not paid, delete the record's lines with that nonce"

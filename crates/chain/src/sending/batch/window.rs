@@ -295,7 +295,8 @@ impl Run<'_> {
     ) -> Result<(), BatchError> {
         let (hash, nonce) = (receipt.hash, pending.nonce());
         let mined = Mined::from(&*receipt);
-        let (step, slot) = match receipt.success {
+        let has_succeeded = receipt.success && (self.batch.has_succeeded)(&receipt);
+        let (step, slot) = match has_succeeded {
             true => (Step::Success(mined), Slot::Done(hash, nonce, mined)),
             false => (Step::Reverted(mined), Slot::New),
         };
@@ -316,7 +317,7 @@ impl Run<'_> {
             receipt: Some(&receipt),
         });
         self.window = (self.window + 1).min(self.ceiling);
-        if !receipt.success && self.stop.is_none() {
+        if !has_succeeded && self.stop.is_none() {
             let line = self.batch.calls[index].line;
             self.stop = Some(BatchError::Reverted { line, receipt });
         }

@@ -202,7 +202,7 @@ fn calls_that_were_refused_with_one_nonce_are_each_paid() {
 }
 
 #[test]
-fn an_old_refusal_does_not_need_an_archive_node() {
+fn a_refused_call_is_not_sent_again_while_it_may_be_what_used_its_nonce() {
     let machine = honest();
     machine.world().refuses = true;
     resume(&machine, &[1]).unwrap_err();
@@ -210,6 +210,33 @@ fn an_old_refusal_does_not_need_an_archive_node() {
     (0..4).for_each(|_| world.drain());
     (world.refuses, world.chain.oldest) = (false, 10);
     drop(world);
+    let error = resume(&machine, &[1]).unwrap_err().to_string();
+    assert!(error.contains("too long ago"), "{error}");
+    machine.world().chain.oldest = 0;
     resume(&machine, &[1]).unwrap();
+    assert_eq!(paid(&machine), [1]);
+}
+
+#[test]
+fn a_call_that_fails_its_test_stops_the_rest_and_is_not_done() {
+    let machine = honest();
+    let outcome = machine.run(|node, _| {
+        let path = machine.disk().join("pay.sent");
+        let mut batch = Batch::open(
+            node,
+            DEV_ADDRESSES[0],
+            calls(&[1, 2]),
+            &path,
+            BatchMode::Resume,
+        )?;
+        batch.set_success_test(|_| false);
+        let sent = batch.send(&PrivateKey::dev(0).unwrap(), 1, &mut |_| {});
+        assert!(batch.states().all(|state| state == CallState::Unsent));
+        sent
+    });
+    assert!(matches!(
+        outcome,
+        Some(Err(BatchError::Reverted { line: 2, .. }))
+    ));
     assert_eq!(paid(&machine), [1]);
 }

@@ -87,6 +87,15 @@ impl Context {
         self.refuse_stand_in(signer.address()).map(|()| signer)
     }
 
+    /// Who a call is made as: the Safe, the account, or on the embedded chain `dev0`.
+    pub(crate) fn caller(&self) -> Result<Option<Address>> {
+        let account = self.account()?.map(|account| account.address());
+        Ok(match self.safe()?.or(account) {
+            None if self.network()?.is_local() => Some(abide_wallet::DEV_ADDRESSES[0]),
+            given => given,
+        })
+    }
+
     /// The account's private key. A keystore is opened for it, and a device has none to give.
     pub fn private_key(&self) -> Result<PrivateKey> {
         let key = match self.needed()? {

@@ -2,7 +2,7 @@
 
 use abide_abi::{NoticeValues, Reading, Revert, Values};
 use abide_artifact::Artifact;
-use abide_explain::{Call, Explainer, Registry, Warning, merged_interface};
+use abide_explain::{AmountOf, Call, Explainer, Registry, Warning, merged_interface};
 use abide_primitives::hex;
 use serde::Serialize;
 
@@ -186,13 +186,25 @@ fn read_inner_calls<'a>(
 fn warn_of_other_readings(context: &Context, owners: &[&Target], signature: &str) {
     let reading = |artifact: &Artifact| {
         let function = artifact.interface().function(signature).ok()?;
-        Some(format!("{}{}", function.name(), function.inputs()))
+        // Every fungible token means the same by its standard functions, whatever it calls their parameters.
+        let is_standard = AmountOf::function(artifact.interface(), function).is_some();
+        let is_named = function
+            .inputs()
+            .iter()
+            .all(|input| !input.name().is_empty());
+        is_named.then(|| {
+            (
+                format!("{}{}", function.name(), function.inputs()),
+                is_standard,
+            )
+        })
     };
     let mut readings = owners
         .iter()
         .filter_map(|one| Some((one.artifact().name(), reading(one.artifact())?)));
-    if let Some((first, its)) = readings.next()
-        && let Some((other, others)) = readings.find(|(_, reading)| *reading != its)
+    if let Some((first, (its, is_standard))) = readings.next()
+        && let Some((other, (others, _))) =
+            readings.find(|(_, (text, also))| *text != its && !(is_standard && *also))
     {
         context.warn(format!(
             "{first} reads this as {its}, which is shown, and {other} as {others}"

@@ -5,7 +5,7 @@ use abide_primitives::Address;
 use abide_safe::{Safe, SafeSignature, SafeTx, Standing, Tally};
 
 use super::source::Source;
-use crate::safe::{check_batch, check_unused};
+use crate::safe::{Review, check_batch, check_unused};
 use crate::{Context, Error, Proposal, Result, SendOptions};
 
 pub(super) fn run(context: &Context, source: &Source, options: &SendOptions) -> Result<()> {
@@ -31,7 +31,12 @@ pub(super) fn run(context: &Context, source: &Source, options: &SendOptions) -> 
     if context.gas_limit()?.is_none() && survives_a_failed_call(safe, transaction) {
         request.gas_limit = sufficient_gas(context, &request);
     }
-    Proposal::new(request).submit(context, options).map(drop)
+    let mut proposal = Proposal::new(request);
+    if let Some(approved) = Review::of_approved(context, &opened.file, Some(safe))? {
+        context.note(approved.render_for_approver(context, true)?);
+        proposal.warnings = approved.warnings_for_approver();
+    }
+    proposal.submit(context, options).map(drop)
 }
 
 /// Exactly as many signatures as the Safe needs. An owner who sends counts as one.

@@ -1,6 +1,6 @@
 //! A transaction that is on a chain, or waiting for one.
 
-use abide_chain::Request;
+use abide_chain::{BlockId, Request, Unsettled};
 use abide_explain::{
     BalanceChange, Call, Decoded, Explainer, Explanation, Frame, Registry, StorageChange, Warning,
 };
@@ -84,6 +84,7 @@ pub(super) fn show(
 ) -> Result<()> {
     let found = outcome::find(context, hash, wait)?;
     let shown = print(context, &found, target, wait);
+    remember_deployment(context, &found, target);
     // A revert is an outcome too.
     if shown
         .as_ref()
@@ -96,6 +97,34 @@ pub(super) fn show(
         Kind::Failed if wait => error.in_doubt(found.hash),
         _ => error,
     })
+}
+
+/// Does for a deployment of this machine's what `deploy` would have done, had it seen the receipt.
+fn remember_deployment(context: &Context, found: &Found, target: Option<&Target>) {
+    let (transaction, receipt) = (&found.transaction, found.receipt.as_ref());
+    let created = receipt.filter(|receipt| receipt.success);
+    let Some((address, block)) =
+        created.and_then(|one| Some((one.contract_address?, one.block_number)))
+    else {
+        return;
+    };
+    let unsettled = context.journaled().and_then(|node| Ok(node.unsettled()?));
+    let is_this =
+        |one: &Unsettled| (Some(one.from), one.nonce) == (transaction.from, transaction.nonce);
+    if !unsettled.is_ok_and(|all| all.iter().any(is_this)) {
+        return;
+    }
+    // Source, and code with libraries, have no bytes to hold it against.
+    let built = target.and_then(|target| target.artifact().bytecode()?.link(&[]).ok());
+    let code = built
+        .as_deref()
+        .map_or(&transaction.data[..], |code| &code[..]);
+    match target.filter(|_| transaction.data.starts_with(code)) {
+        Some(target) => target.remember(context, address, code, block),
+        None => context.warn(format_args!(
+            "{address} is not remembered, as no --contract names what was deployed; give it as --at, or in abide.toml"
+        )),
+    }
 }
 
 fn print(context: &Context, found: &Found, target: Option<&Target>, wait: bool) -> Result<()> {
@@ -158,7 +187,15 @@ fn explain(context: &Context, registry: &Registry<'_>, found: &Found) -> Result<
         Some(receipt) if context.wants_trace() || !receipt.success || logs_failure(receipt) => {
             explainer.mined(transaction, receipt)
         }
-        None if context.wants_trace() => explainer.preview_transaction(transaction)?,
+        None if context.wants_trace() => {
+            let mut explanation = explainer.preview_transaction(transaction)?;
+            let (from, nonce) = (transaction.from.unwrap_or_default(), transaction.nonce);
+            let mined = context.provider()?.nonce(from, BlockId::Latest)?;
+            explanation
+                .warnings
+                .extend(Warning::pending_sends(nonce, mined, nonce));
+            explanation
+        }
         receipt => {
             let mut call = Call::from(transaction);
             call.to = call.to.or(receipt

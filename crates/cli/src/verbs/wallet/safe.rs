@@ -4,17 +4,27 @@ use abide_abi::TypedData;
 use abide_explain::Warning;
 use abide_primitives::Address;
 use abide_safe::{Safe, SafeFile};
+use serde_json::Value;
 
 use crate::safe::{Review, check_batch, read_safe};
 use crate::{Context, Error, Result};
 
 /// Shows typed data that is a Safe's transaction, and returns its warnings. It is simulated only on a
-/// node of its own chain.
-pub(super) fn show(context: &Context, data: &TypedData, signer: Address) -> Result<Vec<Warning>> {
+/// node of its own chain. `text` is its file, which may enclose the transaction that it approves.
+pub(super) fn show(
+    context: &Context,
+    data: &TypedData,
+    text: &str,
+    signer: Address,
+) -> Result<Vec<Warning>> {
     if data.primary_type() != "SafeTx" {
         return Ok(Vec::new());
     }
-    let file: SafeFile = match data.to_json().to_string().parse() {
+    let (mut json, whole) = (data.to_json(), text.parse::<Value>().unwrap_or_default());
+    if let Some(approved) = whole.get("approves") {
+        json["approves"] = approved.clone();
+    }
+    let file: SafeFile = match json.to_string().parse() {
         Ok(file) => file,
         Err(error) => {
             let doubt = format!(

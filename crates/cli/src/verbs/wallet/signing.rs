@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::console::dump;
 use crate::context::DEV_CHAINS;
-use crate::verbs::hash::typed_data;
+use crate::verbs::hash::{parse_typed_data, typed_data};
 use crate::verbs::message::Message;
 use crate::{Context, Error, Result};
 
@@ -32,15 +32,21 @@ pub(super) struct Signable {
 
 impl Signable {
     pub(super) fn sign(self, context: &Context) -> Result<()> {
+        if context.fork_folder()?.is_some() {
+            return Err(Error::input(
+                "nothing is signed for a fork, since the signature would be good on the chain itself",
+            ));
+        }
         let signature = if let Some(file) = &self.typed_data {
-            let data = typed_data(context, file)?;
+            let text = context.read_text(file)?;
+            let data = parse_typed_data(context, file, &text)?;
             let warned = [data.abbreviated_fields(), data.unsigned_fields()];
             reject_if_denied(context, &warned.concat())?;
             if let Some(chain_id) = chain_id(&data) {
                 context.refuse_other_chain("the typed data", chain_id)?;
             }
             let signer = context.signer()?;
-            show_typed(context, &data, signer.address())?;
+            show_typed(context, &data, &text, signer.address())?;
             signer.sign_typed_data(&data)?
         } else if self.mxw {
             let (message, key) = (self.message.read(context)?, context.private_key()?);
@@ -127,7 +133,7 @@ fn show(context: &Context, message: &[u8], account: &str) -> Result<()> {
     confirm(context, "Sign a message", &preview, &[])
 }
 
-fn show_typed(context: &Context, data: &TypedData, account: Address) -> Result<()> {
+fn show_typed(context: &Context, data: &TypedData, text: &str, account: Address) -> Result<()> {
     let preview = TypedDataPreview {
         account: &account.to_string(),
         domain: data.domain(),
@@ -138,7 +144,7 @@ fn show_typed(context: &Context, data: &TypedData, account: Address) -> Result<(
     let heading = format!("Sign typed data: {}", data.primary_type());
     show_fields(context, &heading, &preview, &doubts(data, account))?;
     let mut warnings = super::permit::show(context, data, account, chain_id(data));
-    warnings.extend(super::safe::show(context, data, account)?);
+    warnings.extend(super::safe::show(context, data, text, account)?);
     ask(context, warnings)
 }
 

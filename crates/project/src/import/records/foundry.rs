@@ -40,12 +40,14 @@ impl Reader<'_> {
         let mut runs = Vec::new();
         for path in folders.flat_map(|folder| children(&folder)) {
             let name = file_name(&path);
-            if !name.starts_with("run") || !name.ends_with(".json") {
+            // A script that is run with `--sig` leaves `FUNCTION-latest.json`.
+            let is_named_latest = name.ends_with("-latest.json");
+            if !(is_named_latest || name.starts_with("run") && name.ends_with(".json")) {
                 continue;
             }
             // A script that spans chains is in `multi/SCRIPT-latest/run.json`.
             let folder = path.parent().map(file_name).unwrap_or_default();
-            let is_latest = name == "run-latest.json" || folder.ends_with("-latest");
+            let is_latest = is_named_latest || folder.ends_with("-latest");
             let parts = match self.json(&path) {
                 Value::Null => Vec::new(),
                 json if json["deployments"].is_array() => items(&json["deployments"]).to_vec(),
