@@ -1,12 +1,13 @@
 //! Sends that are interrupted, stuck or refused, and the commands that settle them.
 
 use std::process::Stdio;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use abide::chain::Poll;
-use abide::primitives::U256;
+use abide::primitives::{B256, U256, hex};
+use abide::wallet::Transaction;
 use serde_json::{Value, json};
 
 use crate::node::Node;
@@ -222,5 +223,87 @@ fn a_deployment_that_is_settled_later_is_remembered() {
     let hash = hash_of(&sandbox.refused(&deploy, 4, &["--contract"]).json());
     hides.store(false, Ordering::SeqCst);
     sandbox.ok(&format!("tx show {hash} --wait --contract Token.json"));
+    sandbox.refused(
+        "logs Token.json --follow --since 2200-01-01",
+        2,
+        &["future"],
+    );
     assert_eq!(sandbox.ok("Token.json decimals"), "18");
+}
+
+#[test]
+fn a_speedup_whose_original_is_mined_instead_shows_it_as_a_success() {
+    // The node keeps the original waiting, and mines it when the replacement arrives.
+    let held = Arc::new(Mutex::new(Vec::<Value>::new()));
+    let pool = Arc::clone(&held);
+    let node = Node::meddling(move |method, params| {
+        let mut pool = pool.lock().unwrap();
+        match method {
+            "eth_sendRawTransaction" => {
+                pool.push(params.clone());
+                Some(json!({"result": B256::ZERO}))
+            }
+            "eth_getTransactionCount" if params[1] == "pending" && !pool.is_empty() => {
+                Some(json!({"result": "0x1"}))
+            }
+            "txpool_contentFrom" => {
+                let raw = hex::decode(pool.first()?[0].as_str()?).ok()?;
+                let waiting = Transaction::decode(&raw).ok()?;
+                let mut fields = json!(waiting);
+                (fields["hash"], fields["from"]) = (json!(waiting.hash().ok()?), json!(DEV0));
+                (fields["input"], fields["gas"]) = (json!("0x"), json!(waiting.gas_limit));
+                Some(json!({"result": {"pending": {"0": fields}}}))
+            }
+            _ => None,
+        }
+    });
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    let hash = hash_of(
+        &sandbox
+            .refused(&format!("{SEND} --timeout 1"), 4, &[])
+            .json(),
+    );
+    let receipt = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let poll = Poll::new().with_timeout(Duration::from_secs(60));
+            poll.run(|| Ok::<_, ()>(held.lock().unwrap().get(1).map(drop)))
+                .unwrap();
+            let original = held.lock().unwrap()[0].clone();
+            node.request("eth_sendRawTransaction", original);
+        });
+        sandbox.json(&format!("tx speedup {hash} {SIGNER}"))
+    });
+    assert_eq!(
+        (&receipt["hash"], &receipt["status"]),
+        (&json!(hash), &json!("success"))
+    );
+    assert_eq!(sandbox.ok("tx list"), "");
+}
+
+#[test]
+fn a_nonce_that_an_equal_payment_has_used_invites_no_retry() {
+    let node = Node::start();
+    let sandbox = Sandbox::new().with_variable("ETH_RPC_URL", &node.url);
+    let paid = sandbox.json(SEND);
+    let again = sandbox.refused(
+        &format!("{SEND} --nonce 0 --max-fee 90gwei"),
+        4,
+        &["equal transaction"],
+    );
+    assert_eq!(again.json()["error"]["hash"], paid["hash"]);
+    sandbox.refused(&format!("send dev2 1.0 {SIGNER} --nonce 0"), 1, &["nonce"]);
+}
+
+#[test]
+fn a_doubtful_transaction_is_not_signed_if_warnings_are_denied() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "tx.json",
+        json!({"chainId": 31337, "to": DEV0, "gasLimit": 21000}).to_string(),
+    );
+    sandbox.refused(
+        "tx sign tx.json --account dev0 --yes --deny-warnings",
+        1,
+        &["nonce is missing"],
+    );
 }

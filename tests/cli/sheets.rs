@@ -146,9 +146,10 @@ fn a_refusal_exits_1_only_while_no_row_is_out() {
     allowed.store(1, Ordering::SeqCst);
     sandbox.refused(&again, 4, &["without --again"]);
     allowed.store(9, Ordering::SeqCst);
-    sandbox.refused(&again, 4, &["1 of 3 are done", "without --again"]);
-    assert_says(&sandbox.ok(pay), &["2 rows sent", "1 before"]);
-    assert_says(&sandbox.ok(&again), &["3 rows sent"]);
+    sandbox.write("pay.csv", "to,amount\ndev1,1\ndev2,2\ndev3,3\ndev4,4\n");
+    sandbox.refused(&again, 4, &["1 of 3 are known", "without --again"]);
+    assert_says(&sandbox.ok(pay), &["3 rows sent", "1 before"]);
+    assert_says(&sandbox.ok(&again), &["4 rows sent"]);
 }
 
 #[test]

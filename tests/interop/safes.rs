@@ -192,11 +192,12 @@ fn a_failing_call_stops_a_send_and_a_guard_is_asked() {
             &["safe-control", "its guard goes from none to"],
         );
         world.pass();
-        world.refused(
+        let refused = world.refused(
             &format!("send {BOB} 1wei --safe treasury"),
             3,
             &["EtherForbidden"],
         );
+        assert!(!refused.err.contains("safe-control"), "{}", refused.err);
     });
 }
 

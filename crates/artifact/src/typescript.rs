@@ -71,6 +71,10 @@ fn arrays<'a>(tokens: &'a [&'a str], file: &str) -> Vec<(QualifiedName, &'a [&'a
                     rest.get(1..=length).unwrap_or(&rest[1..]),
                 ));
                 at += length;
+                // Nothing follows an array that is never closed.
+                if rest.get(length) != Some(&"]") {
+                    break;
+                }
             }
             _ => {}
         }

@@ -9,6 +9,16 @@ use crate::records::{Record, Records};
 use crate::template::{Piece, amount_in};
 use crate::{DecimalMark, Row, SheetError, Template};
 
+/// What a column of free text is usually called.
+const NOTES: [&str; 7] = [
+    "note",
+    "memo",
+    "comment",
+    "description",
+    "reason",
+    "remark",
+    "name",
+];
 /// The longest line, in bytes. Each of its cells costs several times that.
 const MAX_LINE: usize = 1 << 20;
 
@@ -25,7 +35,7 @@ pub struct Sheet {
     mark: Option<DecimalMark>,
     /// Whether `1.250` is a fraction although no amount proves the mark.
     assumes_point: bool,
-    /// The columns of amounts whose next column is unused and has mostly no numbers.
+    /// The columns of amounts whose next column is unused, and is for text.
     pub(crate) before_notes: Vec<usize>,
     row_count: usize,
     skipped: Vec<u64>,
@@ -145,7 +155,8 @@ impl Sheet {
     fn survey(&mut self) -> Result<(), SheetError> {
         let amounts: Vec<usize> = self.amount_columns().collect();
         let (mut points, mut commas, mut has_point) = (0usize, 0usize, false);
-        let mut numbers_after = vec![0usize; amounts.len()];
+        // For the column after each of amounts: whether it has text, and a number that is its own.
+        let mut after = vec![(false, false); amounts.len()];
         for record in Records::new(&self.text, self.layout.delimiter) {
             if record.has_open_quote(self.layout.delimiter) {
                 return Err(SheetError::OpenQuote { line: record.line });
@@ -161,8 +172,11 @@ impl Sheet {
                 continue;
             }
             self.row_count += 1;
-            for (at, count) in amounts.iter().zip(&mut numbers_after) {
-                *count += usize::from(Number::split(record.cell(at.saturating_add(1))).is_some());
+            for (&at, (has_text, has_number)) in amounts.iter().zip(&mut after) {
+                let cell = record.cell(at.saturating_add(1));
+                let is_number = Number::split(cell).is_some_and(|number| number.is_bare());
+                *has_text |= !is_number && !cell.is_empty();
+                *has_number |= is_number && !record.splits_thousands(at);
             }
             for number in amounts
                 .iter()
@@ -177,10 +191,22 @@ impl Sheet {
             }
         }
         let is_unused = |column| self.layout.columns.values().all(|&used| used != column);
-        self.before_notes = (amounts.iter().zip(numbers_after))
-            .filter(|&(at, count)| is_unused(at.saturating_add(1)) && count * 2 <= self.row_count)
-            .map(|(&at, _)| at)
-            .collect();
+        let is_named_for_text = |column: usize| {
+            let name = self
+                .layout
+                .header
+                .get(column)
+                .map(|name| name.to_lowercase());
+            name.is_some_and(|name| NOTES.contains(&name.trim_end_matches('s')))
+        };
+        let before_notes = amounts
+            .iter()
+            .zip(after)
+            .filter(|&(at, (has_text, has_number))| {
+                let next = at.saturating_add(1);
+                is_unused(next) && !has_number && (has_text || is_named_for_text(next))
+            });
+        self.before_notes = before_notes.map(|(&at, _)| at).collect();
         // Where they disagree, the rows of the rarer mark are the ones that are refused.
         self.mark = self.mark.or(match (points, commas) {
             (0, 0) => None,

@@ -37,7 +37,13 @@ impl<'a> Reference<'a> {
     }
 
     fn replaced_by(&self, text: Option<&String>) -> Option<String> {
-        let text = format!("{} {}", text.map_or("", String::as_str), self.rest);
+        let text = text.map_or("", String::as_str);
+        let rest = if text.contains(self.rest) {
+            ""
+        } else {
+            self.rest
+        };
+        let text = format!("{text} {rest}");
         Some(text.trim().to_owned()).filter(|text| !text.is_empty())
     }
 }

@@ -119,6 +119,8 @@ fn huge_scripts_and_types_are_refused_without_a_search_of_every_pair() {
     };
     let open = "a:[{type:'function',name:".repeat(20_000);
     assert!(refusal(format!("export const x = {open}"), "a.ts").contains("holds no ABI"));
+    let open = "a:[{type:'function',inputs:".repeat(20_000);
+    assert!(refusal(format!("export const x = {open}"), "a.ts").contains("complete literal"));
     let many = "a:[{type:'function',name:'f',inputs:[]}],".repeat(20_000);
     assert!(refusal(format!("export const x = {{{many}}}"), "a.ts").starts_with("a.ts"));
 

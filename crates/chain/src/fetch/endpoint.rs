@@ -156,7 +156,9 @@ impl Endpoint {
             .chain(credentials.unwrap_or("").split(':'))
             .chain(self.options.secrets());
         let secrets = parts.filter(|part| part.len() >= MIN_SECRET_LENGTH);
-        secrets.fold(text.to_owned(), |text, secret| text.replace(secret, "…"))
+        secrets.fold(without_credentials(text), |text, secret| {
+            text.replace(secret, "…")
+        })
     }
 }
 
@@ -180,4 +182,39 @@ fn percent_decoded(credentials: &str) -> Zeroizing<Vec<u8>> {
         bytes.push(b':');
     }
     bytes
+}
+
+/// Hides an `Authorization` that a server repeats. Those from a URL or a JWT's secret are made for
+/// each request, so they are found by their form.
+fn without_credentials(text: &str) -> String {
+    let is_token = |c: char| c.is_ascii_alphanumeric() || "+/=._-".contains(c);
+    let hide = |text: String, start: &str| {
+        let mut parts = text.split(start);
+        let first = parts.next().unwrap_or_default().to_owned();
+        parts.fold(first, |all, part| {
+            let rest = part.trim_start_matches(is_token);
+            let token = &part[..part.len() - rest.len()];
+            match token.bytes().all(|byte| byte.is_ascii_lowercase()) {
+                true => all + start + part,
+                false => all + start + "…" + rest,
+            }
+        })
+    };
+    // Every JWT starts so.
+    ["Basic ", "eyJ"].into_iter().fold(text.to_owned(), hide)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn credentials_that_a_server_repeats_are_hidden() {
+        let text =
+            "Basic auth failed: Basic Ym9iOnB3, Bearer eyJhbGciOiJIUzI1NiJ9.eyJpYXQiOjF9.c2ln!";
+        assert_eq!(
+            without_credentials(text),
+            "Basic auth failed: Basic …, Bearer eyJ…eyJ…!"
+        );
+    }
 }

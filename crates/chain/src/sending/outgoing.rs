@@ -227,7 +227,15 @@ impl Outgoing {
             Some(hash) if send.has_hash(hash) || !self.predecessors.is_empty() => {
                 Ok(Pending::new(self.provider, hash, send, None))
             }
-            _ => Err(ChainError::NonceUsed {
+            // The payment is made, so no error may invite a retry.
+            Some(hash) => Err(ChainError::Unknown {
+                hash: Some(hash),
+                nonce: send.nonce,
+                reason: format!(
+                    "it was not sent, as the equal transaction {hash} was mined with its nonce"
+                ),
+            }),
+            None => Err(ChainError::NonceUsed {
                 from: send.from,
                 nonce: send.nonce,
             }),

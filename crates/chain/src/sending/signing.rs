@@ -126,6 +126,14 @@ impl Provider {
         }
         let older = predecessors.iter().map(|found| &found.record.send);
         older.for_each(|older| send.absorb(older));
+        // An equal send that this node has dropped may still be mined in its place.
+        if given.is_some() && !send.was_contested {
+            for found in self.abandoned(Select::Nonce(from, send.nonce))? {
+                if send.is_repriced_as(&found.record.send.latest.transaction) {
+                    send.absorb(&found.record.send);
+                }
+            }
+        }
         let record = Record {
             is_nonce_given: given.is_some(),
             ..self.record(send, key, &standing)

@@ -101,9 +101,10 @@ impl Provider {
         let seen = Tracked::from_node(holder, 0);
         // A hash that the node never gave for this send may be among the recent ones by now.
         let is_recent = || Recent::load(self, send.from).is_ok_and(|all| all.has(holder.hash));
+        // Whoever chose a nonce that was taken means to reprice what has it.
         let is_separate = || {
-            send.foreign.contains(&holder.hash)
-                || (send.attempts().all(|attempt| attempt.hash.is_some()) && is_recent())
+            let has_hashes = send.attempts().all(|attempt| attempt.hash.is_some());
+            send.foreign.contains(&holder.hash) || has_hashes && !send.was_contested && is_recent()
         };
         send.has_hash(holder.hash)
             || (holder.from == send.from

@@ -109,8 +109,11 @@ impl RpcError {
             "could not find block",
             "beyond current head",
             "cannot query unfinalized",
+            "resource not found",
         ];
-        self.says(&words) && self.revert_data().is_none()
+        let names_block = self.says(&["block 0x", "block with", "block hash", "block #"]);
+        let is_missing = names_block && self.says(&["not found", "not be found"]);
+        (self.says(&words) || is_missing) && self.revert_data().is_none()
     }
 
     /// Whether the server blames itself, and not the request.

@@ -77,7 +77,7 @@ impl From<ChainError> for Error {
                     format!("`abide tx show {hash} --wait` settles it")
                 });
                 Self::pending(message, hash, Some(nonce))
-                    .with_hint(format!("{settle}\nif a second payment is meant, pass --again"))
+                    .with_hint(format!("{settle}\nif a second payment is meant, or a higher fee with the same nonce, pass --again"))
             }
             ChainError::Replaced {
                 hash, nonce, by, ..

@@ -144,7 +144,13 @@ impl Functions {
     /// Opens `contract`, unless `function` is in cast's form and needs no description.
     fn find(&self, context: &Context, contract: &str, function: &str) -> Result<Target> {
         let mode = &self.mode;
-        let is_sent = mode.send || mode.call || !mode.options.sends() || context.proposes_to_safe();
+        let is_view = || {
+            function
+                .parse::<Function>()
+                .is_ok_and(|typed| typed.mutability().is_read())
+        };
+        let is_proposed = context.proposes_to_safe() && !is_view();
+        let is_sent = mode.send || mode.call || !mode.options.sends() || is_proposed;
         let typed = || Target::with_typed_function(context, contract, function, is_sent);
         let has_outputs = function.replace(' ', "").contains(")(") || function.contains("returns");
         if has_outputs && let Some(target) = typed()? {

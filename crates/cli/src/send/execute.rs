@@ -30,10 +30,11 @@ impl Proposal<'_> {
         pending: &Pending,
     ) -> Result<Receipt> {
         context.record_sent(pending.hash(), pending.nonce());
+        let is_detached = context.provider()?.timeout().is_zero();
         let receipt = pending
             .wait_for(context.confirmations()?)
             .map_err(|error| match (Error::from(error), &self.subject) {
-                (error, Subject::Deploy { .. }) => error.with_further_hint(
+                (error, Subject::Deploy { .. }) if !is_detached => error.with_further_hint(
                     "add --contract CONTRACT to those commands, so that its address is remembered",
                 ),
                 (error, _) => error,

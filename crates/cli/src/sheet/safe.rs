@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use abide_abi::Value;
-use abide_explain::{Call, Registry};
+use abide_explain::Call;
 use abide_primitives::Address;
 use abide_safe::SafeCall;
 
@@ -31,7 +31,7 @@ impl SheetCalls<'_> {
             .with_hint("put the rows that the Safe is to pay in a sheet of their own"));
         }
         let safe = read_safe(context, safe)?;
-        context.note(self.reading());
+        context.note(self.reading(context));
         let calls = self
             .calls
             .iter()
@@ -50,14 +50,20 @@ impl SheetCalls<'_> {
     }
 
     /// What the Safe's screen cannot show: how the sheet was read, and whom it pays more than once.
-    fn reading(&self) -> Text {
-        let (mut rows, registry) = (Rows::default(), Registry::new());
+    fn reading(&self, context: &Context) -> Text {
+        let (mut rows, registry) = (Rows::default(), self.registry(context));
         self.describe_sheet(&mut rows);
         let mut lines: BTreeMap<Address, Vec<u64>> = BTreeMap::new();
         for row in &self.calls {
             let call = registry.decode(Call::new(row.to, row.data.clone()));
             let recipient = match call.decoded {
-                Some(decoded) => decoded.args.named("to").and_then(Value::as_address),
+                Some(decoded) => {
+                    let names = ["to", "_to", "dst", "recipient", "receiver", "account"];
+                    names
+                        .iter()
+                        .find_map(|name| decoded.args.named(name))
+                        .and_then(Value::as_address)
+                }
                 None => row.data.is_empty().then_some(row.to),
             };
             if let Some(recipient) = recipient {

@@ -9,6 +9,7 @@ use clap::Args;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use crate::context::chain_name;
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
 const SHL: u8 = 0x1b;
@@ -51,6 +52,11 @@ impl Verb for Disasm {
 impl Disasm {
     /// The code, and the contract that names its parts.
     fn read(&self, context: &Context) -> Result<(Bytes, Option<Target>)> {
+        if let Some(code) = self.deployed(context)? {
+            // The names are a help, and the code can do without them.
+            let target = Target::open(context, &self.code);
+            return Ok((code, target.inspect_err(|error| context.warn(error)).ok()));
+        }
         if let Some(code) = self.hex(context)? {
             if context.at()?.is_some() {
                 return Err(Error::usage("--at goes with a CONTRACT, and not with HEX"));
@@ -75,18 +81,35 @@ impl Disasm {
         Ok((code, Some(target)))
     }
 
+    /// The code at the argument, if that is an address. Twenty bytes are code themselves, unless they
+    /// are checksummed or a node that is named has code there.
+    fn deployed(&self, context: &Context) -> Result<Option<Bytes>> {
+        let text = self.code.trim();
+        let address = text.parse::<Address>().ok();
+        let Some(address) = address.filter(|_| text.starts_with("0x") && self.contract.is_none())
+        else {
+            return Ok(None);
+        };
+        let is_checksummed = address.to_string() == text && text.to_lowercase() != text;
+        if !is_checksummed && !context.names_a_node() {
+            return Ok(None);
+        }
+        let block = context.block()?.unwrap_or_default();
+        match context.provider()?.code(address, block)? {
+            code if !code.is_empty() => Ok(Some(code)),
+            _ if is_checksummed => Err(Error::input(format!(
+                "{address} has no code on {}",
+                chain_name(context)?
+            ))),
+            _ => Ok(None),
+        }
+    }
+
     /// The argument's bytes, unless it is a contract. solc prints code with no `0x`.
     fn hex(&self, context: &Context) -> Result<Option<Vec<u8>>> {
         let code = self.code.trim();
         let (file, _) = abide_artifact::split_contract_name(code);
-        // Twenty bytes are code too, unless they are written as only an address is.
-        let is_address = code.parse::<Address>().is_ok_and(|address| {
-            let is_checksummed = address.to_string() == code && code.to_lowercase() != code;
-            code.starts_with("0x")
-                && self.contract.is_none()
-                && (is_checksummed || context.names_a_node())
-        });
-        if is_address || code != "-" && file.is_file() {
+        if code != "-" && file.is_file() {
             Ok(None)
         } else if code == "-" || code.starts_with('@') || code.starts_with("0x") {
             context.read_hex(code).map(Some)

@@ -99,7 +99,7 @@ impl Explainer<'_, '_> {
         Ok(Some(SafeChange {
             address,
             tampered,
-            is_nonce_tampered: !counts,
+            is_nonce_tampered: simulation.success && !counts,
             lingering: entries
                 .filter(|(_, word)| !word.is_zero())
                 .map(|(key, _)| key)

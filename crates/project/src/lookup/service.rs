@@ -14,6 +14,8 @@ use super::{LookupError, Result, Verification};
 
 /// A larger reply is not parsed or kept.
 const MAX_REPLY_SIZE: usize = 32 << 20;
+/// A parsed value takes many times the two bytes that it can be written in.
+const MAX_COMMAS: usize = 1 << 20;
 const SOURCIFY_FIELDS: &str = "abi,userdoc,devdoc,storageLayout,sources,compilation";
 
 pub(super) struct Service {
@@ -96,7 +98,8 @@ impl Service {
         let flag = Arc::clone(&is_too_large);
         let fetch = Fetch::new(url).map_err(|error| self.error(error))?;
         let fetch = fetch.on_response(move |response| {
-            if response.body.len() > MAX_REPLY_SIZE {
+            let commas = response.body.iter().filter(|&&byte| byte == b',');
+            if response.body.len() > MAX_REPLY_SIZE || commas.count() > MAX_COMMAS {
                 flag.store(true, Ordering::Relaxed);
                 (response.status, response.body) = (200, b"null".into());
             }
@@ -104,7 +107,9 @@ impl Service {
         });
         let body = fetch.get().map_err(|error| self.error(error))?;
         match is_too_large.load(Ordering::Relaxed) {
-            true => Err(self.error("the reply is larger than the limit of 32 MiB")),
+            true => {
+                Err(self.error("the reply is larger than the limit of 32 MiB, or of 2^20 commas"))
+            }
             false => Ok(body),
         }
     }

@@ -285,7 +285,14 @@ fn a_thousands_group_among_notes_is_refused_and_a_column_of_numbers_is_not() {
     let sheet = |rows: &str| payments(format!("wallet,amount,note\n{rows}"));
     assert!(sheet("a,5,rent\nb,1,250.75\n")[1].contains("looks like one amount"));
     assert_eq!(sheet("a,5,rent\nb,1,\"250\"\n")[1], "3 b 1ether");
-    assert_eq!(sheet("a,5,101\nb,1,102\nc,2,\n")[1], "3 b 1ether");
+    for rows in ["a,1,250\n", "a,1,250\nb,2,500\n", "a,1,250\nb,9,3 days\n"] {
+        assert!(sheet(rows)[0].contains("looks like one amount"), "{rows}");
+    }
+    assert_eq!(sheet("a,5,7\nb,1,102\n")[1], "3 b 1ether");
+    assert_eq!(
+        payments("wallet,amount,bonus\na,500,\nb,750,100\n")[1],
+        "3 b 750ether"
+    );
 }
 
 #[test]

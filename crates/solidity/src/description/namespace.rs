@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::error::Span;
+use crate::lexer::{Kind, lex_body};
 use crate::program::{Id, Program, Symbol};
 use crate::syntax::Item;
 
@@ -43,8 +45,7 @@ impl Program<'_> {
         let mut named = FxHashSet::default();
         while let Some(id) = waiting.pop() {
             let (own_file, mut module) = (self.scope(id).file, None);
-            let words = self.text_of(id).split(|c: char| !is_in_name(c));
-            for word in words.filter(|word| !word.is_empty()) {
+            for word in self.words_of(id) {
                 for &symbol in self.in_file(module.take().unwrap_or(own_file), word) {
                     match symbol {
                         Symbol::Module(file) => module = Some(file),
@@ -61,19 +62,22 @@ impl Program<'_> {
         named
     }
 
-    /// The text of a file-level declaration, from its name to that of the next.
-    fn text_of(&self, id: Id) -> &str {
-        let (text, start) = (self.file(id).text(), self.span(id).bytes().start);
-        let siblings = self.ids_in(self.scope(id).file);
-        let starts = siblings
-            .filter(|&other| self.node(other).parent.is_none())
-            .map(|other| self.span(other).bytes().start);
-        let end = starts.filter(|&other| other > start).min();
-        text.get(start..end.unwrap_or(text.len()))
-            .unwrap_or_default()
+    /// The words of a file-level declaration's code, from its name to that of the next.
+    fn words_of(&self, id: Id) -> Vec<&str> {
+        let (text, name) = (self.file(id).text(), self.span(id));
+        let siblings = self
+            .ids_in(name.file)
+            .filter(|&other| self.node(other).parent.is_none());
+        let starts = siblings.map(|other| self.span(other).start);
+        let next = starts.filter(|&start| start > name.start).min();
+        let end = next.or(u32::try_from(text.len()).ok()).unwrap_or(name.end);
+        let tokens = lex_body(text, Span { end, ..name }).unwrap_or_default();
+        let words = tokens
+            .list
+            .into_iter()
+            .filter(|token| token.kind == Kind::Word);
+        words
+            .filter_map(|token| text.get(token.span(name.file).bytes()))
+            .collect()
     }
-}
-
-fn is_in_name(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || c == '$'
 }

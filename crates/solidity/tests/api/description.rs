@@ -153,7 +153,8 @@ fn a_namespace_outside_the_contract_counts_if_its_code_names_it() {
         library Near { function f() internal { Deep.f(); } }
         library Unused { /** @custom:storage-location erc7201:unused */ struct S { uint a; } }
         contract Other { Unused.S s; }
-        contract Base { function f() external { Near.f(); } }
+        contract Base { function f() external { Near.f(); /* not Unused */ } }
+        /// Nor is Unused named by this.
         contract A is Base { Other other; function g() external { free().a = 1; } }";
     with_last(text, |contract| {
         let layout = contract.storage_layout().unwrap();

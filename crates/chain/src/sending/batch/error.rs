@@ -31,7 +31,9 @@ pub enum BatchError {
     OtherRun(String),
     /// [`Again`](super::BatchMode::Again) was asked for, and the run that it last began has `done` of
     /// its `total` calls. To begin once more would pay those a further time.
-    #[error("it is being sent again already, and {done} of {total} are done")]
+    #[error(
+        "it is being sent again already: {done} of {total} are known to be done, and more may be out"
+    )]
     #[non_exhaustive]
     Unfinished { done: usize, total: usize },
     /// Calls that were sent are no longer among the calls, so the list was changed and not only

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::BatchError;
 use crate::Receipt;
 use crate::sending::journal::files::flush_name;
+use crate::sending::recent::is_same_chain;
 
 pub(super) const VERSION: u32 = 1;
 
@@ -136,15 +137,18 @@ impl Log {
         Ok(header)
     }
 
-    /// Returns how many calls are done, if the record that is to be set aside is of an unfinished
-    /// run with this very header.
-    pub(super) fn unfinished(&self, header: &Header) -> Option<usize> {
+    /// Returns how many calls are done and how many there were, if the record that is to be set
+    /// aside took the place of another, on this chain and account, and was never finished.
+    pub(super) fn unfinished(&self, header: &Header) -> Option<(usize, usize)> {
         let mut done = HashSet::new();
         let each = |line: Line| {
             done.extend(matches!(line.step, Step::Success(_)).then_some(line.nonce));
         };
-        let (found, _) = read(&self.file, &self.path, each).ok()?;
-        (found? == *header && done.len() < header.again?).then_some(done.len())
+        let found = read(&self.file, &self.path, each).ok()?.0?;
+        let is_same = (found.chain_id, found.from) == (header.chain_id, header.from)
+            && is_same_chain(found.genesis, header.genesis);
+        let total = found.again.filter(|&total| is_same && done.len() < total)?;
+        Some((done.len(), total))
     }
 
     /// Appends a line. It is on disk when this returns, if a broadcast is to follow.

@@ -188,12 +188,11 @@ impl Batch {
         found.map_or(Ok(()), |found| batch.check_header(&found))?;
         if mode != BatchMode::Again {
             batch.resume(history)?;
-        } else if let Some(done) = batch
+        } else if let Some((done, total)) = batch
             .log
             .as_ref()
             .and_then(|log| log.unfinished(&batch.header))
         {
-            let total = batch.calls.len();
             return Err(BatchError::Unfinished { done, total });
         }
         Ok(batch)

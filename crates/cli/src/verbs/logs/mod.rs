@@ -96,6 +96,7 @@ impl Verb for Logs {
             blocks: &blocks,
         };
         if self.follow {
+            self.range.check_follow(provider)?;
             // It may yet be deployed, but a wrong address or chain would only ever be silent.
             match target.address_with_code(context, BlockId::Latest) {
                 Err(error) if error.is_input() => context.warn(error),

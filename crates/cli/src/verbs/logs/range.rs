@@ -85,6 +85,21 @@ impl Range {
         })
     }
 
+    /// Refuses a start that is still to come, since a listener begins at a block.
+    pub(super) fn check_follow(&self, provider: &Provider) -> Result<()> {
+        match self
+            .since
+            .as_deref()
+            .map(|text| timestamp(provider, text))
+            .transpose()?
+        {
+            Some(since) if since > provider.next_timestamp()? => Err(Error::input(
+                "--since is in the future, which --follow does not wait for",
+            )),
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn is_by_time(&self) -> bool {
         self.since.is_some() || self.until.is_some()
     }

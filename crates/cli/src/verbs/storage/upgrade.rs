@@ -51,12 +51,19 @@ pub(super) fn report(
     for rename in allowed {
         context.note(format!("Allowed: {rename}."));
     }
-    let unchecked = Vec::from_iter(comparison.unchecked().iter().map(ToString::to_string));
+    let mut unchecked = Vec::from_iter(comparison.unchecked().iter().map(ToString::to_string));
     if !unchecked.is_empty() {
         context.warn(format_args!(
             "not compared: {}\nonly Solidity source tells namespaces and enums' members",
             unchecked.join(", ")
         ));
+    }
+    if comparison.variables_compared() == 0 {
+        let hidden = "storage that assembly places, in a struct with no @custom:storage-location";
+        context.warn(format_args!(
+            "{old} has no variable to compare; {hidden}, is in no layout"
+        ));
+        unchecked.push(hidden.to_owned());
     }
 
     let printed = if context.json() {

@@ -13,6 +13,7 @@ use serde::Serialize;
 
 use self::replace::{Replacement, replace};
 use crate::contract::offline_registry;
+use crate::error::Kind;
 use crate::screen::{Rows, summary};
 use crate::{Context, Error, Proposal, Result, SendOptions, Target, Verb};
 
@@ -134,7 +135,11 @@ impl Verb for Tx {
             }
             Action::Show { hash, reader, wait } => {
                 let hash = parse_hash(&hash)?;
-                show::show(context, hash, reader.target(context)?.as_ref(), wait)
+                let target = reader.target(context).map_err(|error| match error.kind() {
+                    Kind::Failed if wait => error.in_doubt(hash),
+                    _ => error,
+                })?;
+                show::show(context, hash, target.as_ref(), wait)
             }
             Action::List => list::list(context),
             Action::Speedup { hash, reader } => {
@@ -164,7 +169,10 @@ fn unsigned(context: &Context, argument: &str) -> Result<Transaction> {
                 Transaction::from_json(&text).map_err(|e| Error::input(e).within(argument))?;
             let fields = serde_json::from_str::<abide_abi::RawObject<'_>>(&text);
             if fields.is_ok_and(|mut fields| fields.take("nonce").is_none()) {
-                context.warn("nonce is missing, so it is 0, which fits only an account that has never sent anything");
+                doubt(
+                    context,
+                    "nonce is missing, so it is 0, which fits only an account that has never sent anything",
+                )?;
             }
             return Ok(read);
         }
@@ -190,9 +198,10 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
             )
             .with_hint("if that is really meant, give 0"));
         }
-        Some(0) => {
-            context.warn("chainId is 0, so this is bound to no chain, and may be replayed on any")
-        }
+        Some(0) => doubt(
+            context,
+            "chainId is 0, so this is bound to no chain, and may be replayed on any",
+        )?,
         Some(_) => {}
     }
     if transaction.signature.is_some() {
@@ -213,7 +222,7 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
         )));
     }
     for flaw in flaws(&transaction) {
-        context.warn(format!("{flaw}, so no chain will take this"));
+        doubt(context, &format!("{flaw}, so no chain will take this"))?;
     }
     let (text, warnings) = summary(
         context,
@@ -233,6 +242,17 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
             hash: transaction.hash().map_err(Error::failed)?,
         }),
         false => context.print(raw),
+    }
+}
+
+/// Warns of something about a transaction that is to be signed.
+fn doubt(context: &Context, warning: &str) -> Result<()> {
+    context.warn(warning);
+    match context.denies_warnings() {
+        true => Err(Error::failed(
+            "--deny-warnings refuses this; nothing was signed",
+        )),
+        false => Ok(()),
     }
 }
 

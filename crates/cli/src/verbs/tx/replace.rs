@@ -68,10 +68,23 @@ pub(super) fn replace(
     let mut intent = Intent::default();
     intent.again = true;
     let (new, given) = (quote.transaction, NonceChoice::Given);
-    let sent = broadcast(
-        context,
-        provider.sign_with(new, given, signer.as_ref(), &intent)?,
-    )?;
+    let outgoing = provider.sign_with(new, given, signer.as_ref(), &intent);
+    let sent = match outgoing
+        .map_err(Error::from)
+        .and_then(|one| broadcast(context, one))
+    {
+        Ok(sent) => sent,
+        // It may have been mined while a person was reading or approving.
+        Err(error) => {
+            return match old.status() {
+                Ok(SendStatus::Mined(mined)) if cancels => {
+                    Err(too_late(context, &old, mined).in_doubt(mined))
+                }
+                Ok(SendStatus::Mined(_)) => show::show(context, hash, target, true),
+                _ => Err(error),
+            };
+        }
+    };
     context.record_sent(sent.hash(), sent.nonce());
     match sent.wait_for(confirmations) {
         Ok(receipt) if cancels => {
@@ -84,6 +97,7 @@ pub(super) fn replace(
         Err(ChainError::Replaced { by, .. }) => {
             sent.settle(SendStatus::Replaced(Some(by)));
             match old.status() {
+                Ok(SendStatus::Mined(_)) if !cancels => show::show(context, hash, target, true),
                 Ok(SendStatus::Mined(mined)) => Err(too_late(context, &old, mined).in_doubt(mined)),
                 _ => Err(outcome::lost(&old, SendStatus::Replaced(Some(by)))),
             }

@@ -84,7 +84,7 @@ pub(super) fn show(
 ) -> Result<()> {
     let found = outcome::find(context, hash, wait)?;
     let shown = print(context, &found, target, wait);
-    remember_deployment(context, &found, target);
+    remember_deployment(context, &found, target, wait);
     // A revert is an outcome too.
     if shown
         .as_ref()
@@ -100,7 +100,7 @@ pub(super) fn show(
 }
 
 /// Does for a deployment of this machine's what `deploy` would have done, had it seen the receipt.
-fn remember_deployment(context: &Context, found: &Found, target: Option<&Target>) {
+fn remember_deployment(context: &Context, found: &Found, target: Option<&Target>, wait: bool) {
     let (transaction, receipt) = (&found.transaction, found.receipt.as_ref());
     let created = receipt.filter(|receipt| receipt.success);
     let Some((address, block)) =
@@ -111,20 +111,25 @@ fn remember_deployment(context: &Context, found: &Found, target: Option<&Target>
     let unsettled = context.journaled().and_then(|node| Ok(node.unsettled()?));
     let is_this =
         |one: &Unsettled| (Some(one.from), one.nonce) == (transaction.from, transaction.nonce);
-    if !unsettled.is_ok_and(|all| all.iter().any(is_this)) {
-        return;
-    }
-    // Source, and code with libraries, have no bytes to hold it against.
-    let built = target.and_then(|target| target.artifact().bytecode()?.link(&[]).ok());
-    let code = built
-        .as_deref()
-        .map_or(&transaction.data[..], |code| &code[..]);
-    match target.filter(|_| transaction.data.starts_with(code)) {
-        Some(target) => target.remember(context, address, code, block),
-        None => context.warn(format_args!(
-            "{address} is not remembered, as no --contract names what was deployed; give it as --at, or in abide.toml"
-        )),
-    }
+    let is_own = unsettled.is_ok_and(|all| all.iter().any(is_this));
+    let is_known = |target: &Target| {
+        let known = target.locator(context).remembered();
+        known.is_ok_and(|known| known.is_some_and(|one| one.address == address))
+    };
+    let why = match target {
+        Some(target) if is_own => match target.code(context, &[]) {
+            Ok(code) if transaction.data.starts_with(&code) => {
+                return target.remember(context, address, &code, block);
+            }
+            _ => "its code is not known to be that of --contract",
+        },
+        None if is_own => "no --contract names what was deployed",
+        Some(target) if wait && !is_known(target) => "it is no unsettled send of this machine",
+        _ => return,
+    };
+    context.warn(format_args!(
+        "{address} is not remembered, as {why}; give it as --at, or in abide.toml"
+    ));
 }
 
 fn print(context: &Context, found: &Found, target: Option<&Target>, wait: bool) -> Result<()> {
