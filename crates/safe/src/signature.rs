@@ -146,6 +146,7 @@ impl SafeSignature {
     }
 
     /// The bytes that a contract owner is asked about.
+    #[cfg(feature = "rpc")]
     pub(crate) fn contract_data(&self) -> Option<&Bytes> {
         match &self.form {
             Form::Contract(data) => Some(data),

@@ -150,15 +150,19 @@ impl Endpoint {
             .credentials
             .as_deref()
             .and_then(|bytes| str::from_utf8(bytes).ok());
+        let basic = self.authorization();
         let parts = self
             .path
             .split(['/', '?', '&', '='])
             .chain(credentials.unwrap_or("").split(':'))
+            .chain(
+                basic
+                    .as_deref()
+                    .and_then(|value| value.strip_prefix("Basic ")),
+            )
             .chain(self.options.secrets());
         let secrets = parts.filter(|part| part.len() >= MIN_SECRET_LENGTH);
-        secrets.fold(without_credentials(text), |text, secret| {
-            text.replace(secret, "…")
-        })
+        secrets.fold(without_jwt(text), |text, secret| text.replace(secret, "…"))
     }
 }
 
@@ -184,24 +188,17 @@ fn percent_decoded(credentials: &str) -> Zeroizing<Vec<u8>> {
     bytes
 }
 
-/// Hides an `Authorization` that a server repeats. Those from a URL or a JWT's secret are made for
-/// each request, so they are found by their form.
-fn without_credentials(text: &str) -> String {
-    let is_token = |c: char| c.is_ascii_alphanumeric() || "+/=._-".contains(c);
-    let hide = |text: String, start: &str| {
-        let mut parts = text.split(start);
-        let first = parts.next().unwrap_or_default().to_owned();
-        parts.fold(first, |all, part| {
-            let rest = part.trim_start_matches(is_token);
-            let token = &part[..part.len() - rest.len()];
-            match token.bytes().all(|byte| byte.is_ascii_lowercase()) {
-                true => all + start + part,
-                false => all + start + "…" + rest,
-            }
-        })
-    };
-    // Every JWT starts so.
-    ["Basic ", "eyJ"].into_iter().fold(text.to_owned(), hide)
+/// A JWT is made anew for each request, so one that a server repeats is found by how all begin.
+fn without_jwt(text: &str) -> String {
+    let is_token = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
+    let rests = text
+        .split("eyJ")
+        .enumerate()
+        .map(|(index, part)| match index {
+            0 => part,
+            _ => part.trim_start_matches(is_token),
+        });
+    Vec::from_iter(rests).join("…")
 }
 
 #[cfg(test)]
@@ -210,11 +207,8 @@ mod tests {
 
     #[test]
     fn credentials_that_a_server_repeats_are_hidden() {
-        let text =
-            "Basic auth failed: Basic Ym9iOnB3, Bearer eyJhbGciOiJIUzI1NiJ9.eyJpYXQiOjF9.c2ln!";
-        assert_eq!(
-            without_credentials(text),
-            "Basic auth failed: Basic …, Bearer eyJ…eyJ…!"
-        );
+        let endpoint = Endpoint::parse("http://bob:password@localhost").unwrap();
+        let text = "Ym9iOnBhc3N3b3Jk, or Bearer eyJhbGciOiJIUzI1NiJ9.eyJpYXQiOjF9.c2ln!";
+        assert_eq!(endpoint.scrub(text), "…, or Bearer ……!");
     }
 }

@@ -51,9 +51,7 @@ pub(super) fn complete(
 ) -> Result<(), ChainError> {
     match complete_once(provider, filter, page, head) {
         // A reorganisation may have replaced a block since its header was read.
-        Err(ChainError::Transport(TransportError::Rpc(error))) if error.is_lagging() => {
-            complete_once(provider, filter, page, head)
-        }
+        Err(error) if lacks_block(&error) => complete_once(provider, filter, page, head),
         outcome => outcome,
     }
 }
@@ -91,7 +89,7 @@ fn complete_once(
         match logs {
             Ok(logs) => page.logs.extend(filter.sift(logs, number, number)),
             // A node that cannot be asked by hash has only the range to offer.
-            Err(error) if is_refusal(&error) => {}
+            Err(error) if is_refusal(&error) && !lacks_block(&error) => {}
             Err(error) => return Err(error),
         }
     }
@@ -104,5 +102,34 @@ fn is_refusal(error: &ChainError) -> bool {
             !error.is_lagging() && !error.is_rate_limit() && !error.is_internal()
         }
         _ => false,
+    }
+}
+
+/// Whether a node that was asked by hash may be saying that it has no such block, in any words.
+fn lacks_block(error: &ChainError) -> bool {
+    let words = [
+        "not found",
+        "not be found",
+        "not find",
+        "failed to get",
+        "does not exist",
+    ];
+    matches!(error, ChainError::Transport(TransportError::Rpc(error))
+        if error.is_lagging() || error.code != -32601 && error.says(&words))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::RpcError;
+
+    #[test]
+    fn a_missing_block_is_told_from_a_filter_that_is_not_understood() {
+        let lacks =
+            |code, words| lacks_block(&TransportError::from(RpcError::new(code, words)).into());
+        assert!(
+            lacks(-32000, "blockHash not found") && lacks(-32000, "failed to get block by hash")
+        );
+        assert!(!lacks(-32601, "method not found") && !lacks(-32602, "unknown field blockHash"));
     }
 }
