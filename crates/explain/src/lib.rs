@@ -28,6 +28,7 @@ mod nested;
 mod permit;
 mod registry;
 mod safe;
+#[cfg(feature = "chain")]
 mod summary;
 mod token;
 mod warning;
@@ -46,6 +47,7 @@ pub use guard::{read_outputs, returns_false};
 pub use logs::{LogChunk, LogLine, LogProblem, LogStream, LogWriter};
 pub use registry::Registry;
 pub use safe::SafeChange;
+#[cfg(feature = "chain")]
 pub use summary::{BatchSummary, Total};
 #[cfg(feature = "chain")]
 pub use token::TokenError;

@@ -147,6 +147,10 @@ impl Deployments {
     ///
     /// Where a genesis hash is unknown, a key can come once for each chain with that id, and
     /// [`Deployment::code_hash`] tells which is there.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or is of a newer format.
     pub fn on(&self, chain: Chain) -> Result<Vec<(String, Deployment)>> {
         // In reverse, a record with a genesis hash comes before one without.
         let chains = self.read()?.chains.into_iter().rev();
@@ -155,6 +159,10 @@ impl Deployments {
     }
 
     /// Remembers a deployment, in place of any other with this key on this chain.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read or written, or is of a newer format.
     pub fn insert(&self, chain: Chain, key: &str, deployment: Deployment) -> Result<()> {
         let failed = |error| ProjectError::Write {
             path: self.path.clone(),

@@ -98,11 +98,19 @@ impl Embedded {
     /// assert!(chain.warp(86_400)? >= now + 86_400);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If its database cannot be written.
     pub fn warp(&self, seconds: u64) -> Result<u64, EmbeddedError> {
         self.change(|store| mining::warp(store, seconds))
     }
 
     /// Sets an account's balance, in wei, in a block of its own.
+    ///
+    /// # Errors
+    ///
+    /// If its database cannot be written.
     pub fn set_balance(&self, address: Address, wei: U256) -> Result<(), EmbeddedError> {
         self.change(|store| mining::set_balance(store, address, wei))
     }

@@ -65,6 +65,10 @@ impl Listener {
 
     /// Looks at the chain once, after the usual pause if it has caught up. The page may have no logs,
     /// and so shows progress where the iterator would block. It is `None` if nothing was new.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails. The next poll goes on with no gap.
     pub fn poll(&mut self) -> Result<Option<Page>, ChainError> {
         let mut read = None;
         if self.ready.is_empty() {

@@ -43,6 +43,10 @@ impl Provider {
     /// Returns the node's estimate of the gas that a request needs at the fees that it would be sent
     /// with. That differs from [`estimate_gas`](Self::estimate_gas) for a contract that reads
     /// `tx.gasprice`. If the sender cannot pay those fees, it is the estimate without them.
+    ///
+    /// # Errors
+    ///
+    /// If it reverts, or the node fails.
     pub fn estimate_gas_with_fees(&self, request: &Request) -> Result<u64, ChainError> {
         let mut fees = Transaction::default();
         self.price(request, &mut fees)?;
@@ -51,6 +55,10 @@ impl Provider {
 
     /// Returns what a transaction returns as a call with its own gas limit and fees. A revert is
     /// [`ChainError::Reverted`].
+    ///
+    /// # Errors
+    ///
+    /// If it reverts, or the node fails.
     pub fn call_with_fees(&self, transaction: &Transaction) -> Result<Bytes, ChainError> {
         let mut request = Request::deploy(transaction.data.clone());
         (request.from, request.to) = (transaction.from, transaction.to);

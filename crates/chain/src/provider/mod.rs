@@ -83,6 +83,10 @@ impl Provider {
     }
 
     /// Connects as [`connect`](Self::connect) does, with headers, a JWT or another time-out.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`connect`](Self::connect) does.
     pub fn connect_with(url: &str, options: &ConnectOptions) -> Result<Self, ChainError> {
         let url = url.trim();
         let scheme = url

@@ -86,6 +86,10 @@ impl Provider {
     }
 
     /// Prices a transaction that is complete already. It must have `from`, or be signed.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails.
     pub fn quote_transaction(&self, transaction: &Transaction) -> Result<Quote, ChainError> {
         let (node, mut transaction) = (self.read_ahead(), transaction.clone());
         transaction.from = transaction.from.or_else(|| transaction.sender().ok());

@@ -39,7 +39,11 @@ impl Pending {
     }
 
     /// Returns a payment of nothing to the sender, unsigned, that takes this transaction's nonce.
-    /// Its fees and errors are those of [`speedup`](Self::speedup).
+    /// Its fees are those of [`speedup`](Self::speedup).
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`speedup`](Self::speedup) does.
     pub fn cancellation(&self, fees: &Request) -> Result<Transaction, ChainError> {
         let mut request = Request::call(self.sender(), []);
         request.from = Some(self.sender());

@@ -31,6 +31,10 @@ impl Provider {
     }
 
     /// Signs as [`sign`](Self::sign) does, with an [`Intent`] for the journal.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`sign`](Self::sign) does.
     pub fn sign_with(
         &self,
         mut transaction: Transaction,
@@ -54,6 +58,10 @@ impl Provider {
     }
 
     /// Readies a transaction as [`signed`](Self::signed) does, with an [`Intent`] for the journal.
+    ///
+    /// # Errors
+    ///
+    /// If it is unsigned or for another chain, or as [`sign`](Self::sign) does.
     pub fn signed_with(
         &self,
         mut transaction: Transaction,

@@ -83,6 +83,10 @@ impl Provider {
     }
 
     /// Returns a [`Simulator`] that is about to run `request`, which saves that run a round trip.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or has no such block.
     pub fn simulator_for(
         &self,
         request: &Request,
@@ -111,6 +115,10 @@ impl Provider {
     /// Returns the timestamp that the next block would have, in seconds since 1970.
     ///
     /// That is the chain's clock, which on a development node or a fork is not the wall's.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails.
     pub fn next_timestamp(&self) -> Result<u64, ChainError> {
         let batch = pin::requests(self, &[], BlockId::Latest);
         let mut replies = line::ask_each(self, batch);

@@ -163,11 +163,19 @@ impl Simulator {
     }
 
     /// Overrides an account's code, and leaves its storage.
+    ///
+    /// # Errors
+    ///
+    /// If the rest of the account cannot be read from the node.
     pub fn set_code(&mut self, address: Address, code: Bytes) -> Result<(), SimulationError> {
         self.change(address, |old| account(old.balance, old.nonce, code))
     }
 
     /// Overrides an account's balance, in wei.
+    ///
+    /// # Errors
+    ///
+    /// If the rest of the account cannot be read from the node.
     pub fn set_balance(&mut self, address: Address, wei: U256) -> Result<(), SimulationError> {
         self.change(address, |old| old.with_balance(wei))
     }

@@ -37,16 +37,28 @@ impl<'a> State<'a> {
     }
 
     /// Returns the code of accounts. One that is no contract has none.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or a limit of the simulation is passed.
     pub fn codes(&self, addresses: &[Address]) -> Result<Vec<Bytes>, SimulationError> {
         self.each(addresses, |state, &a| Ok(code(state.account(a)?)))
     }
 
     /// Returns the balances of accounts, in wei.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or a limit of the simulation is passed.
     pub fn balances(&self, addresses: &[Address]) -> Result<Vec<U256>, SimulationError> {
         self.each(addresses, |state, &a| Ok(state.account(a)?.balance))
     }
 
     /// Returns the nonces of accounts.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or a limit of the simulation is passed.
     pub fn nonces(&self, addresses: &[Address]) -> Result<Vec<u64>, SimulationError> {
         self.each(addresses, |state, &a| Ok(state.account(a)?.nonce))
     }
@@ -57,11 +69,19 @@ impl<'a> State<'a> {
     }
 
     /// Returns what each call returns, or `None` if it fails. None of them sees another's effects.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or a limit of the simulation is passed.
     pub fn call_all(&self, calls: &[Request]) -> Result<Vec<Option<Bytes>>, SimulationError> {
         self.each(calls, |state, call| self.call(state, call))
     }
 
     /// Returns what each address is a proxy for, as [`Provider::proxies`](crate::Provider::proxies) does.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or a limit of the simulation is passed.
     pub fn proxies(&self, addresses: &[Address]) -> Result<Vec<Option<Proxy>>, SimulationError> {
         self.each(addresses, |state, &address| {
             let code = code(state.account(address)?);
@@ -104,6 +124,10 @@ impl<'a> State<'a> {
     ///
     /// `reads` is called several times with a state that answers with guesses where it has to. It
     /// must keep nothing: make the same reads again afterwards, when they cost no request.
+    ///
+    /// # Errors
+    ///
+    /// If the node fails, or a limit of the simulation is passed.
     pub fn prefetch(&self, reads: impl Fn(&State<'_>)) -> Result<(), SimulationError> {
         if self.guessing.is_some() {
             reads(self);

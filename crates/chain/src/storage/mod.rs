@@ -120,6 +120,10 @@ impl<'a> Storage<'a> {
     }
 
     /// Reads many places as [`read`](Self::read) does, in as few round trips as the deepest takes.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`read`](Self::read) does.
     pub fn read_all(&self, places: &[Place<'a>], most: usize) -> Result<Vec<Stored>> {
         self.settle(|words| {
             let read = |place| reading::Reader::new(words, most).read(place, 0);

@@ -32,8 +32,6 @@ const ERC4626_ASSETS: [&str; 5] = [
     "previewDeposit(uint256)",
     "previewWithdraw(uint256)",
 ];
-/// A longer symbol is a message, and has no place beside an amount.
-const MAX_SYMBOL: usize = 16;
 
 /// What is needed to write an amount of a token. Both parts are the token's own claim.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,16 +44,6 @@ pub struct Token {
 }
 
 impl Token {
-    /// Returns a token with this symbol, unless that could pass for more than a symbol.
-    pub(crate) fn new(decimals: u8, symbol: Option<&str>) -> Self {
-        let symbol = symbol.filter(|symbol| {
-            (1..=MAX_SYMBOL).contains(&symbol.chars().count())
-                && !symbol.contains(|c: char| c.is_whitespace() || "()".contains(c))
-        });
-        let symbol = symbol.unwrap_or("tokens").to_owned();
-        Self { decimals, symbol }
-    }
-
     /// Writes an amount in whole tokens: `2.5 CRD`.
     pub fn format(&self, amount: U256) -> String {
         let number = units::format(amount, Unit::new(self.decimals));

@@ -8,6 +8,8 @@ use super::{AmountOf, Token};
 
 /// `supportsInterface(0x80ac58cd)`, which asks for ERC-721.
 const SUPPORTS_ERC721: [u8; 8] = [0x01, 0xff, 0xc9, 0xa7, 0x80, 0xac, 0x58, 0xcd];
+/// A longer symbol is a message, and has no place beside an amount.
+const MAX_SYMBOL: usize = 16;
 
 /// Why a token's decimals or address are not known.
 #[derive(Debug, thiserror::Error)]
@@ -25,6 +27,16 @@ pub enum TokenError {
 }
 
 impl Token {
+    /// Returns a token with this symbol, unless that could pass for more than a symbol.
+    fn new(decimals: u8, symbol: Option<&str>) -> Self {
+        let symbol = symbol.filter(|symbol| {
+            (1..=MAX_SYMBOL).contains(&symbol.chars().count())
+                && !symbol.contains(|c: char| c.is_whitespace() || "()".contains(c))
+        });
+        let symbol = symbol.unwrap_or("tokens").to_owned();
+        Self { decimals, symbol }
+    }
+
     /// Asks the token at `address` for its decimals and symbol.
     ///
     /// # Errors

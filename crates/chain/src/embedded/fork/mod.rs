@@ -108,11 +108,19 @@ impl Fork {
     }
 
     /// Moves the clock forward, as [`Embedded::warp`](super::Embedded::warp) does.
+    ///
+    /// # Errors
+    ///
+    /// If its database cannot be written, or the node fails.
     pub fn warp(&self, seconds: u64) -> Result<u64, EmbeddedError> {
         self.change(|store| mining::warp(store, seconds))
     }
 
     /// Sets an account's balance, in wei, in a block of its own.
+    ///
+    /// # Errors
+    ///
+    /// If its database cannot be written, or the node fails.
     pub fn set_balance(&self, address: Address, wei: U256) -> Result<(), EmbeddedError> {
         self.change(|store| mining::set_balance(store, address, wei))
     }

@@ -237,6 +237,10 @@ impl Batch {
 
     /// Returns the receipt of each call among `indices` that is done. Where the node no longer has
     /// one, it is made from the record, with no logs.
+    ///
+    /// # Errors
+    ///
+    /// If a receipt can be made neither from the node nor from the record.
     pub fn receipts(&self, indices: &[usize]) -> Result<Vec<(usize, Receipt)>, ChainError> {
         let done = indices.iter().filter_map(|&at| match self.slots.get(at)? {
             Slot::Done(hash, _, mined) => Some((at, *hash, mined, self.calls.get(at)?.request.to)),
