@@ -69,7 +69,7 @@ pub fn encode(calls: &[SafeCall]) -> Vec<u8> {
 }
 
 /// Unpacks the argument of `multiSend`. A zero `to` is left as it is: see
-/// [`BatchContract::zero_means_safe`](crate::BatchContract::zero_means_safe).
+/// [`BatchContract::calls`](crate::BatchContract::calls).
 ///
 /// # Errors
 ///
