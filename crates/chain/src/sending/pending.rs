@@ -141,7 +141,7 @@ impl Pending {
                 _ if !is_free || !found.record.send.answers_to(self.hash) => {}
                 SendStatus::Replaced(_) => journal.remove(&found.path),
                 SendStatus::Dropped if found.record.stage == Stage::Sent && !found.is_live => {
-                    found.record.stage = Stage::Absent;
+                    (found.record.stage, found.record.was_dropped) = (Stage::Absent, true);
                     let _ = journal.write(&found.path, &found.record);
                 }
                 _ => {}
@@ -252,13 +252,15 @@ impl Provider {
         let node = self.read_ahead();
         node.prefetch([RpcRequest::transaction(hash), RpcRequest::block_number()]);
         let mut records = node.records(Select::All)?.into_iter();
-        let send = match records.find(|found| found.record.send.answers_to(hash)) {
+        let mut send = match records.find(|found| found.record.send.answers_to(hash)) {
             Some(found) => Some(found.record.send),
             None => match node.transaction(hash)? {
                 Some(known) => Some(Tracked::from_node(&known, node.block_number()?)),
                 None => None,
             },
         };
+        send.iter_mut()
+            .try_for_each(|send| node.add_related(send))?;
         Ok(send.map(|send| Pending {
             is_resumed: true,
             ..Pending::new(self.fresh(), hash, send, None)

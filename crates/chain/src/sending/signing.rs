@@ -198,6 +198,7 @@ impl Provider {
                 false => Stage::Sent,
             },
             is_nonce_given: false,
+            was_dropped: false,
             owner: None,
             time: now(),
             send,

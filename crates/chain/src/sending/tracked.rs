@@ -100,10 +100,14 @@ impl Tracked {
 
     /// Takes over the attempts of an older send with the same nonce.
     pub(crate) fn absorb(&mut self, older: &Self) {
-        self.since = self.since.min(older.since);
         self.was_contested &= older.was_contested;
         self.foreign.clone_from(&older.foreign);
-        for attempt in older.attempts() {
+        self.add_attempts(older);
+    }
+
+    pub(super) fn add_attempts(&mut self, other: &Self) {
+        self.since = self.since.min(other.since);
+        for attempt in other.attempts() {
             if !self.attempts().any(|own| own == attempt) {
                 self.earlier.insert(0, attempt.clone());
             }

@@ -94,8 +94,9 @@ impl Provider {
                 (Stage::Absent, Some(SendStatus::Dropped))
                     if !fits || (given.is_none() && self.was_chosen_past_gap(&found.record)?) => {}
                 (_, Some(SendStatus::Dropped)) if fits => dropped.push(found),
-                (Stage::Absent, Some(SendStatus::Displaced(_) | SendStatus::Replaced(Some(_)))) => {
-                }
+                (Stage::Absent, Some(SendStatus::Replaced(Some(_)))) => {}
+                // One that a node has taken may yet win its nonce back from another pool.
+                (Stage::Absent, Some(SendStatus::Displaced(_))) if !found.record.was_dropped => {}
                 _ => {
                     if let (Stage::Absent, Some(journal), Some(_)) = (stage, &self.journal, status)
                     {
@@ -152,6 +153,20 @@ impl Provider {
             record.send.latest.hash = Some(hash);
             recent.add(&record.send, record.genesis);
         }
+    }
+
+    /// Adds to a send what other commands made of it, by the journal: a retry that took its nonce,
+    /// the send whose nonce it took, and any speedup.
+    pub(super) fn add_related(&self, send: &mut Tracked) -> Result<(), ChainError> {
+        for Found { record, .. } in self.records(Select::Nonce(send.from, send.nonce))? {
+            let other = &record.send;
+            let is_speedup =
+                record.is_nonce_given && send.is_repriced_as(&other.latest.transaction);
+            if is_speedup || other.hashes().any(|hash| send.has_hash(hash)) {
+                send.add_attempts(other);
+            }
+        }
+        Ok(())
     }
 
     /// The hashes that this machine is known to have sent with a nonce.

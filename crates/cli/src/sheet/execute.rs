@@ -63,7 +63,7 @@ impl<'a, 'r> Sending<'a, 'r> {
     }
 
     pub(super) fn run(mut self, batch: &mut Batch) -> Result<()> {
-        let (context, resume) = (self.context, how_to_resume(self.context));
+        let (context, resume) = (self.context, how_to_resume(self.context.again()));
         batch.set_success_test(has_succeeded);
         let rows = batch.states().zip(batch.calls());
         self.rows = rows
@@ -127,7 +127,12 @@ impl<'a, 'r> Sending<'a, 'r> {
             Err(BatchError::Reverted { line, receipt, .. }) => {
                 Err(self.reverted(batch, line, &receipt))
             }
-            Err(error) => Err(batch_error(context, error, self.file, self.record)),
+            Err(error) => Err(batch_error(
+                error,
+                self.file,
+                self.record,
+                context.again() && last.is_some(),
+            )),
         };
         outcome.map_err(|error| match (error.kind(), is_out) {
             (Kind::ClosedPipe, _) | (Kind::Failed | Kind::Input | Kind::Usage, false) => error,
@@ -214,8 +219,9 @@ fn has_succeeded(receipt: &Receipt) -> bool {
     receipt.success && !logs_failure(receipt)
 }
 
-fn how_to_resume(context: &Context) -> &'static str {
-    match context.again() {
+/// `has_begun_again` is whether `--again` has begun a new record.
+fn how_to_resume(has_begun_again: bool) -> &'static str {
+    match has_begun_again {
         true => "the same command without --again goes on from here, and pays no row twice",
         false => "the same command goes on from here, and pays no row twice",
     }
@@ -223,12 +229,16 @@ fn how_to_resume(context: &Context) -> &'static str {
 
 /// No hint here advises `--again`, which would pay every row.
 pub(super) fn batch_error(
-    context: &Context,
     error: BatchError,
     file: &str,
     record: &Path,
+    has_begun_again: bool,
 ) -> Error {
-    let (record, resume) = (record.display(), how_to_resume(context));
+    let is_unfinished = matches!(error, BatchError::Unfinished { .. });
+    let (record, resume) = (
+        record.display(),
+        how_to_resume(has_begun_again || is_unfinished),
+    );
     match error {
         BatchError::Chain(error) => error.into(),
         BatchError::Call { line, error, .. } => {

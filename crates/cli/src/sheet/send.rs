@@ -166,7 +166,7 @@ impl SheetCalls<'_> {
             }
         });
         let opened = opened.and_then(|batch| batch.ok_or(BatchError::Busy));
-        opened.map_err(|error| batch_error(context, error, &self.file, record))
+        opened.map_err(|error| batch_error(error, &self.file, record, false))
     }
 
     /// The arguments of a row that have placeholders, filled in.

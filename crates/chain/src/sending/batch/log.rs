@@ -66,6 +66,8 @@ pub(super) enum Step {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         foreign: Vec<B256>,
     },
+    /// The node that signs has taken it, under this hash.
+    Accepted,
     Success(Mined),
     Reverted(Mined),
     /// A node refused it and did not know it.

@@ -24,6 +24,12 @@ struct Recorded {
     last: Last,
 }
 
+impl Recorded {
+    fn is_unanswered(&self) -> bool {
+        matches!(self.last, Last::Sending) && self.send.latest.hash.is_none()
+    }
+}
+
 /// The last that is recorded of a send.
 enum Last {
     Sending,
@@ -50,6 +56,7 @@ impl History {
         transaction.chain_id = Some(self.chain_id);
         let older = self.sends.remove(&id);
         let (mut since, mut is_attempt, mut others) = (0, older.is_none(), Vec::new());
+        let is_answer = matches!(line.step, Step::Accepted);
         let last = match line.step {
             Step::Sending {
                 to,
@@ -64,12 +71,18 @@ impl History {
                 Last::Sending
             }
             Step::Success(mined) => line.hash.map_or(Last::Sending, |h| Last::Success(h, mined)),
+            Step::Accepted => Last::Sending,
             Step::Refused => Last::Refused,
             Step::Reverted(_) | Step::Replaced => Last::Void,
         };
         let mut send = Tracked::new(self.from, transaction, since);
         (send.latest.hash, send.foreign) = (line.hash, others);
         match older {
+            // The node that signed it has given its hash.
+            Some(mut older) if is_answer && older.is_unanswered() => {
+                older.send.latest.hash = line.hash;
+                send = older.send;
+            }
             Some(older) if is_attempt => send.absorb(&older.send),
             Some(older) => send = older.send,
             None => {}
@@ -175,6 +188,7 @@ impl Batch {
                 },
             )
         };
+        self.provider.add_related(&mut send)?;
         let status = self.provider.status_of(&send);
         // What is learnt now is written down, as the node may not keep the proof for long. A success
         // is never struck out: this node may be another tool's fork.

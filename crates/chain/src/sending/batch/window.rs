@@ -212,9 +212,13 @@ impl Run<'_> {
             Ok(pending) => {
                 send.latest.hash = hash.or(Some(pending.hash()));
                 self.batch.slots[index] = Slot::Out(pending.hash(), Box::new(send));
-                let state = State::Accepted(pending.hash());
-                self.flight.insert(nonce, (index, pending, state));
-                Ok(())
+                let given = pending.hash();
+                self.flight
+                    .insert(nonce, (index, pending, State::Accepted(given)));
+                match hash {
+                    Some(_) => Ok(()),
+                    None => self.batch.write(index, Some(given), nonce, Step::Accepted),
+                }
             }
             Err(error) => {
                 self.batch.slots[index] = Slot::Retry(Box::new(send));

@@ -35,6 +35,8 @@ pub(crate) struct Record {
     pub(crate) stage: Stage,
     /// Whether the caller chose the nonce.
     pub(crate) is_nonce_given: bool,
+    /// Whether it is absent because it was dropped, and not refused.
+    pub(crate) was_dropped: bool,
     /// The name of the lock file that its process holds.
     pub(crate) owner: Option<String>,
     /// When it was first written, in seconds since 1970.
@@ -53,6 +55,7 @@ struct Stored {
     key: B256,
     stage: Stage,
     nonce_given: bool,
+    dropped: bool,
     contested: bool,
     foreign: Vec<B256>,
     owner: Option<String>,
@@ -85,6 +88,7 @@ impl Record {
             key: self.key,
             stage: self.stage,
             nonce_given: self.is_nonce_given,
+            dropped: self.was_dropped,
             contested: self.send.was_contested,
             foreign: self.send.foreign.clone(),
             owner: self.owner.clone(),
@@ -134,6 +138,7 @@ impl Record {
             key: stored.key,
             stage: stored.stage,
             is_nonce_given: stored.nonce_given,
+            was_dropped: stored.dropped,
             owner: stored.owner,
             time: stored.time,
             send: Tracked {

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use abide_chain::{Batch, BatchCall, BatchError, BatchMode, CallState, ChainError};
+use abide_chain::{
+    Batch, BatchCall, BatchError, BatchMode, CallState, ChainError, Intent, NonceChoice,
+};
 use abide_primitives::U256;
 use abide_wallet::{DEV_ADDRESSES, PrivateKey};
 
@@ -239,4 +241,64 @@ fn a_call_that_fails_its_test_stops_the_rest_and_is_not_done() {
         Some(Err(BatchError::Reverted { line: 2, .. }))
     ));
     assert_eq!(paid(&machine), [1]);
+}
+
+/// Leaves the one call of a batch out, and then has the node drop it.
+fn drop_a_call(machine: &Machine, seed: u64) {
+    machine.world().blocks = 0;
+    run(machine, seed, &[1], BatchMode::Resume)
+        .unwrap()
+        .unwrap_err();
+    machine.world().chain.pool.clear();
+}
+
+fn send_alone(machine: &Machine, again: bool) {
+    machine.run(|node, _| {
+        let (mut request, mut intent) = (calls(&[1]).remove(0).request, Intent::default());
+        (request.gas_limit, intent.again) = (Some(30_000), again);
+        let (transaction, key) = (
+            node.populate(&request).unwrap(),
+            PrivateKey::dev(0).unwrap(),
+        );
+        let signed = node.sign_with(transaction, NonceChoice::Next, &key, &intent);
+        signed.unwrap().broadcast().unwrap();
+    });
+    let mut world = machine.world();
+    world.chain.mine();
+    world.blocks = 100;
+}
+
+#[test]
+fn a_retry_of_a_call_by_another_command_counts_as_the_call() {
+    let machine = honest();
+    drop_a_call(&machine, 0);
+    send_alone(&machine, false);
+    resume(&machine, &[1]).unwrap();
+    assert_eq!(paid(&machine), [1]);
+}
+
+#[test]
+fn a_separate_payment_with_a_dropped_calls_nonce_does_not() {
+    for seed in 0..4 {
+        let machine = honest();
+        drop_a_call(&machine, seed);
+        send_alone(&machine, true);
+        machine.run(|node, journal| {
+            let id = node
+                .unsettled()
+                .unwrap()
+                .into_iter()
+                .find(|one| one.status.is_some_and(|s| s.hash().is_some()));
+            node.pending(id.unwrap().id)
+                .unwrap()
+                .unwrap()
+                .wait()
+                .unwrap();
+            journal.settle_mined();
+        });
+        run(&machine, seed, &[1], BatchMode::Resume)
+            .unwrap()
+            .unwrap();
+        assert_eq!(paid(&machine), [1, 1], "seed {seed}");
+    }
 }

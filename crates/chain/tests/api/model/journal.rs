@@ -198,3 +198,44 @@ fn a_journal_that_cannot_be_written_stops_a_send_unless_it_is_read_only() {
         assert_eq!(pay(journal.read_only()).unwrap().nonce(), 0);
     });
 }
+
+#[test]
+fn a_dropped_send_blocks_a_retry_while_another_is_pending_with_its_nonce() {
+    let machine = idle();
+    let (hash, _) = abandon(&machine).unwrap();
+    machine.world().chain.pool.clear();
+    machine.run(|provider, _| {
+        provider
+            .pending(hash)
+            .unwrap()
+            .unwrap()
+            .settle(SendStatus::Dropped);
+        let other = Request::payment(key().address(), payment().value);
+        assert_eq!(provider.send(&other, &key()).unwrap().nonce(), 0);
+    });
+    assert!(matches!(
+        abandon(&machine),
+        Err(ChainError::Unsettled { nonce: 0, .. })
+    ));
+}
+
+#[test]
+fn a_speedup_in_the_journal_is_found_with_no_old_state() {
+    let machine = idle();
+    let (hash, _) = abandon(&machine).unwrap();
+    let faster = machine.run(|provider, _| {
+        let faster = provider
+            .pending(hash)
+            .unwrap()
+            .unwrap()
+            .speedup(&Request::default());
+        let signed = provider.sign_with(faster.unwrap(), NonceChoice::Given, &key(), &again());
+        signed.unwrap().broadcast().unwrap().hash()
+    });
+    let mut world = machine.world();
+    (0..4).for_each(|_| world.drain());
+    world.chain.oldest = 10;
+    drop(world);
+    let status = machine.run(|provider, _| provider.pending(hash).unwrap().unwrap().status().ok());
+    assert_eq!(status.flatten(), faster.map(SendStatus::Mined));
+}

@@ -96,10 +96,16 @@ pub(super) fn replace(
         Ok(receipt) => show::show(context, receipt.hash, target, true),
         Err(ChainError::Replaced { by, .. }) => {
             sent.settle(SendStatus::Replaced(Some(by)));
-            match old.status() {
+            let status = match by == old.hash() {
+                true => Ok(SendStatus::Mined(by)),
+                false => old.status(),
+            };
+            match status {
                 Ok(SendStatus::Mined(_)) if !cancels => show::show(context, hash, target, true),
                 Ok(SendStatus::Mined(mined)) => Err(too_late(context, &old, mined).in_doubt(mined)),
-                _ => Err(outcome::lost(&old, SendStatus::Replaced(Some(by)))),
+                Ok(status @ SendStatus::Replaced(Some(_))) => Err(outcome::lost(&old, status)),
+                // What took the nonce may be a repricing of the old one, so that stays unsettled.
+                _ => Err(Error::failed(format!("{by} was mined with its nonce")).in_doubt(hash)),
             }
         }
         Err(error) => Err(error.into()),
