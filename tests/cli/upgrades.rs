@@ -89,3 +89,37 @@ fn what_an_artifact_cannot_tell_is_said() {
     let line = "storage Lab.sol:Store --upgrade-from erc20";
     sandbox.refused(line, 2, &["erc20 has no storage layout"]);
 }
+
+#[test]
+fn a_namespace_whose_slot_has_changed_does_not_fit() {
+    // ERC-7201's own example.
+    let root = "0x183a6125c38840424c4a85fa12bab2ab606c4b6d0e7cc73c0c06ba5300eab500";
+    let sandbox = Sandbox::new();
+    for (file, slot) in [
+        ("Old.sol", root),
+        ("New.sol", &root.replace("183a", "283a")),
+    ] {
+        let namespace = "/** @custom:storage-location erc7201:example.main */ struct S { uint x; }";
+        sandbox.write(
+            file,
+            format!("contract A {{ {namespace} bytes32 constant AT = {slot}; }}"),
+        );
+    }
+    sandbox.ok("storage Old.sol --upgrade-from Old.sol");
+    let run = sandbox.refused("storage New.sol --upgrade-from Old.sol", 1, &["1 conflict"]);
+    assert!(run.out.starts_with("namespace-moved"), "{}", run.out);
+}
+
+#[test]
+fn reading_an_implementation_names_its_proxy() {
+    let sandbox = Sandbox::new();
+    sandbox.write("P.json", include_str!("../fixtures/Protocol.json"));
+    let code = sandbox.deploy("P.json:Vault");
+    let proxy = sandbox.deploy(&format!(
+        "P.json:Proxy {code} call:P.json:Vault.initialize(dev0)"
+    ));
+    for read in ["storage P.json:Vault fee", "P.json:Vault fee"] {
+        assert_says(&sandbox.run(read).err, &["is-implementation", &proxy]);
+        assert_eq!(sandbox.run(&format!("{read} --at {proxy}")).err, "");
+    }
+}

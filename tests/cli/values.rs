@@ -148,3 +148,18 @@ fn a_projects_own_zero_keeps_its_meaning() {
     sandbox.write("abide.toml", "[contracts.zero]");
     sandbox.refused(encode, 2, &["gives zero no address"]);
 }
+
+#[test]
+fn a_format_that_loses_the_scale_of_a_decimal_says_so() {
+    let sandbox = Sandbox::new();
+    let input = r#"{"name":"x","type":"int168","internalType":"decimal"}"#;
+    sandbox.write("v.json", format!(r#"[{{"type":"function","name":"f","inputs":[{input}],"outputs":[],"stateMutability":"view"}}]"#));
+    assert!(
+        sandbox
+            .run("abi format v.json")
+            .err
+            .contains("ten decimals")
+    );
+    assert_eq!(sandbox.run("abi format v.json --as json").err, "");
+    assert!(sandbox.ok("v.json f --help").contains("x decimal"));
+}

@@ -16,7 +16,7 @@ mod values;
 pub(crate) use help::{constructor_help, form, quoted, summary, title};
 pub(crate) use nested::Undeployed;
 pub(crate) use parameters::{param_key, type_name};
-pub(crate) use registry::{offline_registry, registry};
+pub(crate) use registry::{may_be_implementation, offline_registry, registry};
 pub use target::Target;
 pub(crate) use token::Tokens;
 pub(crate) use values::{listed, print_values, read_outputs};

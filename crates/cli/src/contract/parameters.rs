@@ -125,6 +125,9 @@ pub(crate) fn type_name(param: &Param) -> String {
         .or(internal.strip_prefix("enum "))
     {
         Some(name) => name.rsplit('.').next().unwrap_or(name).to_owned(),
+        None if *param.ty().innermost() == Type::Decimal => {
+            param.ty().to_string().replace("int168", "decimal")
+        }
         None => param.ty().to_string(),
     }
 }

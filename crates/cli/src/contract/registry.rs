@@ -129,3 +129,24 @@ fn standing(context: &Context, mut known: Vec<KnownContract>) -> Result<Vec<Know
     });
     Ok(known)
 }
+
+/// Whether a read should ask if its address is an implementation.
+/// Finding out takes a request for each contract of the project, which most reads can do without.
+pub(crate) fn may_be_implementation(context: &Context, target: &Target) -> bool {
+    let is_telling = |name: &str| name.contains("nitialize") || name.starts_with("upgradeTo");
+    let has_proxy = || {
+        let keys = context.deployments().and_then(|all| Ok(all.keys()?));
+        keys.is_ok_and(|keys| keys.iter().any(|key| key.contains("Proxy")))
+    };
+    let is_elsewhere = || {
+        context.at().is_ok_and(|at| at.is_some())
+            && context.contracts().is_ok_and(|all| !all.is_empty())
+    };
+    target
+        .artifact()
+        .interface()
+        .functions()
+        .any(|one| is_telling(one.name()))
+        || has_proxy()
+        || is_elsewhere()
+}

@@ -7,7 +7,9 @@ use abide_chain::{ChainError, Request, RpcRequest};
 use abide_explain::{Explainer, WarningKind};
 use abide_primitives::Bytes;
 
-use crate::contract::{Target, offline_registry, print_values, read_outputs, registry};
+use crate::contract::{
+    Target, may_be_implementation, offline_registry, print_values, read_outputs, registry,
+};
 use crate::screen::show_trace;
 use crate::{Context, Error, Result};
 
@@ -71,26 +73,6 @@ fn checked_call(context: &Context, target: &Target, request: &Request) -> Result
         }
         other => other.into(),
     })
-}
-
-/// Finding out takes a request for each contract of the project, which most reads can do without.
-fn may_be_implementation(context: &Context, target: &Target) -> bool {
-    let is_telling = |name: &str| name.contains("nitialize") || name.starts_with("upgradeTo");
-    let has_proxy = || {
-        let keys = context.deployments().and_then(|all| Ok(all.keys()?));
-        keys.is_ok_and(|keys| keys.iter().any(|key| key.contains("Proxy")))
-    };
-    let is_elsewhere = || {
-        context.at().is_ok_and(|at| at.is_some())
-            && context.contracts().is_ok_and(|all| !all.is_empty())
-    };
-    target
-        .artifact()
-        .interface()
-        .functions()
-        .any(|one| is_telling(one.name()))
-        || has_proxy()
-        || is_elsewhere()
 }
 
 /// Makes the call with its call tree, which `--json` prints as a dry run's object.

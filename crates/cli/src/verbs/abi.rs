@@ -178,10 +178,23 @@ impl Verb for Abi {
     }
 }
 
+fn has_decimal(param: &abide_abi::Param) -> bool {
+    match param.ty().innermost() {
+        abide_abi::Type::Tuple(members) => members.iter().any(has_decimal),
+        ty => *ty == abide_abi::Type::Decimal,
+    }
+}
+
 fn format(context: &Context, contract: &str, form: Form) -> Result<()> {
     let target = Target::open(context, contract)?.described()?;
     let artifact = target.artifact();
     let interface = &*artifact.full_interface()?;
+    let mut params = interface
+        .functions()
+        .flat_map(|one| one.inputs().iter().chain(one.outputs().iter()));
+    if !matches!(form, Form::Json | Form::Typescript) && params.any(has_decimal) {
+        context.warn("this form writes Vyper's decimal as int168, and loses its ten decimals");
+    }
     let format = match form {
         Form::Json if context.json() => return context.print_json(interface),
         Form::Json => {

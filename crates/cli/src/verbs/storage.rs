@@ -4,9 +4,11 @@ mod upgrade;
 
 use abide_abi::StorageLayout;
 use abide_chain::{Place, ProxySlot, RpcRequest, Storage, Stored};
+use abide_explain::Explainer;
 use clap::Args;
 use serde::{Serialize, Serializer};
 
+use crate::contract::{may_be_implementation, registry};
 use crate::{Context, Error, Result, Style, Target, Text, Verb};
 
 /// Read a contract's variables by name, or check an upgrade
@@ -37,7 +39,8 @@ impl Verb for Variables {
             let old_target = Target::open(context, old)?;
             let comparison = layout_of(&old_target, old)?.compare_upgrade(layout);
             let names = [old.as_str(), &self.contract];
-            return upgrade::report(context, &comparison, names, self.allow_renames);
+            let moved = upgrade::moved_namespaces(old_target.artifact(), target.artifact());
+            return upgrade::report(context, &comparison, moved, names, self.allow_renames);
         }
         let block = context.block()?.unwrap_or_default();
         let (_ahead, address) = (context.read_ahead(), target.address(context)?);
@@ -50,6 +53,14 @@ impl Verb for Variables {
             target.address_with_code(context, block)?,
             context.provider()?,
         );
+        if may_be_implementation(context, &target) {
+            let registry = registry(context, Some(&target), Some(address));
+            let warning = Explainer::new(provider, &registry)
+                .at(block)
+                .implementation_warning(address);
+            warning.iter().for_each(|warning| context.warn(warning));
+            context.check_warnings(warning.as_slice())?;
+        }
         let storage = Storage::new(provider.clone(), address, layout, block)?;
         let Some(path) = &self.path else {
             if let Ok(Some(implementation)) = provider.implementation(address, block) {

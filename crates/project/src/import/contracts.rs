@@ -107,10 +107,9 @@ fn in_file(
             needs_proxy: abi
                 .functions()
                 .any(|function| function.signature() == "proxiableUUID()"),
-            is_initializable: abi.events().any(|event| event.name() == "Initialized")
-                && abi
-                    .functions()
-                    .any(|function| function.name().starts_with("initialize")),
+            is_initializable: abi
+                .functions()
+                .any(|function| function.name().starts_with("initialize")),
         }
     });
     Ok(contracts.collect())

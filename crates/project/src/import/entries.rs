@@ -85,7 +85,7 @@ pub(super) fn make(
                 .map(|e| e.name.as_str())
                 .collect();
             notes.warn(format!(
-                "{} was deployed {} times on {network}, so `{name}` has no address there; oldest first, they are {}",
+                "{} was deployed {} times on {network}, so `{name}` has no address there; in the order of the records, they are {}",
                 group.name,
                 records.len(),
                 names.join(", ")

@@ -140,6 +140,8 @@ fn chain_called(name: &str) -> Option<u64> {
     let name = name.strip_suffix("-mainnet").unwrap_or(name);
     let name = match name {
         "eth" | "ethereum" => "mainnet",
+        "arb" | "arbitrum-one" | "arb1" => "arbitrum",
+        "arb-sepolia" => "arbitrum-sepolia",
         "op" => "optimism",
         "op-sepolia" => "optimism-sepolia",
         other => other

@@ -115,6 +115,34 @@ fn an_upgrade_through_another_contract_is_seen_in_its_log() {
 }
 
 #[test]
+fn a_proxy_that_is_only_upgraded_in_the_records_has_the_name() {
+    let upgrade = |function| {
+        let calls = [created("BoxV2", 5, &[]), called(2, function, &[at(5)])];
+        import(&[BOXES, (UPGRADE, &run(1, 2, &calls))]).1
+    };
+    assert_eq!(
+        upgrade("upgradeToAndCall(address,bytes)"),
+        ["box-v2 src/B.sol:BoxV2 mainnet 2"]
+    );
+    // This may be a beacon.
+    assert_eq!(upgrade("upgradeTo(address)"), [""; 0]);
+}
+
+#[test]
+fn a_contract_with_an_initialize_function_may_be_an_implementation() {
+    let source = (
+        "src/Box.sol",
+        "contract Box { function initialize() external {} }",
+    );
+    let (import, _) = import(&[source, (DEPLOY, &run(1, 1, &[created("Box", 1, &[])]))]);
+    assert!(
+        import
+            .warnings()
+            .any(|line| line.contains("has an initializer"))
+    );
+}
+
+#[test]
 fn a_uups_implementation_with_no_recorded_proxy_is_left_out() {
     let source = (
         "src/Box.sol",
@@ -229,6 +257,19 @@ fn an_endpoint_and_its_records_are_one_network() {
     ]);
     assert!(import.networks().eq(["unichain-sepolia"]));
     assert_eq!(rows, ["box src/B.sol:Box unichain-sepolia 1"]);
+}
+
+#[test]
+fn a_chain_is_known_by_its_other_names() {
+    let (_, rows) = import(&[
+        BOXES,
+        ("foundry.toml", "[rpc_endpoints]\narbitrum_one = '${ARB}'"),
+        (
+            "broadcast/D.s.sol/42161/run-latest.json",
+            &run(42161, 1, &[created("Box", 1, &[])]),
+        ),
+    ]);
+    assert_eq!(rows, ["box src/B.sol:Box arbitrum-one 1"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! `abide storage NEW --upgrade-from OLD`.
 
 use abide_abi::{ConflictKind, LayoutComparison, LayoutConflict};
+use abide_artifact::{Artifact, Caveat};
 use serde::Serialize;
 
 use crate::{Context, Error, Result, Style, Text};
@@ -8,12 +9,12 @@ use crate::{Context, Error, Result, Style, Text};
 #[derive(Serialize)]
 struct UpgradeJson<'a> {
     compatible: bool,
-    conflicts: Vec<ConflictJson<'a>>,
+    conflicts: &'a [ConflictJson<'a>],
     unchecked: Vec<String>,
 }
 
 #[derive(Serialize)]
-struct ConflictJson<'a> {
+pub(super) struct ConflictJson<'a> {
     kind: &'static str,
     namespace: Option<&'a str>,
     path: &'a str,
@@ -35,10 +36,37 @@ impl<'a> From<&'a LayoutConflict> for ConflictJson<'a> {
     }
 }
 
+/// The namespaces whose slot the old code states or computes, and the new code does not.
+pub(super) fn moved_namespaces<'a>(old: &'a Artifact, new: &Artifact) -> Vec<ConflictJson<'a>> {
+    let is_in_doubt = |artifact: &Artifact, wanted: &str| {
+        let mut caveats = artifact.caveats().iter();
+        caveats.any(|caveat| matches!(caveat, Caveat::Namespace { id, .. } if id == wanted))
+    };
+    let all = old
+        .storage_layout()
+        .into_iter()
+        .flat_map(|layout| layout.namespaces());
+    all.filter(|one| is_in_doubt(new, one.id()) && !is_in_doubt(old, one.id()))
+        .map(|one| ConflictJson {
+            kind: "namespace-moved",
+            namespace: Some(one.id()),
+            path: "",
+            slot: "0".to_owned(),
+            offset: 0,
+            message: format!(
+                "the namespace {} is at slot {:#x}, which the new code does not name",
+                one.id(),
+                one.root()
+            ),
+        })
+        .collect()
+}
+
 /// Prints the verdict, and fails if there is a conflict.
 pub(super) fn report(
     context: &Context,
     comparison: &LayoutComparison,
+    moved: Vec<ConflictJson<'_>>,
     [old, new]: [&str; 2],
     allow_renames: bool,
 ) -> Result<()> {
@@ -51,6 +79,8 @@ pub(super) fn report(
     for rename in allowed {
         context.note(format!("Allowed: {rename}."));
     }
+    let are_renames = moved.is_empty() && conflicts.iter().all(|conflict| is_rename(conflict));
+    let conflicts = Vec::from_iter(conflicts.into_iter().map(ConflictJson::from).chain(moved));
     let mut unchecked = Vec::from_iter(comparison.unchecked().iter().map(ToString::to_string));
     if !unchecked.is_empty() {
         context.warn(format_args!(
@@ -69,7 +99,7 @@ pub(super) fn report(
     let printed = if context.json() {
         context.print_json(&UpgradeJson {
             compatible: conflicts.is_empty(),
-            conflicts: conflicts.iter().map(|&conflict| conflict.into()).collect(),
+            conflicts: &conflicts,
             unchecked,
         })
     } else if conflicts.is_empty() {
@@ -80,8 +110,8 @@ pub(super) fn report(
     } else {
         let mut text = Text::new();
         for conflict in &conflicts {
-            text.styled(Style::Bad, format_args!("{}: ", conflict.kind().as_str()));
-            text.plain(conflict).newline();
+            text.styled(Style::Bad, format_args!("{}: ", conflict.kind));
+            text.plain(&conflict.message).newline();
         }
         context.print(text)
     };
@@ -90,7 +120,7 @@ pub(super) fn report(
         return printed;
     }
     let count = counted(conflicts.len(), "conflict");
-    let hint = match conflicts.iter().all(|conflict| is_rename(conflict)) {
+    let hint = match are_renames {
         true => {
             "if they mean what they did, write `@custom:oz-renamed-from OLD_NAME` above each variable, or pass --allow-renames"
         }

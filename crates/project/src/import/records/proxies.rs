@@ -1,6 +1,6 @@
 //! Which proxy leads where, after every upgrade in the records.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use abide_primitives::{Address, B256, keccak256};
 use serde_json::Value;
@@ -18,6 +18,8 @@ pub(super) struct Proxies {
     targets: BTreeMap<Place, Address>,
     /// Everything that was ever pointed to, and by what.
     users: BTreeMap<Place, Address>,
+    /// What was upgraded by a function that no beacon has.
+    upgraded: BTreeSet<Place>,
 }
 
 impl Proxies {
@@ -41,12 +43,16 @@ impl Proxies {
         function: &str,
         arguments: &[Value],
     ) -> Option<()> {
-        let (proxy, target) = match (function.split('(').next()?, arguments) {
+        let name = function.split('(').next()?;
+        let (proxy, target) = match (name, arguments) {
             ("upgradeTo" | "upgradeToAndCall", [target, ..]) => (to, target),
             ("upgrade" | "upgradeAndCall", [proxy, target, ..]) => (proxy, target),
             _ => return None,
         };
-        self.point(chain_id, read_address(proxy)?, read_address(target)?);
+        let proxy = read_address(proxy)?;
+        self.point(chain_id, proxy, read_address(target)?);
+        self.upgraded
+            .extend((name != "upgradeTo").then_some((chain_id, proxy)));
         Some(())
     }
 
@@ -107,7 +113,21 @@ impl Reader<'_> {
     }
 
     /// Gives each proxy its implementation's contract, and leaves the implementations out.
-    pub(super) fn resolve_proxies(self) -> Vec<Record> {
+    pub(super) fn resolve_proxies(mut self) -> Vec<Record> {
+        // A script may upgrade a proxy that was deployed by other means.
+        for &(chain_id, address) in &self.proxies.upgraded {
+            if self
+                .records
+                .iter()
+                .all(|one| (one.chain_id, one.address) != (chain_id, address))
+            {
+                self.records.push(Record {
+                    chain_id,
+                    address,
+                    ..Record::default()
+                });
+            }
+        }
         let mut resolved = Vec::new();
         let mut remarks = Vec::new();
         for record in &self.records {
