@@ -84,7 +84,10 @@ impl Bench {
             println!("calldata / an earlier release: not run, as BASELINE is not set");
             return Ok(());
         };
-        let earlier = std::path::absolute(earlier)?;
+        // How a file was written decides how it is cached, so both are copied alike.
+        let [current, older] = ["current", "earlier"].map(|name| self.folder.join(name));
+        fs::copy(&self.abide, &current)?;
+        fs::copy(earlier, &older)?;
         let project = inputs::project(&self.folder, 50)?;
         for (name, folder, contract) in [
             ("from source", &self.folder, "Token.sol"),
@@ -95,7 +98,7 @@ impl Bench {
             ),
             ("by name, among 50 contracts", &project, "token7"),
         ] {
-            let [ours, theirs] = [&self.abide, &earlier].map(|program| Runner {
+            let [ours, theirs] = [&current, &older].map(|program| Runner {
                 folder: folder.clone(),
                 ..self.runner(
                     program,
