@@ -32,4 +32,14 @@ impl Context {
             false => Ok(()),
         }
     }
+
+    /// As [`Self::check_warnings`], for warnings that have no id.
+    pub(crate) fn reject_if_denied(&self, warnings: &[impl AsRef<str>]) -> Result<()> {
+        match self.denies_warnings() && !warnings.is_empty() {
+            true => Err(Error::failed(
+                "--deny-warnings refuses this; nothing was signed",
+            )),
+            false => Ok(()),
+        }
+    }
 }

@@ -73,10 +73,8 @@ impl<'a> Proposal<'a> {
         let mut request = Request::call(target.address(context)?, data);
         request.from = Some(from);
         Ok(Self {
-            signed: None,
-            warnings: Vec::new(),
-            request,
             subject: Subject::Call { target, function },
+            ..Self::new(request)
         })
     }
 
@@ -95,10 +93,8 @@ impl<'a> Proposal<'a> {
         };
         target.check_deployments_file(context)?;
         Ok(Self {
-            signed: None,
-            warnings: Vec::new(),
-            request: Request::deploy(data),
             subject: Subject::Deploy { target, code },
+            ..Self::new(Request::deploy(data))
         })
     }
 
@@ -115,10 +111,9 @@ impl<'a> Proposal<'a> {
             .transpose()
             .map_err(|error| error.within("--contract"))?;
         Ok(Self {
-            request,
             subject: subject.unwrap_or(Subject::Plain),
             signed: Some(transaction),
-            warnings: Vec::new(),
+            ..Self::new(request)
         })
     }
 

@@ -248,12 +248,7 @@ fn sign(context: &Context, mut transaction: Transaction, target: Option<&Target>
 /// Warns of something about a transaction that is to be signed.
 fn doubt(context: &Context, warning: &str) -> Result<()> {
     context.warn(warning);
-    match context.denies_warnings() {
-        true => Err(Error::failed(
-            "--deny-warnings refuses this; nothing was signed",
-        )),
-        false => Ok(()),
-    }
+    context.reject_if_denied(&[warning])
 }
 
 /// What makes a well-formed transaction invalid on every chain. Each is what a missing field

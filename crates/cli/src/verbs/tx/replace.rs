@@ -68,6 +68,10 @@ pub(super) fn replace(
     let mut intent = Intent::default();
     intent.again = true;
     let (new, given) = (quote.transaction, NonceChoice::Given);
+    let lost_race = |mined| match cancels {
+        true => Err(too_late(context, &old, mined).in_doubt(mined)),
+        false => show::show(context, hash, target, true),
+    };
     let outgoing = provider.sign_with(new, given, signer.as_ref(), &intent);
     let sent = match outgoing
         .map_err(Error::from)
@@ -75,15 +79,8 @@ pub(super) fn replace(
     {
         Ok(sent) => sent,
         // It may have been mined while a person was reading or approving.
-        Err(error) => {
-            return match old.status() {
-                Ok(SendStatus::Mined(mined)) if cancels => {
-                    Err(too_late(context, &old, mined).in_doubt(mined))
-                }
-                Ok(SendStatus::Mined(_)) => show::show(context, hash, target, true),
-                _ => Err(error),
-            };
-        }
+        Err(_) if let Ok(SendStatus::Mined(mined)) = old.status() => return lost_race(mined),
+        Err(error) => return Err(error),
     };
     context.record_sent(sent.hash(), sent.nonce());
     match sent.wait_for(confirmations) {
@@ -101,8 +98,7 @@ pub(super) fn replace(
                 false => old.status(),
             };
             match status {
-                Ok(SendStatus::Mined(_)) if !cancels => show::show(context, hash, target, true),
-                Ok(SendStatus::Mined(mined)) => Err(too_late(context, &old, mined).in_doubt(mined)),
+                Ok(SendStatus::Mined(mined)) => lost_race(mined),
                 Ok(status @ SendStatus::Replaced(Some(_))) => Err(outcome::lost(&old, status)),
                 // What took the nonce may be a repricing of the old one, so that stays unsettled.
                 _ => Err(Error::failed(format!("{by} was mined with its nonce")).in_doubt(hash)),

@@ -41,7 +41,7 @@ impl Signable {
             let text = context.read_text(file)?;
             let data = parse_typed_data(context, file, &text)?;
             let warned = [data.abbreviated_fields(), data.unsigned_fields()];
-            reject_if_denied(context, &warned.concat())?;
+            context.reject_if_denied(&warned.concat())?;
             if let Some(chain_id) = chain_id(&data) {
                 context.refuse_other_chain("the typed data", chain_id)?;
             }
@@ -198,16 +198,7 @@ fn show_fields(
     let preview = serde_json::to_value(preview).map_err(Error::failed)?;
     context.note(dump(heading, &preview));
     warnings.iter().for_each(|warning| context.warn(warning));
-    reject_if_denied(context, warnings)
-}
-
-fn reject_if_denied(context: &Context, warnings: &[String]) -> Result<()> {
-    match context.denies_warnings() && !warnings.is_empty() {
-        true => Err(Error::failed(
-            "--deny-warnings refuses this; nothing was signed",
-        )),
-        false => Ok(()),
-    }
+    context.reject_if_denied(warnings)
 }
 
 /// Shows `warnings` and those about the account, and asks whether to sign.
